@@ -1,0 +1,1 @@
+"""Grover search and amplitude amplification on Qiskit."""

@@ -1,0 +1,74 @@
+"""The errors and the warning that the package raises, and the checks that most modules share."""
+
+import difflib
+import numbers
+import warnings
+from collections.abc import Iterable
+
+
+class GroverError(ValueError):
+    """Base of every error raised on purpose. The message names the cause and the remedy."""
+
+
+class InputError(GroverError):
+    """An argument or a file breaks a rule."""
+
+
+class TooLargeError(InputError):
+    """The request is past a stated limit, or could not finish."""
+
+
+class BackendError(GroverError):
+    """An account, the network, a device or a job failed."""
+
+
+class GroverWarning(UserWarning):
+    """The input was accepted, but may not mean what its author intended."""
+
+
+def warn(message: str) -> None:
+    """Issue a :class:`GroverWarning`."""
+    warnings.warn(message, GroverWarning, stacklevel=3)
+
+
+def shorten(value: object, limit: int = 60) -> str:
+    """Return a ``repr`` that is short enough for a one-line message."""
+    if isinstance(value, int) and value.bit_length() > 3 * limit:
+        return f"a {value.bit_length()}-bit number"
+    text = repr(value)
+    return text if len(text) <= limit else text[: limit - 3] + "..."
+
+
+def whole_number(name: str, value: object, *, minimum: int = 0, maximum: int | None = None) -> int:
+    """Return ``value`` as an ``int``, or raise an error that names the argument and its range."""
+    if isinstance(value, bool) or not isinstance(value, numbers.Integral):
+        raise InputError(f"{name} must be a whole number, got {shorten(value)}.")
+    number = int(value)
+    if number < minimum or (maximum is not None and number > maximum):
+        rule = (
+            f"at least {minimum}"
+            if maximum is None
+            else f"between {minimum} and {shorten(maximum)}"
+        )
+        raise InputError(f"{name} must be {rule}, got {shorten(number)}.")
+    return number
+
+
+def probability(name: str, value: object) -> float:
+    """Return ``value`` as a ``float`` in [0, 1], or raise an error that names the argument."""
+    if not isinstance(value, numbers.Real) or not 0 <= float(value) <= 1:
+        raise InputError(f"{name} must be a number between 0 and 1, got {shorten(value)}.")
+    return float(value)
+
+
+def suggestion(word: str, known: Iterable[str]) -> str:
+    """Return `` Did you mean ...?`` for the nearest known words, or an empty string."""
+    near = difflib.get_close_matches(word, list(known), n=3)
+    return f" Did you mean {' or '.join(near)}?" if near else ""
+
+
+def one_of(name: str, value: object, choices: Iterable[str]) -> None:
+    """Raise an error that lists the choices, unless ``value`` is among them."""
+    choices = list(choices)
+    if value not in choices:
+        raise InputError(f"{name} must be one of {', '.join(choices)}, got {shorten(value)}.")

@@ -1,0 +1,97 @@
+"""Reading text as people save it, and writing files that are whole or absent."""
+
+import codecs
+import gzip
+import os
+import uuid
+import zlib
+from pathlib import Path
+
+from grover_qiskit.errors import InputError, TooLargeError
+
+MAX_FILE_BYTES = 64 * 2**20
+
+FilePath = str | os.PathLike[str]
+
+# UTF-32 comes first, because its little-endian mark starts with UTF-16's.
+_BYTE_ORDER_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def file_kind(path: FilePath) -> str:
+    """Return the lower-case suffix, looking past ``.gz``.
+
+    >>> file_kind("PUZZLE.CNF.gz")
+    '.cnf'
+    """
+    return Path(Path(path).name.lower().removesuffix(".gz")).suffix
+
+
+def read_text(path: FilePath) -> str:
+    """Return a file's text with ``\\n`` line ends, whatever its encoding, gzipped or not.
+
+    Bytes that are not Unicode are read as Windows-1252. Every format here is ASCII outside its
+    comments and titles, so a wrong guess at the code page cannot change a number.
+    """
+    try:
+        text = _decode(_read_bytes(path))
+    except UnicodeError:
+        raise InputError(f"{path} is damaged UTF-16 or UTF-32. Save it again as UTF-8.") from None
+    if "\0" in text:
+        raise InputError(f"{path} is not a text file. Save it as plain text in UTF-8.")
+    text = text.replace("\r\n", "\n").replace("\r", "\n")
+    # Joined files carry marks in the middle, and DOS editors end a file with Ctrl-Z.
+    return text.replace("\ufeff", "").replace("\xa0", " ").rstrip("\x1a")
+
+
+def write_file(path: FilePath, content: str | bytes) -> None:
+    """Replace a file in one step, so that a crash leaves the old content or the new."""
+    target = Path(path)
+    scratch = target.parent / f".{uuid.uuid4().hex}.tmp"
+    try:
+        target.parent.mkdir(parents=True, exist_ok=True)
+        try:
+            with scratch.open("wb") as stream:
+                stream.write(content.encode() if isinstance(content, str) else content)
+                stream.flush()
+                os.fsync(stream.fileno())
+            scratch.replace(target)
+        finally:
+            scratch.unlink(missing_ok=True)
+    except OSError as error:
+        raise InputError(f"Cannot write {path}: {error.strerror}. Choose another path.") from error
+
+
+def _read_bytes(path: FilePath) -> bytes:
+    try:
+        with Path(path).open("rb") as stream:
+            is_gzip = stream.peek(2).startswith(b"\x1f\x8b")
+            data = (gzip.GzipFile(fileobj=stream) if is_gzip else stream).read(MAX_FILE_BYTES + 1)
+    except (gzip.BadGzipFile, EOFError, zlib.error):
+        raise InputError(f"{path} is a damaged gzip file. Copy or compress it again.") from None
+    except OSError as error:
+        raise InputError(f"Cannot read {path}: {error.strerror}. Check the path.") from error
+    if len(data) > MAX_FILE_BYTES:
+        raise TooLargeError(
+            f"{path} holds more than the limit of {MAX_FILE_BYTES >> 20} MiB. Use a smaller file."
+        )
+    return data
+
+
+def _decode(data: bytes) -> str:
+    for mark, encoding in _BYTE_ORDER_MARKS:
+        if data.startswith(mark):
+            return data.decode(encoding)
+    # Mostly-ASCII UTF-16 without a mark has a zero in every other byte.
+    head = data[:4096]
+    for zeros, encoding in ((head[1::2], "utf-16-le"), (head[::2], "utf-16-be")):
+        if zeros.count(0) > len(zeros) / 2:
+            return data.decode(encoding)
+    try:
+        return data.decode("utf-8")
+    except UnicodeDecodeError:
+        return data.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace")

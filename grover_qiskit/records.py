@@ -1,0 +1,100 @@
+"""Frozen records: the base of everything that is returned to users or stored for them."""
+
+import html
+import json
+from typing import Any, ClassVar, Self
+
+from pydantic import BaseModel, ConfigDict, ValidationError
+
+from grover_qiskit.errors import InputError, shorten
+from grover_qiskit.files import FilePath, read_text, write_file
+
+
+class Record(BaseModel):
+    """An immutable value whose attributes are also its JSON keys."""
+
+    model_config = ConfigDict(frozen=True, arbitrary_types_allowed=True)
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return the attributes as plain JSON values."""
+        return self.model_dump(mode="json")
+
+    def summary(self) -> list[tuple[str, str]]:
+        """Return the (label, text) rows that terminals, notebooks and reports show."""
+        return [(name.replace("_", " "), str(value)) for name, value in self.to_dict().items()]
+
+    def __str__(self) -> str:
+        rows = self.summary()
+        width = max(len(label) for label, _ in rows)
+        return "\n".join(f"{label:<{width}}  {text}" for label, text in rows)
+
+    def _repr_html_(self) -> str:
+        cell = 'style="text-align:left;vertical-align:top"'
+        rows = "".join(
+            f"<tr><th {cell}>{html.escape(label)}</th><td {cell}>{html.escape(text)}</td></tr>"
+            for label, text in self.summary()
+        )
+        return f"<table>{rows}</table>"
+
+
+class StoredRecord(Record):
+    """A record that is saved as one JSON file, which carries its format version."""
+
+    FORMAT: ClassVar[int] = 1
+    KIND: ClassVar[str]
+
+    format: int = FORMAT
+
+    def save(self, path: FilePath) -> None:
+        """Write the record as JSON."""
+        write_file(path, json.dumps(self.to_dict(), indent=2) + "\n")
+
+    @classmethod
+    def load(cls, path: FilePath) -> Self:
+        """Read a record that :meth:`save` wrote."""
+        data = read_json(path)
+        if not isinstance(data, dict) or not isinstance(data.get("format"), int):
+            raise InputError(f"{path} is not a saved {cls.KIND}: it has no format version.")
+        if data["format"] > cls.FORMAT:
+            raise InputError(
+                f"{path} has format {shorten(data['format'])}, and this release reads up to "
+                f"{cls.FORMAT}. Upgrade grover_qiskit."
+            )
+        try:
+            return cls.model_validate(data)
+        except ValidationError as error:
+            raise InputError(f"{path} is not a saved {cls.KIND}: {first_fault(error)}.") from None
+
+
+def read_json(path: FilePath) -> Any:
+    """Parse a JSON file, naming the line at fault."""
+    return parse_json(read_text(path), path)
+
+
+def parse_json(text: str, path: FilePath) -> Any:
+    """Parse the JSON text that was read from ``path``. A repeated key would lose data: refuse it."""
+
+    def unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+        merged: dict[str, Any] = {}
+        for key, value in pairs:
+            if key in merged:
+                raise InputError(f"{path} has the key {shorten(key)} twice. Keep one of them.")
+            merged[key] = value
+        return merged
+
+    try:
+        return json.loads(text, object_pairs_hook=unique)
+    except json.JSONDecodeError as error:
+        raise InputError(
+            f"{path}, line {error.lineno}: not valid JSON ({error.msg}). Mend it or save it again."
+        ) from None
+    except InputError:
+        raise
+    except (RecursionError, ValueError):
+        raise InputError(f"{path} nests too deeply or has an endless number. Check it.") from None
+
+
+def first_fault(error: ValidationError) -> str:
+    """Describe the first field that pydantic rejected."""
+    fault = error.errors()[0]
+    return f"{'.'.join(map(str, fault['loc']))}: {fault['msg']}"
