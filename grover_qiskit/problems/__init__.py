@@ -1,0 +1,32 @@
+"""What is searched. Every kind of problem lowers to one XOR/AND graph, without Qiskit."""
+
+from grover_qiskit.problems.builder import LogicBuilder
+from grover_qiskit.problems.cnf import CNF
+from grover_qiskit.problems.coloring import Coloring
+from grover_qiskit.problems.dimacs import read_coloring, read_dimacs
+from grover_qiskit.problems.logic import FALSE, TRUE, Logic, LogicGate, Signal
+from grover_qiskit.problems.marked import MarkedStates
+from grover_qiskit.problems.planes import MAX_ENUMERATED_QUBITS, evaluate, input_blocks, set_bits
+from grover_qiskit.problems.problem import Decoded, LogicProblem, Problem, state_number
+
+__all__ = [
+    "CNF",
+    "FALSE",
+    "MAX_ENUMERATED_QUBITS",
+    "TRUE",
+    "Coloring",
+    "Decoded",
+    "Logic",
+    "LogicBuilder",
+    "LogicGate",
+    "LogicProblem",
+    "MarkedStates",
+    "Problem",
+    "Signal",
+    "evaluate",
+    "input_blocks",
+    "read_coloring",
+    "read_dimacs",
+    "set_bits",
+    "state_number",
+]

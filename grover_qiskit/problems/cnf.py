@@ -1,0 +1,112 @@
+"""Satisfiability of a formula in conjunctive normal form."""
+
+import numbers
+from collections.abc import Hashable, Iterable
+from typing import Any
+
+from grover_qiskit.errors import InputError, shorten, whole_number
+from grover_qiskit.problems.builder import LogicBuilder
+from grover_qiskit.problems.limits import MAX_CLAUSES, MAX_LITERALS, MAX_QUBITS, check_limit
+from grover_qiskit.problems.logic import Logic, Signal
+from grover_qiskit.problems.problem import LogicProblem, counted, members, state_number
+
+Clauses = tuple[tuple[int, ...], ...]
+
+
+class CNF(LogicProblem):
+    """The problem of satisfying every clause. Variable 1 is qubit 0.
+
+    Args:
+        clauses: Lists of literals, of which one must hold: 2 is variable 2, and -2 its negation.
+        num_variables: Defaults to the highest variable. An unused variable keeps its qubit.
+        xor_clauses: Lists of literals, of which an odd number must hold.
+
+    Example:
+        >>> problem = CNF([[1, 2], [-1]])
+        >>> problem.count_solutions(), problem.decode("10")
+        (1, {'x1': 0, 'x2': 1})
+    """
+
+    clauses: Clauses
+    xor_clauses: Clauses
+
+    def __init__(
+        self,
+        clauses: Iterable[Iterable[int]],
+        *,
+        num_variables: int | None = None,
+        xor_clauses: Iterable[Iterable[int]] = (),
+    ) -> None:
+        ors, xors = _checked("clauses", clauses), _checked("xor_clauses", xor_clauses)
+        check_limit("clauses", len(ors) + len(xors), MAX_CLAUSES)
+        highest = max((abs(literal) for clause in ors + xors for literal in clause), default=0)
+        declared = (
+            highest if num_variables is None else whole_number("num_variables", num_variables)
+        )
+        check_limit("variables", declared, MAX_QUBITS)
+        if highest > declared:
+            raise InputError(
+                f"Variable {shorten(highest)} exceeds the {declared} declared. "
+                "Fix the clause or raise num_variables."
+            )
+        if declared == 0:
+            raise InputError("The formula has no variables to search. Give it at least one.")
+        size = f"{counted(declared, 'variable')} and {counted(len(ors) + len(xors), 'clause')}"
+        self._freeze(
+            clauses=ors, xor_clauses=xors, num_qubits=declared, description=f"CNF with {size}"
+        )
+
+    @property
+    def num_variables(self) -> int:
+        """How many variables there are, used or not."""
+        return self.num_qubits
+
+    def decode(self, state: int | str) -> dict[str, int]:
+        """Return the value of each variable, from ``x1`` up."""
+        number = state_number(state, self.num_qubits)
+        return {f"x{qubit + 1}": number >> qubit & 1 for qubit in range(self.num_qubits)}
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return the problem as JSON values."""
+        return {
+            "kind": "cnf",
+            "num_variables": self.num_variables,
+            "clauses": [list(clause) for clause in self.clauses],
+            "xor_clauses": [list(clause) for clause in self.xor_clauses],
+        }
+
+    def _build_logic(self) -> Logic:
+        builder = LogicBuilder(self.num_qubits)
+        satisfied = [builder.any_of(map(_signal, clause)) for clause in self.clauses]
+        satisfied += [builder.parity(map(_signal, clause)) for clause in self.xor_clauses]
+        return builder.finish(builder.all_of(satisfied))
+
+    def _key(self) -> Hashable:
+        return self.clauses, self.xor_clauses, self.num_qubits
+
+
+def _signal(literal: int) -> Signal:
+    return 2 * abs(literal) + (literal < 0)
+
+
+def _checked(name: str, clauses: object) -> Clauses:
+    checked: list[tuple[int, ...]] = []
+    num_literals = 0
+    for position, clause in enumerate(members(name, clauses, "[[1, -2], [2, 3]]"), 1):
+        check_limit("clauses", position, MAX_CLAUSES)
+        literals = []
+        for literal in members(f"Clause {position}", clause, "[1, -2]"):
+            if (
+                isinstance(literal, bool)
+                or not isinstance(literal, numbers.Integral)
+                or not literal
+            ):
+                raise InputError(
+                    f"Clause {position} has the literal {shorten(literal)}. Use whole numbers "
+                    "other than 0: variables start at 1, and a minus sign negates."
+                )
+            literals.append(int(literal))
+            num_literals += 1
+            check_limit("literals", num_literals, MAX_LITERALS)
+        checked.append(tuple(literals))
+    return tuple(checked)

@@ -1,0 +1,159 @@
+"""What every problem offers, and the base of those that are a logic graph."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Hashable, Iterable, Iterator
+from dataclasses import FrozenInstanceError
+from functools import cached_property
+from typing import Any, Protocol, runtime_checkable
+
+from grover_qiskit.errors import InputError, TooLargeError, shorten, whole_number
+from grover_qiskit.problems.counting import count_solutions
+from grover_qiskit.problems.logic import Logic
+from grover_qiskit.problems.planes import evaluate
+
+Decoded = str | dict[str, int] | dict[int, int]
+
+
+@runtime_checkable
+class Problem(Protocol):
+    """A search space and its solutions. A state is an integer, or bits with qubit 0 rightmost."""
+
+    @property
+    def num_qubits(self) -> int:
+        """How many data qubits hold a state."""
+
+    @property
+    def num_states(self) -> int:
+        """Size of the search space, whose states are 0 to ``num_states - 1``."""
+
+    @property
+    def description(self) -> str:
+        """A few words for titles and lists."""
+
+    def count_solutions(self) -> int:
+        """Return the exact number of solutions, or raise :class:`TooLargeError`."""
+
+    def is_solution(self, state: int | str) -> bool:
+        """Check one state classically."""
+
+    def decode(self, state: int | str) -> Decoded:
+        """Return a state in the problem's own terms."""
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return JSON values that define the problem, with its type under ``kind``."""
+
+
+class Frozen(ABC):
+    """An immutable value, for classes whose constructors normalise their arguments."""
+
+    @abstractmethod
+    def _key(self) -> Hashable:
+        """Return what equality and hashing compare."""
+
+    def _freeze(self, **attributes: object) -> None:
+        self.__dict__.update(attributes)
+
+    def __setattr__(self, name: str, value: object) -> None:
+        raise FrozenInstanceError(f"cannot assign to {name!r}: {type(self).__name__} is frozen")
+
+    def __delattr__(self, name: str) -> None:
+        raise FrozenInstanceError(f"cannot delete {name!r}: {type(self).__name__} is frozen")
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Frozen) or type(other) is not type(self):
+            return NotImplemented
+        return self._key() == other._key()
+
+    def __hash__(self) -> int:
+        return hash(self._key())
+
+
+class LogicProblem(Frozen):
+    """A :class:`Problem` whose solutions are the inputs that make ``logic`` true."""
+
+    num_qubits: int
+    description: str
+
+    @property
+    def num_states(self) -> int:
+        """Size of the search space."""
+        return 1 << self.num_qubits
+
+    @cached_property
+    def logic(self) -> Logic:
+        """The XOR/AND graph that oracles are built from."""
+        return self._build_logic()
+
+    def count_solutions(self) -> int:
+        """Return the exact number of solutions, which is computed once.
+
+        Raises:
+            TooLargeError: If the problem is too large to count.
+        """
+        if isinstance(self._count_or_refusal, str):
+            raise TooLargeError(self._count_or_refusal)
+        return self._count_or_refusal
+
+    def is_solution(self, state: int | str) -> bool:
+        """Check one state classically."""
+        number = state_number(state, self.num_qubits)
+        bits = [number >> qubit & 1 for qubit in range(self.num_qubits)]
+        return bool(evaluate(self.logic, bits, 1))
+
+    @abstractmethod
+    def decode(self, state: int | str) -> Decoded:
+        """Return a state in the problem's own terms."""
+
+    @abstractmethod
+    def to_dict(self) -> dict[str, Any]:
+        """Return the JSON values from which ``problem_from_dict`` rebuilds the problem."""
+
+    @abstractmethod
+    def _build_logic(self) -> Logic: ...
+
+    @cached_property
+    def _count_or_refusal(self) -> int | str:
+        # A refusal can take the solver's whole time limit, so it is remembered like a count.
+        try:
+            return count_solutions(self.logic)
+        except TooLargeError as error:
+            return str(error)
+
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__}: {self.description}>"
+
+
+def state_number(state: object, num_qubits: int) -> int:
+    """Return a state, given as an integer or a bit string, as an integer.
+
+    >>> state_number("011", 3)
+    3
+    """
+    if isinstance(state, str):
+        if not state or state.strip("01"):
+            raise InputError(f"A bit string holds only 0 and 1, such as 101, got {shorten(state)}.")
+        if len(state) != num_qubits:
+            raise InputError(
+                f"State {shorten(state)} has {len(state)} bits, but the problem has {num_qubits} "
+                f"qubits. Write every state with {num_qubits} bits."
+            )
+        return int(state, 2)
+    number = whole_number("A state that is no bit string", state)
+    if number.bit_length() > num_qubits:
+        raise InputError(
+            f"State {shorten(number)} needs {number.bit_length()} qubits, but the problem has "
+            f"{num_qubits}. Use a state below {shorten(1 << num_qubits)}, or more qubits."
+        )
+    return number
+
+
+def members(name: str, collection: object, example: str) -> Iterator[Any]:
+    """Iterate over an argument that should be a list of things, or say what it should be."""
+    if isinstance(collection, Iterable) and not isinstance(collection, str | bytes | dict):
+        return iter(collection)
+    raise InputError(f"{name} must be a list such as {example}, got {shorten(collection)}.")
+
+
+def counted(number: int, singular: str, plural: str | None = None) -> str:
+    """Return a number with its noun, as in ``1 clause`` and ``2 clauses``."""
+    return f"{number} {singular if number == 1 else plural or singular + 's'}"
