@@ -1,8 +1,11 @@
 import os
+import sys
 from pathlib import Path
 
 import pytest
 from hypothesis import settings
+
+from tests.support.network_guard import NetworkGuard
 
 # Test processes run side by side, and OpenMP threads that compete are slower than one.
 os.environ.setdefault("OMP_NUM_THREADS", "1")
@@ -16,6 +19,53 @@ def grover_home(tmp_path, monkeypatch):
     """Give every test its own job store."""
     monkeypatch.setenv("GROVER_HOME", str(tmp_path / "grover-home"))
     return tmp_path / "grover-home"
+
+
+@pytest.fixture(autouse=True)
+def network_guard(monkeypatch):
+    """Fail any test that looks up or connects to another host."""
+    guard = NetworkGuard()
+    guard.install(monkeypatch)
+    yield guard
+    guard.verify()
+
+
+@pytest.fixture(autouse=True)
+def no_ibm_account(tmp_path_factory, monkeypatch):
+    """Hide the developer's own IBM account from tests and their subprocesses."""
+    for name in list(os.environ):
+        if name.startswith("QISKIT_IBM_"):
+            monkeypatch.delenv(name)
+    # One home for all tests, so that caches such as Matplotlib's are built once.
+    home = tmp_path_factory.getbasetemp() / "home"
+    home.mkdir(exist_ok=True)
+    monkeypatch.setenv("HOME", str(home))
+    monkeypatch.setenv("USERPROFILE", str(home))
+    account_file = home / ".qiskit" / "qiskit-ibm.json"
+    # The client fixes this path when it is imported, which may have happened already.
+    if management := sys.modules.get("qiskit_ibm_runtime.accounts.management"):
+        monkeypatch.setattr(management, "_DEFAULT_ACCOUNT_CONFIG_JSON_FILE", str(account_file))
+    yield
+    account_file.unlink(missing_ok=True)
+
+
+@pytest.fixture
+def ibm(no_ibm_account, tmp_path_factory, monkeypatch):
+    """A stand-in for IBM Quantum, with an account for it in the environment."""
+    from tests.support.ibm_server import StandIn
+
+    # A credentials file would outrank the variables that keep the client on loopback.
+    credentials = tmp_path_factory.getbasetemp() / "ibm-credentials.env"
+    credentials.touch()
+    monkeypatch.setenv("IBM_CREDENTIALS_FILE", str(credentials))
+    # Otherwise the client inspects the whole call stack for every request.
+    monkeypatch.setenv("USAGE_DATA_OPT_OUT", "True")
+    # Retries still happen, without the 15 seconds of pauses between them.
+    monkeypatch.setattr("urllib3.util.Retry.get_backoff_time", lambda _: 0)
+    with StandIn() as server:
+        for name, value in server.environment().items():
+            monkeypatch.setenv(name, value)
+        yield server
 
 
 @pytest.fixture

@@ -1,0 +1,1 @@
+"""What the tests stand on: a stand-in for IBM Quantum, and a guard against other hosts."""
