@@ -19,6 +19,8 @@ _COMMENT = re.compile(r"#|(?<![^\s0-9])c")
 _CNF_HEADER = re.compile(r"p\s+cnf\s+([0-9]{1,30})\s+([0-9]{1,30})")
 _GRAPH_HEADER = re.compile(r"p\s+(?:edges?|col)\s+([0-9]{1,30})\s+([0-9]{1,30})")
 _EDGE = re.compile(r"e\s+([0-9]{1,30})\s+([0-9]{1,30})")
+# Graph files may record a known solution (s) and how they were generated (d, v, x).
+_GRAPH_NOTE = re.compile(r"%.*|[sdvx]\s.*")
 # "01" and "-0" are what is left when a clause's 0 is glued to a neighbour, so they are no literals.
 _LITERAL = re.compile(r"0|[-+]?[1-9][0-9]{0,29}")
 
@@ -85,7 +87,7 @@ def read_coloring(path: FilePath, *, colors: int) -> Coloring:
             line.check_limit("edges", num_edges, MAX_EDGES)
         elif re.fullmatch(r"n\s+[0-9]+\s+\S+", line.text):
             has_weights = True
-        elif not line.text.startswith("%"):
+        elif not _GRAPH_NOTE.fullmatch(line.text):
             edges.append(_read_edge(line, num_vertices))
             line.check_limit("edges", len(edges), MAX_EDGES)
     if not num_vertices and not edges:

@@ -1,0 +1,85 @@
+"""Rebuilding problems from the JSON values that their ``to_dict`` returns."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from grover_qiskit.errors import InputError, TooLargeError, one_of, shorten
+from grover_qiskit.problems.cnf import CNF
+from grover_qiskit.problems.coloring import Coloring
+from grover_qiskit.problems.formula import Formula, checked_widths
+from grover_qiskit.problems.marked import MarkedStates
+from grover_qiskit.problems.problem import LogicProblem
+from grover_qiskit.problems.program import names_in, program_from_json
+
+
+def problem_from_dict(data: object) -> LogicProblem:
+    """Rebuild marked states, a CNF, a colouring or a formula.
+
+    Raises:
+        InputError: If the data is damaged or of another kind.
+
+    Example:
+        >>> problem_from_dict(MarkedStates("101").to_dict())
+        <MarkedStates: marked 101>
+    """
+    try:
+        return _rebuild(data)
+    except TooLargeError:
+        raise
+    except InputError as error:
+        raise InputError(f"The stored problem is damaged. {error} Save it again.") from None
+
+
+def _rebuild(data: object) -> LogicProblem:
+    if not isinstance(data, Mapping):
+        raise InputError(f"It must be a JSON object, got {shorten(data)}.")
+    one_of("Its kind", data.get("kind"), ["marked", "cnf", "coloring", "formula"])
+    match data["kind"]:
+        case "marked":
+            return MarkedStates(
+                _field(data, "states", list),
+                num_qubits=_field(data, "num_qubits", int),
+                num_states=_field(data, "num_states", int),
+            )
+        case "cnf":
+            return CNF(
+                _field(data, "clauses", list),
+                num_variables=_field(data, "num_variables", int),
+                xor_clauses=_field(data, "xor_clauses", list),
+            )
+        case "coloring":
+            return Coloring(
+                _field(data, "edges", list),
+                colors=_field(data, "colors", int),
+                num_vertices=_field(data, "num_vertices", int),
+            )
+        case _:
+            return _formula(data)
+
+
+def _formula(data: Mapping[str, Any]) -> Formula:
+    pairs = _field(data, "variables", list)
+    if not all(isinstance(pair, list) and len(pair) == 2 for pair in pairs):
+        raise InputError(f"variables must be [name, bits] pairs, got {shorten(pairs)}.")
+    variables = checked_widths(pairs)
+    if "steps" in data:
+        program = program_from_json(data["steps"])
+        _check_declared(names_in(program), variables)
+        return Formula._from_program(program, variables, _field(data, "description", str))
+    formula = Formula(_field(data, "expression", str), variables=variables)
+    _check_declared(list(formula.variables), variables)
+    return formula
+
+
+def _check_declared(names: list[str], variables: Mapping[str, int]) -> None:
+    for name in names:
+        if name not in variables:
+            raise InputError(f"{shorten(name)} is missing from its variables.")
+
+
+def _field(data: Mapping[str, Any], key: str, expected: type) -> Any:
+    if key not in data:
+        raise InputError(f"It has no {key}.")
+    if not isinstance(data[key], expected):
+        raise InputError(f"{key} must be of type {expected.__name__}, got {shorten(data[key])}.")
+    return data[key]
