@@ -1,0 +1,116 @@
+"""Every variant of the search, as the phases that its steps use."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from fractions import Fraction
+
+from grover_qiskit.errors import InputError, probability, shorten, whole_number
+from grover_qiskit.theory.standard import (
+    amplified,
+    best_iterations,
+    precise_angle,
+    whole_iterations,
+)
+
+METHODS = ("standard", "exact", "fixed-point")
+
+
+@dataclass(frozen=True)
+class Schedule:
+    """A number of steps, and the rule for their phases.
+
+    A step with phases (a, b) multiplies solutions by e^{ia}, then applies
+    −(I − (1 − e^{ib})|s⟩⟨s|). Every step uses ``phase`` for both, unless ``failure`` is set: then
+    they follow Yoder, Low and Chuang (arXiv:1409.3305).
+    """
+
+    iterations: int
+    phase: float = math.pi
+    failure: float | None = None
+
+    def runs(self) -> Iterator[tuple[float, float, int]]:
+        """Yield (oracle phase, diffuser phase, repeats) in order."""
+        if self.failure is None:
+            if self.iterations:
+                yield self.phase, self.phase, self.iterations
+            return
+        length = 2 * self.iterations + 1
+        # √(1 − γ²), where 1/γ = cosh(acosh(1/δ)/L).
+        width = math.tanh(_stretch(self.failure) / length)
+
+        def alpha(step: int) -> float:
+            return 2 * math.atan2(1, math.tan(2 * math.pi * step / length) * width)
+
+        for step in range(1, self.iterations + 1):
+            yield -alpha(self.iterations - step + 1), -alpha(step), 1
+
+    def success(self, share: Fraction) -> float:
+        """Return the chance of measuring a solution, when the start state has that ``share``."""
+        if share in (0, 1):
+            return float(share)
+        if self.failure is None and self.phase == math.pi:
+            return amplified(share, self.iterations)
+        context, angle = precise_angle(share, self.iterations)
+        length = 2 * self.iterations + 1
+        if self.failure is None:
+            turn = context.asin(context.sin(angle) * context.sin(self.phase / 2))
+            miss = context.cos(angle) * context.cos(length * turn) / context.cos(turn)
+        elif self.failure == 0:
+            miss = context.cos(angle) ** length
+        else:
+            point = context.cos(angle) * context.cosh(context.mpf(_stretch(self.failure)) / length)
+            miss = context.sqrt(self.failure) * context.cos(length * context.acos(point)).real
+        return min(1.0, max(0.0, float(1 - miss**2)))
+
+
+def _stretch(failure: float) -> float:
+    return math.acosh(failure**-0.5) if failure else math.inf
+
+
+def standard_schedule(share: Fraction, iterations: int | None = None) -> Schedule:
+    """Return plain Grover steps, as many as are best unless ``iterations`` is given."""
+    if iterations is None:
+        return Schedule(best_iterations(share))
+    return Schedule(whole_number("iterations", iterations))
+
+
+def exact_schedule(share: Fraction, iterations: int | None = None) -> Schedule:
+    """Return the steps that end exactly on the solutions (Long, quant-ph/0106071)."""
+    if not share:
+        raise InputError(
+            "Exact search needs at least one solution, and this problem has none. "
+            "Use the standard method."
+        )
+    fewest = whole_iterations(share, 0.5)
+    steps = fewest if iterations is None else whole_number("iterations", iterations)
+    if steps < fewest:
+        raise InputError(
+            f"Exact search needs at least {shorten(fewest)} iterations here, got {steps}. "
+            "Leave iterations out, or use the standard method."
+        )
+    context, angle = precise_angle(share, steps)
+    ratio = context.sin(context.pi / (4 * steps + 2)) / context.sin(angle)
+    return Schedule(steps, float(2 * context.asin(min(1, ratio))))
+
+
+def fixed_point_schedule(
+    least_share: Fraction, failure: float, iterations: int | None = None
+) -> Schedule:
+    """Return steps that succeed with chance 1 − ``failure`` for any share from ``least_share`` up.
+
+    With ``failure=0`` success only rises with each step, but with no speed-up and never to 1:
+    without ``iterations``, the steps then reach 0.99.
+    """
+    if probability("failure", failure) == 1:
+        raise InputError("failure must be at least 0 and below 1, got 1. Try 0.1.")
+    if iterations is not None:
+        return Schedule(whole_number("iterations", iterations), failure=failure)
+    if least_share == 1:
+        return Schedule(0, failure=failure)
+    context, angle = precise_angle(least_share)
+    if failure:
+        length = _stretch(failure) / context.atanh(context.sin(angle))
+    else:
+        length = context.log(0.01) / context.log(context.cos(angle) ** 2)
+    return Schedule(max(0, int(context.ceil((length - 1) / 2))), failure=failure)
