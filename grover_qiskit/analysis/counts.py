@@ -21,6 +21,9 @@ _STATE_WORDS = {"state", "bitstring", "bits", "bit", "outcome", "key", "binary",
 _COUNT_WORDS = {"count", "shots", "frequency", "freq", "occurrences", "hits"}
 _EXAMPLE = "Give each outcome as a bit string with its count, such as 0101,37."
 
+# Where an outcome was found (the start of a message), the outcome, and its count.
+_Entry = tuple[str, str, object]
+
 
 class _Row(NamedTuple):
     line: int
@@ -39,7 +42,7 @@ def read_counts(path: FilePath) -> dict[str, int]:
     """
     text = read_text(path)
     if text.lstrip().startswith(("{", "[")) or file_kind(path) == ".json":
-        entries = [(f"{path}: ", *item) for item in _json_counts(text, path).items()]
+        entries = _json_entries(text, path)
     else:
         entries = _csv_entries(text, path)
 
@@ -183,39 +186,47 @@ def _data_register(outcomes: list[str], num_qubits: int) -> slice:
     return slice(fitting[0], fitting[0] + 1)
 
 
-def _json_counts(text: str, path: FilePath) -> dict[str, object]:
+def _json_entries(text: str, path: FilePath) -> list[_Entry]:
     data = parse_json(text, path)
     if isinstance(data, dict):
         data = next((value for key, value in data.items() if key.lower() == "counts"), data)
     if not isinstance(data, dict):
         raise InputError(f'{path} holds {shorten(data)}. Save one object such as {{"0101": 37}}.')
-    return data
+    place = f"{path}: "
+    return [
+        (place, key, _parse_number(value, place) if isinstance(value, str) else value)
+        for key, value in data.items()
+    ]
 
 
-def _csv_entries(text: str, path: FilePath) -> list[tuple[str, str, object]]:
-    """Return the place, outcome and count of each row of data."""
+def _csv_entries(text: str, path: FilePath) -> list[_Entry]:
     rows = _csv_rows(text, path)
     start = next((index for index, row in enumerate(rows) if _is_data(row)), None)
     if start is None:
         raise InputError(f"{path} holds no counts. {_EXAMPLE}")
-    # pandas heads an unnamed column with 0. Any other number suggests data with a mistyped outcome.
+    # pandas heads an unnamed column with 0. Other numbers suggest data with a mistyped outcome.
     if start and any(re.fullmatch("[1-9][0-9]*", cell) for cell in rows[start - 1].cells):
         line, cells = rows[start - 1]
         warn(
-            f"{path}, line {line}: {shorten(cells)} was skipped as a heading. If it is data, fix it."
+            f"{path}, line {line}: {shorten(cells)} was skipped as a heading. Fix it if it is data."
         )
     used = sorted({index for row in rows[start:] for index, cell in enumerate(row.cells) if cell})
-    state_column, count_column = _columns(rows[:start], used, path)
+    header = rows[start - 1].cells if start else []
+    state_column, count_column = _columns(header, used, path)
 
-    entries: list[tuple[str, str, object]] = []
+    entries: list[_Entry] = []
     total = 0.0
     for line, cells in rows[start:]:
         place = f"{path}, line {line}: "
-        if start and cells == rows[start - 1].cells:
+        if cells == header:
             continue
         if len(cells) <= max(state_column, count_column):
             raise InputError(f"{place}the row {shorten(cells)} is incomplete. {_EXAMPLE}")
-        shots = _csv_number(cells[count_column], place)
+        if len(used) > 2 and any(cells[len(header) :]):
+            raise InputError(
+                f"{place}the row has more cells than the header. Write counts without separators."
+            )
+        shots = _parse_number(cells[count_column], place)
         if cells[state_column].lower().rstrip(":") not in ("total", "sum"):
             entries.append((place, cells[state_column], shots))
             total += shots
@@ -235,8 +246,13 @@ def _csv_rows(text: str, path: FilePath) -> list[_Row]:
             rows = [_Row(reader.line_num, [_unguarded(cell) for cell in row]) for row in reader]
         except csv.Error as error:
             raise InputError(f"{path}, line {reader.line_num}: {error}. {_EXAMPLE}") from None
-        tables.append([row for row in rows if any(row.cells) and not row.cells[0].startswith("#")])
+        tables.append([row for row in rows if any(row.cells) and not _is_remark(row)])
     return max(tables, key=lambda table: sum(map(_is_data, table)), default=[])
+
+
+def _is_remark(row: _Row) -> bool:
+    # "#" alone heads a column of row numbers, and "####" or "#REF!" is a spreadsheet's lost value.
+    return re.match(r"#[ a-z]|```", row.cells[0]) is not None
 
 
 def _unguarded(cell: str) -> str:
@@ -245,16 +261,14 @@ def _unguarded(cell: str) -> str:
 
 
 def _is_data(row: _Row) -> bool:
-    """Tell data, even damaged, from titles and headers: it has a cell that is a number."""
-    filled = [cell for cell in row.cells if cell]
-    numeric = [bool(re.fullmatch(r"[-+]?[0-9][0-9a-fx.,+ ]*", cell.lower())) for cell in filled]
-    has_outcome = bool(filled and (_BITS.fullmatch(filled[0]) or _PREFIXED.fullmatch(filled[0])))
-    return has_outcome or sum(numeric) >= 2
+    """Tell data, even damaged, from titles: it starts with an outcome, or has two numbers."""
+    cells = [cell.lower() for cell in row.cells]
+    numeric = [cell for cell in cells if re.fullmatch(r"[-+]?[0-9][0-9a-fx.,+ ]*", cell)]
+    return bool(_BITS.fullmatch(cells[0]) or _PREFIXED.fullmatch(cells[0])) or len(numeric) >= 2
 
 
-def _columns(preamble: list[_Row], used: list[int], path: FilePath) -> tuple[int, int]:
+def _columns(header: list[str], used: list[int], path: FilePath) -> tuple[int, int]:
     """Return the positions of the outcomes and the counts, among the columns in use."""
-    header = preamble[-1].cells if preamble else []
     words = [set(re.findall("[a-z]+", cell.lower())) for cell in header]
     words = [found | {word.removesuffix("s") for word in found} for found in words]
     counts = [index for index in used if index < len(words) and words[index] & _COUNT_WORDS]
@@ -270,7 +284,7 @@ def _columns(preamble: list[_Row], used: list[int], path: FilePath) -> tuple[int
     )
 
 
-def _csv_number(cell: str, place: str) -> float:
+def _parse_number(cell: str, place: str) -> float:
     if re.fullmatch(r"[1-9][0-9]{0,2}[.,][0-9]{3}", cell):
         raise InputError(
             f"{place}the count {shorten(cell)} may be thousands or a fraction. "
