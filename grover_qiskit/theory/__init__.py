@@ -5,7 +5,6 @@ from grover_qiskit.theory.schedules import (
     Schedule,
     exact_schedule,
     fixed_point_schedule,
-    standard_schedule,
 )
 from grover_qiskit.theory.standard import (
     best_iterations,
@@ -26,6 +25,5 @@ __all__ = [
     "grover_angle",
     "optimal_iterations",
     "solution_share",
-    "standard_schedule",
     "success_probability",
 ]

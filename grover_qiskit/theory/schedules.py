@@ -8,7 +8,6 @@ from fractions import Fraction
 from grover_qiskit.errors import InputError, probability, shorten, whole_number
 from grover_qiskit.theory.standard import (
     amplified,
-    best_iterations,
     precise_angle,
     whole_iterations,
 )
@@ -66,13 +65,6 @@ class Schedule:
 
 def _stretch(failure: float) -> float:
     return math.acosh(failure**-0.5) if failure else math.inf
-
-
-def standard_schedule(share: Fraction, iterations: int | None = None) -> Schedule:
-    """Return plain Grover steps, as many as are best unless ``iterations`` is given."""
-    if iterations is None:
-        return Schedule(best_iterations(share))
-    return Schedule(whole_number("iterations", iterations))
 
 
 def exact_schedule(share: Fraction, iterations: int | None = None) -> Schedule:

@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from grover_qiskit.errors import InputError
-from grover_qiskit.theory import Schedule, exact_schedule, fixed_point_schedule, standard_schedule
+from grover_qiskit.theory import Schedule, exact_schedule, best_iterations, fixed_point_schedule
 
 shares = st.fractions(0, 1, max_denominator=200)
 
@@ -60,7 +60,7 @@ def test_zero_failure_is_monotone():
 
 
 def test_a_one_percent_sampler_takes_seven_iterations():
-    assert standard_schedule(Fraction(0.01)).iterations == 7
+    assert best_iterations(Fraction(0.01)) == 7
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,1 @@
+"""Counts against theory, noise forecasts and resource estimates."""

@@ -1,0 +1,184 @@
+"""The circuits that users ask for. Each is a plain ``QuantumCircuit`` in standard gates.
+
+Data qubits come first, with qubit 0 as the rightmost bit. Ancillas follow and return to 0.
+"""
+
+import math
+from fractions import Fraction
+
+from qiskit import AncillaRegister, QuantumCircuit, QuantumRegister
+
+from grover_qiskit.circuits.amplifier import Amplifier, Recipe
+from grover_qiskit.circuits.choice import choose_oracle
+from grover_qiskit.circuits.start import Start
+from grover_qiskit.circuits.verify import data_width
+from grover_qiskit.errors import InputError, one_of, whole_number
+from grover_qiskit.problems import Problem
+from grover_qiskit.problems.limits import MAX_QUBITS
+from grover_qiskit.theory import (
+    METHODS,
+    Schedule,
+    exact_schedule,
+    fixed_point_schedule,
+    best_iterations,
+)
+from grover_qiskit.transpiler.emit import append_operations
+from grover_qiskit.transpiler.flatten import flatten_gates
+from grover_qiskit.transpiler.operations import HADAMARD, NOT, OneQubit, relabelled
+
+DEFAULT_FAILURE = 0.1
+
+
+def phase_oracle(
+    problem: Problem, *, oracle: str = "logic", max_ancillas: int | None = None
+) -> QuantumCircuit:
+    """Return the circuit that multiplies solutions by −1, global phase included.
+
+    Args:
+        problem: What is searched.
+        oracle: ``"logic"`` builds from the formula, in time linear in its size. ``"table"`` lists
+            the solutions, which means that the problem has been solved classically.
+        max_ancillas: Recompute parts of the formula, to use no more ancillas than this.
+    """
+    recipe = Recipe(Amplifier.of(problem, None, oracle, max_ancillas), Schedule(1))
+    return _named("oracle", recipe.blank(recipe.amplifier.oracle.phase(math.pi)))
+
+
+def bit_flip_oracle(
+    problem: Problem, *, oracle: str = "logic", max_ancillas: int | None = None
+) -> QuantumCircuit:
+    """Return |x⟩|y⟩ → |x⟩|y ⊕ f(x)⟩, with y straight after the data and the ancillas after y."""
+    chosen = choose_oracle(problem, oracle, max_ancillas)
+    data, width = problem.num_qubits, problem.num_qubits + chosen.num_ancillas
+    registers = [
+        QuantumRegister(data, "q"),
+        QuantumRegister(1, "result"),
+        AncillaRegister(chosen.num_ancillas, "ancilla"),
+    ]
+    circuit = QuantumCircuit(*filter(len, registers), name="bit_flip_oracle")
+    wires = [*range(data), *range(data + 1, width + 1), data]
+    append_operations(circuit, [relabelled(operation, wires) for operation in chosen.flip(width)])
+    return circuit
+
+
+def phase_kickback(circuit: QuantumCircuit, *, num_qubits: int | None = None) -> QuantumCircuit:
+    """Turn a bit-flip oracle into a phase oracle, by holding its output qubit in |−⟩.
+
+    Args:
+        circuit: |x⟩|y⟩ → |x⟩|y ⊕ f(x)⟩, with y straight after the data. y becomes an ancilla.
+        num_qubits: How many qubits are data. By default, all but y and the ancilla registers.
+    """
+    operations = flatten_gates(circuit, "A bit-flip oracle")
+    if num_qubits is None:
+        num_qubits = data_width(circuit, None) - 1
+    data = whole_number("num_qubits", num_qubits, minimum=1, maximum=circuit.num_qubits - 1)
+    ancillas = AncillaRegister(circuit.num_qubits - data, "ancilla")
+    result = QuantumCircuit(QuantumRegister(data, "q"), ancillas, name="oracle")
+    minus = [OneQubit(data, NOT), OneQubit(data, HADAMARD)]
+    append_operations(result, [*minus, *operations, *minus[::-1]])
+    return result
+
+
+def diffuser(num_qubits: int, *, state_preparation: QuantumCircuit | None = None) -> QuantumCircuit:
+    """Return exactly 2|s⟩⟨s| − I: H, X, a multi-controlled Z, X, H and a global phase of π.
+
+    With ``state_preparation`` A, |s⟩ is A|0⟩ and A takes the place of H.
+    """
+    num_qubits = whole_number("num_qubits", num_qubits, minimum=1, maximum=MAX_QUBITS)
+    if state_preparation is None:
+        start = Start.uniform(num_qubits, 1 << num_qubits)
+    else:
+        start = Start.custom(num_qubits, state_preparation)
+    circuit = QuantumCircuit(num_qubits, name="diffuser")
+    append_operations(circuit, start.reflection(math.pi))
+    return circuit
+
+
+def grover_iteration(
+    problem: Problem,
+    *,
+    state_preparation: QuantumCircuit | None = None,
+    oracle: str = "logic",
+    max_ancillas: int | None = None,
+) -> QuantumCircuit:
+    """Return the oracle, then the diffuser. Its global phase is right, so it can be controlled."""
+    recipe = Recipe(Amplifier.of(problem, state_preparation, oracle, max_ancillas), Schedule(1))
+    return _named("iteration", recipe.blank(*recipe.step(next(recipe.runs()))))
+
+
+def grover_circuit(
+    problem: Problem,
+    *,
+    iterations: int | None = None,
+    method: str = "standard",
+    state_preparation: QuantumCircuit | None = None,
+    measure: bool = True,
+    num_solutions: int | None = None,
+    initial_probability: float | None = None,
+    min_solutions: int | None = None,
+    failure: float | None = None,
+    oracle: str = "logic",
+    max_ancillas: int | None = None,
+) -> QuantumCircuit:
+    """Return a whole search: preparation, iterations and measurement into the register ``meas``.
+
+    Args:
+        problem: What is searched.
+        iterations: Oracle calls. By default, the best number for the method.
+        method: ``"standard"``; ``"exact"``, which succeeds with certainty; or ``"fixed-point"``,
+            which cannot overshoot and needs only a lower bound on the number of solutions.
+        state_preparation: A circuit A. The search starts from A|0⟩ and reflects about it.
+        measure: Whether to measure the data qubits.
+        num_solutions: M, if known. By default it is counted classically when it is needed.
+        initial_probability: The chance that A|0⟩ is a solution. By default it is computed.
+        min_solutions: For fixed-point search, the fewest solutions there may be. Default 1.
+        failure: For fixed-point search, the chance of failure that is tolerated. Default 0.1.
+        oracle: ``"logic"`` or ``"table"``, as for :func:`phase_oracle`.
+        max_ancillas: As for :func:`phase_oracle`.
+    """
+    amplifier = Amplifier.of(problem, state_preparation, oracle, max_ancillas)
+    schedule = choose_schedule(
+        amplifier,
+        method=method,
+        iterations=iterations,
+        num_solutions=num_solutions,
+        initial_probability=initial_probability,
+        min_solutions=min_solutions,
+        failure=failure,
+    )
+    return Recipe(amplifier, schedule).circuit(measure=measure)
+
+
+def choose_schedule(
+    amplifier: Amplifier,
+    *,
+    method: str,
+    iterations: int | None,
+    num_solutions: int | None,
+    initial_probability: float | None,
+    min_solutions: int | None,
+    failure: float | None,
+) -> Schedule:
+    """Return the method's schedule. Solutions are counted only if the schedule depends on them."""
+    one_of("method", method, METHODS)
+    if method != "fixed-point":
+        if min_solutions is not None or failure is not None:
+            raise InputError(
+                f'min_solutions and failure belong to method="fixed-point", not "{method}". '
+                "Choose that method or leave them out."
+            )
+        if method == "standard" and iterations is not None:
+            return Schedule(whole_number("iterations", iterations))
+        share = amplifier.share(num_solutions, initial_probability)
+        return exact_schedule(share, iterations) if method == "exact" else Schedule(best_iterations(share))
+    states = amplifier.problem.num_states
+    fewest = 1 if min_solutions is None else min_solutions
+    least = Fraction(whole_number("min_solutions", fewest, minimum=1, maximum=states), states)
+    if not amplifier.start.is_uniform and min_solutions is None:
+        least = amplifier.share(num_solutions, initial_probability) or least
+    return fixed_point_schedule(least, DEFAULT_FAILURE if failure is None else failure, iterations)
+
+
+def _named(name: str, circuit: QuantumCircuit) -> QuantumCircuit:
+    circuit.name = name
+    return circuit

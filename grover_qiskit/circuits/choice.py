@@ -1,0 +1,64 @@
+"""Which oracle a problem gets, and which states that oracle's gates mark."""
+
+import math
+from functools import lru_cache
+
+from grover_qiskit.circuits.circuit_oracle import CircuitOracle
+from grover_qiskit.circuits.oracles import Marker, Oracle
+from grover_qiskit.circuits.synthesis import synthesize
+from grover_qiskit.circuits.verify import verify_operations
+from grover_qiskit.errors import InputError, TooLargeError, one_of, shorten, whole_number
+from grover_qiskit.problems import LogicProblem, MarkedStates, Problem, set_bits
+
+ORACLES = ("logic", "table")
+MAX_TABLE_STATES = 2**16
+
+
+def check_problem(problem: object) -> None:
+    """Raise an error that says how to make a problem, unless this is one."""
+    if not isinstance(problem, LogicProblem | CircuitOracle):
+        raise InputError(
+            f"problem must be a problem, got {shorten(problem)}. Make one with MarkedStates, "
+            "Formula, read_dimacs, read_coloring or CircuitOracle."
+        )
+
+
+def choose_oracle(problem: Problem, oracle: str = "logic", max_ancillas: int | None = None) -> Oracle:
+    """Return the oracle built from the problem's own terms, or from the list of its solutions."""
+    check_problem(problem)
+    one_of("oracle", oracle, ORACLES)
+    if max_ancillas is not None:
+        max_ancillas = whole_number("max_ancillas", max_ancillas)
+    if isinstance(problem, MarkedStates):
+        return Marker.of_states(problem.states, problem.num_qubits)
+    if oracle == "table":
+        return _table_oracle(problem)
+    if isinstance(problem, CircuitOracle):
+        return problem.black_box
+    assert isinstance(problem, LogicProblem)
+    return synthesize(problem.logic, max_ancillas)
+
+
+def solution_table(problem: Problem) -> int:
+    """Return an integer whose bit x says whether the default oracle's gates mark state x."""
+    return marked_by(choose_oracle(problem), problem.num_qubits)
+
+
+@lru_cache(maxsize=4)
+def marked_by(oracle: Oracle, num_qubits: int) -> int:
+    """Evaluate an oracle's gates on every input, which also proves its ancillas clean."""
+    width = num_qubits + oracle.num_ancillas
+    return verify_operations(oracle.phase(math.pi), width, num_qubits).table
+
+
+def _table_oracle(problem: Problem) -> Marker:
+    table = solution_table(problem)
+    negated = 2 * table.bit_count() > problem.num_states
+    if negated:
+        table ^= (1 << problem.num_states) - 1
+    if table.bit_count() > MAX_TABLE_STATES:
+        raise TooLargeError(
+            f"A table oracle would list {table.bit_count():,} states, past the limit of "
+            f'{MAX_TABLE_STATES:,}. Use oracle="logic".'
+        )
+    return Marker(Marker.of_states(set_bits(table), problem.num_qubits).cubes, negated=negated)

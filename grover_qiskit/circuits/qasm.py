@@ -1,0 +1,82 @@
+"""OpenQASM 2 and 3 files."""
+
+import contextlib
+import io
+import re
+
+from qiskit import QuantumCircuit, qasm2, qasm3
+
+from grover_qiskit.errors import InputError, TooLargeError
+from grover_qiskit.files import FilePath, read_text, write_file
+from grover_qiskit.problems.limits import MAX_QUBITS, check_limit
+
+MAX_QASM_CHARACTERS = 5_000_000
+
+_COMMENT = re.compile(r"//[^\n]*|/\*.*?(?:\*/|\Z)", re.DOTALL)
+_HEADER = re.compile(r"\A\s*openqasm\s+(\d)", re.IGNORECASE)
+_REGISTER = re.compile(r"\b(?:[qc]reg\s+\w+|qubit|bit)\s*\[([^\]\[]*)\]")
+_INCLUDE = re.compile(r"\binclude\s*[\"']([^\"'\n]*)")
+
+
+def read_qasm(path: FilePath) -> QuantumCircuit:
+    """Read an OpenQASM 2 or 3 file. It may include only the standard gate libraries."""
+    text = read_text(path)
+    if len(text) > MAX_QASM_CHARACTERS:
+        raise TooLargeError(
+            f"{path} is past the limit of {MAX_QASM_CHARACTERS:,} characters. "
+            "Put one iteration in the file."
+        )
+    # Comments go first, since the parsers reject some that editors write. Line numbers stay.
+    text = _COMMENT.sub(lambda comment: " " + "\n" * comment[0].count("\n"), text)
+    _check_declarations(text, path)
+    header = _HEADER.match(text)
+    is_version_2 = header[1] == "2" if header else "qelib1.inc" in text
+    text = re.sub("openqasm", "OPENQASM", text, count=1, flags=re.IGNORECASE) if header else text
+    complaints = io.StringIO()
+    try:
+        # The OpenQASM 3 parser prints its complaints and raises errors of many kinds.
+        with contextlib.redirect_stderr(complaints):
+            circuit = _parse_version_2(text) if is_version_2 else qasm3.loads(text)
+    except Exception as error:
+        raise InputError(
+            f"{path}{_describe(error, complaints.getvalue())}. Mend the OpenQASM or export it again."
+        ) from None
+    if not circuit.num_qubits:
+        raise InputError(f"{path} declares no qubits. Check that it is an OpenQASM file.")
+    return circuit
+
+
+def write_qasm(circuit: QuantumCircuit, path: FilePath) -> None:
+    """Write a circuit as OpenQASM 3."""
+    write_file(path, qasm3.dumps(circuit))
+
+
+def _parse_version_2(text: str) -> QuantumCircuit:
+    # Qiskit's exports use gates such as p and swap that the original library lacks.
+    defined = set(re.findall(r"\bgate\s+(\w+)", text))
+    extras = [gate for gate in qasm2.LEGACY_CUSTOM_INSTRUCTIONS if gate.name not in defined]
+    return qasm2.loads(text, include_path=(), custom_instructions=extras)
+
+
+def _check_declarations(text: str, path: FilePath) -> None:
+    """Refuse huge registers before a parser allocates them, and any other file's contents."""
+    sizes = [size.strip() for size in _REGISTER.findall(text)]
+    if not all(size.isascii() and size.isdigit() and len(size) < 20 for size in sizes):
+        raise InputError(f"{path}: a register's size is not a plain number. Write it as one.")
+    check_limit(f"qubits and bits in {path}", sum(map(int, sizes)), 2 * MAX_QUBITS)
+    for name in _INCLUDE.findall(text):
+        if name not in ("qelib1.inc", "stdgates.inc"):
+            raise InputError(f"{path} includes {name!r}. Paste those gates into the file instead.")
+
+
+def _describe(error: BaseException, printed: str) -> str:
+    if isinstance(error, RecursionError):
+        return " nests too deeply"
+    while not str(error) and error.__cause__ is not None:
+        error = error.__cause__
+    cause = error.args[0] if error.args else None
+    if token := getattr(cause, "offendingToken", None):
+        return f", line {token.line}: unexpected {token.text[:40]!r}"
+    message = " ".join(str(getattr(error, "message", None) or printed or error).split())
+    located = re.match(r"(?:<input>:|line |L)?(\d+)[,:]C?\d+:? (.*)", message)
+    return f", line {located[1]}: {located[2][:160]}" if located else f": {message[:160]}"

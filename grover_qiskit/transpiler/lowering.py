@@ -1,0 +1,91 @@
+"""What each way of lowering produces, and how that becomes a circuit."""
+
+from collections.abc import Mapping, Sequence
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+from qiskit import QuantumCircuit, QuantumRegister
+from qiskit.circuit import CircuitInstruction
+from qiskit.circuit.library import get_standard_gate_name_mapping
+
+from grover_qiskit.transpiler.chip import Chip
+from grover_qiskit.transpiler.emit import one_qubit_gate
+from grover_qiskit.transpiler.gadgets import Step
+from grover_qiskit.transpiler.layers import Block, Program
+from grover_qiskit.transpiler.operations import qubits_of
+
+_STANDARD_GATES = get_standard_gate_name_mapping()
+
+
+class Lowering(NamedTuple):
+    """Where qubits live between blocks, and the steps of each block, which leave them there."""
+
+    homes: dict[int, int]
+    steps: Mapping[Block, Sequence[Step]]
+
+
+def block_qubits(block: Block) -> set[int]:
+    """Return the qubits that a block touches."""
+    return {qubit for op in (*block.compute, *block.phases) for qubit in qubits_of(op)}
+
+
+def loose_qubits(program: Program) -> set[int]:
+    """Return the qubits that something touches outside the blocks."""
+    measured = {qubit for qubit, _ in program.measurements}
+    return measured.union(*(layer.gates for layer in program.layers))
+
+
+def place_rest(program: Program, lowering: Lowering, chip: Chip, num_qubits: int) -> list[int] | None:
+    """Return a site for every qubit, or ``None`` if the chip has too few."""
+    homes = dict(lowering.homes)
+    busy = {site for steps in lowering.steps.values() for step in steps for site in step.sites}
+    vacant = sorted(set(range(chip.size)) - set(homes.values()), key=chip.readout_loss.__getitem__)
+    spare = [site for site in vacant if site not in busy and site not in chip.dead_sites]
+    loose = sorted(loose_qubits(program) - set(homes))
+    if len(loose) > len(spare):
+        return None
+    homes.update(zip(loose, spare, strict=False))
+    # The remaining qubits are 0 between blocks, as are the sites that the blocks borrow.
+    rest = iter(sorted(set(vacant) - set(homes.values()), key=lambda site: site not in busy))
+    return [homes[qubit] if qubit in homes else next(rest) for qubit in range(num_qubits)]
+
+
+def assemble(
+    source: QuantumCircuit, program: Program, lowering: Lowering, sites: list[int], size: int
+) -> QuantumCircuit:
+    """Return the program on a chip's sites, in standard gates, with the source's classical bits."""
+    circuit = QuantumCircuit(QuantumRegister(size, "q"), name=source.name, metadata=source.metadata)
+    circuit.add_bits(source.clbits)
+    for register in source.cregs:
+        circuit.add_register(register)
+    wires = circuit.qubits
+    gates = {block: _instructions(steps, wires) for block, steps in lowering.steps.items()}
+    global_phase = program.global_phase
+    for layer in program.layers:
+        for qubit, matrix in layer.gates.items():
+            gate, phase = one_qubit_gate(matrix)
+            circuit._append(CircuitInstruction(gate, (wires[sites[qubit]],)))
+            global_phase += phase
+        for block in layer.blocks:
+            global_phase += sum(step.angle or 0 for step in lowering.steps[block] if not step.sites)
+            for instruction in gates[block]:
+                circuit._append(instruction)
+    for qubit, clbit in program.measurements:
+        circuit.measure(sites[qubit], clbit)
+    circuit.global_phase = global_phase
+    return circuit
+
+
+def _instructions(steps: Sequence[Step], wires: Sequence[Any]) -> list[CircuitInstruction]:
+    """Return the steps as instructions on ``wires``, without their global phase."""
+    return [
+        CircuitInstruction(_gate(name, angle), tuple(wires[site] for site in sites))
+        for name, sites, angle in steps
+        if sites
+    ]
+
+
+@lru_cache(maxsize=256)
+def _gate(name: str, angle: float | None) -> Any:
+    gate = _STANDARD_GATES[name]
+    return gate if angle is None else gate.base_class(angle)

@@ -1,0 +1,108 @@
+"""The three kinds of operation that every circuit is flattened to."""
+
+import cmath
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+Matrix = NDArray[np.complex128]
+# (qubit, the value it must have), sorted by qubit.
+Literals = tuple[tuple[int, int], ...]
+
+TOLERANCE = 1e-12
+HADAMARD: Matrix = np.array([[1, 1], [1, -1]], dtype=complex) / math.sqrt(2)
+NOT: Matrix = np.array([[0, 1], [1, 0]], dtype=complex)
+
+
+class OneQubit(NamedTuple):
+    """Any gate on one qubit."""
+
+    qubit: int
+    matrix: Matrix
+
+
+class Toggle(NamedTuple):
+    """Flip ``target`` where all ``controls`` hold."""
+
+    controls: Literals
+    target: int
+
+
+class Phase(NamedTuple):
+    """Multiply by e^{i angle} where all ``literals`` hold. With none, it is a global phase."""
+
+    literals: Literals
+    angle: float
+
+
+Operation = OneQubit | Toggle | Phase
+
+
+def wrap_angle(angle: float) -> float:
+    """Return the angle in (−π, π], as exactly 0 or π when only rounding says otherwise."""
+    angle = math.remainder(angle, math.tau)
+    if abs(angle) < TOLERANCE:
+        return 0.0
+    return math.pi if math.pi - abs(angle) < TOLERANCE else angle
+
+
+def is_diagonal(matrix: Matrix) -> bool:
+    """Whether a one-qubit gate changes phases only."""
+    return bool(abs(matrix[0, 1]) < TOLERANCE)
+
+
+def is_flip(matrix: Matrix) -> bool:
+    """Whether a one-qubit gate is X, up to phases."""
+    return bool(abs(matrix[0, 0]) < TOLERANCE)
+
+
+def qubits_of(operation: Operation) -> list[int]:
+    """Return the qubits that an operation touches."""
+    if isinstance(operation, OneQubit):
+        return [operation.qubit]
+    if isinstance(operation, Toggle):
+        return [*(qubit for qubit, _ in operation.controls), operation.target]
+    return [qubit for qubit, _ in operation.literals]
+
+
+def relabelled(operation: Operation, qubits: list[int]) -> Operation:
+    """Return the operation with qubit i renamed to ``qubits[i]``."""
+    if isinstance(operation, OneQubit):
+        return OneQubit(qubits[operation.qubit], operation.matrix)
+    literals = tuple(sorted((qubits[qubit], value) for qubit, value in operation[0]))
+    if isinstance(operation, Toggle):
+        return Toggle(literals, qubits[operation.target])
+    return Phase(literals, operation.angle)
+
+
+def inverted(operation: Operation) -> Operation:
+    """Return the inverse."""
+    if isinstance(operation, OneQubit):
+        return OneQubit(operation.qubit, operation.matrix.conj().T)
+    if isinstance(operation, Phase):
+        return Phase(operation.literals, wrap_angle(-operation.angle))
+    return operation
+
+
+def controlled(operation: Operation, controls: Literals) -> list[Operation]:
+    """Return operations that apply this one only where ``controls`` hold."""
+    if isinstance(operation, Toggle):
+        return [Toggle(tuple(sorted(operation.controls + controls)), operation.target)]
+    if isinstance(operation, Phase):
+        return [Phase(tuple(sorted(operation.literals + controls)), operation.angle)]
+    qubit, matrix = operation
+    if abs(matrix - NOT).max() < TOLERANCE:
+        return [Toggle(controls, qubit)]
+    if not is_diagonal(matrix):
+        basis = np.linalg.qr(np.linalg.eig(matrix)[1])[0].astype(complex)
+        back = basis.conj().T
+        diagonal = OneQubit(qubit, np.diag(np.diag(back @ matrix @ basis)))
+        return [OneQubit(qubit, back), *controlled(diagonal, controls), OneQubit(qubit, basis)]
+    angles = [wrap_angle(cmath.phase(matrix[value, value])) for value in (0, 1)]
+    return [
+        Phase(tuple(sorted((*controls, (qubit, value)))), angle)
+        for value, angle in enumerate(angles)
+        if angle
+    ]

@@ -1,0 +1,163 @@
+"""Run a recipe on noiseless Aer, by whichever of two methods should be faster.
+
+An oracle that computes has too many ancillas to simulate. Its gates are evaluated on every input
+instead, and Aer applies the phase flips that they produce.
+"""
+
+import cmath
+import math
+from collections.abc import Callable, Iterator
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from qiskit import QuantumCircuit
+from qiskit.circuit.library import DiagonalGate
+from qiskit_aer.backends.backend_utils import MAX_QUBITS_STATEVECTOR
+
+from grover_qiskit.circuits import Recipe
+from grover_qiskit.circuits.amplifier import Run
+from grover_qiskit.circuits.choice import marked_by
+from grover_qiskit.circuits.oracles import Marker
+from grover_qiskit.errors import TooLargeError, shorten
+from grover_qiskit.execution.ideal import MATRIX_PRODUCT, STATEVECTOR, sample_ideal
+from grover_qiskit.execution.noisy import MAX_SECONDS
+from grover_qiskit.problems import MarkedStates, set_bits
+from grover_qiskit.transpiler.emit import append_operations
+from grover_qiskit.transpiler.ladder import ladder_sites, on_ladder
+from grover_qiskit.transpiler.operations import OneQubit, Operation, relabelled
+
+# Called with the work done so far and the work in all.
+Progress = Callable[[int, int], object]
+
+# Past this, one state's weight nears the size that Aer rounds to zero.
+MAX_SIMULATED_QUBITS = 40
+_MAX_LADDER_STATES = 2000
+_MAX_DIAGONAL_QUBITS = 24
+_CHUNK_SECONDS = 1.0
+_CHUNK_GATES = 60_000
+
+
+class _Method(NamedTuple):
+    seconds_per_step: float
+    name: str
+    uses_diagonal: bool
+
+
+class Simulation:
+    """A recipe that has been found small enough to simulate."""
+
+    def __init__(self, recipe: Recipe, shots: int) -> None:
+        self.recipe, self.shots = recipe, shots
+        problem, oracle = recipe.amplifier.problem, recipe.amplifier.oracle
+        self.width = problem.num_qubits + recipe.counting_qubits
+        if self.width > MAX_SIMULATED_QUBITS:
+            raise self._refusal(f"is past the limit of {MAX_SIMULATED_QUBITS} qubits")
+        self.is_evaluated = not isinstance(problem, MarkedStates)
+        self.table = marked_by(oracle, problem.num_qubits) if self.is_evaluated else None
+        self.num_marked = problem.count_solutions() if self.table is None else self.table.bit_count()
+        self.method = min(self._methods(), default=_Method(math.inf, STATEVECTOR, False))
+        sampling = shots * (self.width * 2e-6 if self.method.name == MATRIX_PRODUCT else 1e-6)
+        steps = min(recipe.schedule.iterations, 10**30) + 1
+        self.seconds = self.method.seconds_per_step * steps + sampling
+        if self.seconds > MAX_SECONDS:
+            raise self._refusal(f"would not fit in memory or in {MAX_SECONDS // 60} minutes")
+
+    @property
+    def description(self) -> str:
+        """How the counts were obtained, for the result."""
+        text = f"Aer's {self.method.name} method"
+        if self.is_evaluated:
+            text += ", applying the phase flips that the oracle's gates give on every input"
+        return text
+
+    def sample(self, seed: int, progress: Progress | None = None) -> dict[str, int]:
+        """Return counts of the recipe's measured wires."""
+        measured = [self._sites[self._wires[wire]] for wire in self.recipe.measured]
+        return sample_ideal(
+            self._chunks(progress), measured, method=self.method.name, shots=self.shots, seed=seed
+        )
+
+    def _refusal(self, reason: str) -> TooLargeError:
+        return TooLargeError(
+            f"Simulating {shorten(self.recipe.schedule.iterations)} iterations on {self.width} "
+            f"qubits for {self.shots:,} shots {reason}. A full search can be simulated up to about "
+            "32 qubits; `grover inspect` and `grover estimate` work at any size."
+        )
+
+    def _methods(self) -> Iterator[_Method]:
+        """Yield each method that applies. The constants are seconds on one core."""
+        start, marked, size = self.recipe.amplifier.start, self.num_marked, 2.0**self.width
+        gates = 2 * len(start.operations) + 2 * start.num_qubits
+        is_product = all(isinstance(op, OneQubit) or not op[0] for op in start.operations)
+        is_simple = (start.is_uniform or is_product) and not self.recipe.counting_qubits
+        if is_simple and marked <= _MAX_LADDER_STATES:
+            # The state is the start plus the marked states, which bounds the bond at each cut.
+            lows = [{state % 2**cut for state in self._marked} for cut in range(self.width)]
+            highs = [{state >> cut for state in self._marked} for cut in range(self.width)]
+            bonds = np.minimum([*map(len, lows)], [*map(len, highs)]) + (1 if is_product else 3)
+            rungs = 2 * self.width * (marked + 1) + (0 if is_product else 2 * gates)
+            yield _Method(rungs * 4e-5 * np.mean(1 + (bonds / 10) ** 3), MATRIX_PRODUCT, False)
+        if self.width < MAX_QUBITS_STATEVECTOR:
+            per_gate = 1e-5 + size * 2.5e-9
+            yield _Method((gates + marked * (start.num_qubits / 2 + 3)) * per_gate, STATEVECTOR, False)
+            entries = 2.0 ** (start.num_qubits + bool(self.recipe.counting_qubits))
+            if start.num_qubits <= _MAX_DIAGONAL_QUBITS:
+                yield _Method(gates * per_gate + entries * 1.5e-6, STATEVECTOR, True)
+
+    @cached_property
+    def _marked(self) -> list[int]:
+        problem = self.recipe.amplifier.problem
+        return list(problem.states) if isinstance(problem, MarkedStates) else set_bits(self.table or 0)
+
+    @property
+    def _wires(self) -> list[int]:
+        """Where each wire of the recipe goes once the ancillas are left out."""
+        data = self.recipe.amplifier.problem.num_qubits
+        return [*range(data), *[-1] * self.recipe.num_ancillas, *range(data, self.width)]
+
+    @property
+    def _sites(self) -> list[int]:
+        is_ladder = self.method.name == MATRIX_PRODUCT
+        return ladder_sites(self.width) if is_ladder else list(range(self.width))
+
+    def _piece(self, operations: list[Operation]) -> QuantumCircuit:
+        wires = self._wires
+        operations = [relabelled(operation, wires) for operation in operations]
+        if self.method.name == MATRIX_PRODUCT:
+            operations = list(on_ladder(operations, self.width))
+        circuit = QuantumCircuit(self._sites[-1] + 1)
+        append_operations(circuit, operations)
+        return circuit
+
+    def _step(self, run: Run) -> QuantumCircuit:
+        problem = self.recipe.amplifier.problem
+        reflection = self.recipe.amplifier.start.reflection(run.diffuser_phase, run.controls)
+        if not self.method.uses_diagonal:
+            marker = Marker.of_states(self._marked, problem.num_qubits)
+            flips = Marker(tuple(sorted(marker.cubes))).phase(run.oracle_phase, run.controls)
+            return self._piece(flips + reflection)
+        entries = np.ones(1 << problem.num_qubits, dtype=complex)
+        entries[self._marked] = cmath.exp(1j * run.oracle_phase)
+        entries = np.pad(entries, (len(entries) * len(run.controls), 0), constant_values=1)
+        qubits = [*range(problem.num_qubits), *(self._wires[wire] for wire, _ in run.controls)]
+        circuit = self._piece([])
+        circuit.append(DiagonalGate(entries.tolist()), qubits, copy=False)
+        return circuit.compose(self._piece(reflection), copy=False)
+
+    def _chunks(self, progress: Progress | None) -> Iterator[QuantumCircuit]:
+        chunk = self._piece(self.recipe.opening())
+        done, in_chunk, total = 0, 0, self.recipe.schedule.iterations
+        for run in self.recipe.runs():
+            step = self._step(run)
+            for _ in range(run.repeats):
+                is_full = in_chunk * self.method.seconds_per_step > _CHUNK_SECONDS
+                if is_full or len(chunk) > _CHUNK_GATES:
+                    yield chunk
+                    chunk, done, in_chunk = self._piece([]), done + in_chunk, 0
+                    if progress:
+                        progress(done, total)
+                chunk.compose(step, inplace=True, copy=False)
+                in_chunk += 1
+        chunk.compose(self._piece(self.recipe.closing()), inplace=True, copy=False)
+        yield chunk
