@@ -2,6 +2,7 @@
 
 import html
 import json
+from decimal import Decimal
 from typing import Any, ClassVar, Self
 
 from pydantic import BaseModel, ConfigDict, ValidationError
@@ -27,6 +28,10 @@ class Record(BaseModel):
         rows = self.summary()
         width = max(len(label) for label, _ in rows)
         return "\n".join(f"{label:<{width}}  {text}" for label, text in rows)
+
+    def __repr__(self) -> str:
+        rows = "; ".join(f"{label}: {text}" for label, text in self.summary())
+        return f"<{type(self).__name__} {rows}>"
 
     def _repr_html_(self) -> str:
         cell = 'style="text-align:left;vertical-align:top"'
@@ -66,13 +71,35 @@ class StoredRecord(Record):
             raise InputError(f"{path} is not a saved {cls.KIND}: {first_fault(error)}.") from None
 
 
+def amount(number: int) -> str:
+    """Return a count for reading, as a power of ten once it is long.
+
+    >>> amount(12345), amount(2**128)
+    ('12,345', '3.40e+38')
+    """
+    return f"{number:,}" if abs(number) < 10**15 else f"{Decimal(number):.2e}"
+
+
+def rate(value: float) -> str:
+    """Return a probability for reading, keeping the digits of a small one."""
+    return f"{value:.4f}" if value >= 0.001 or value == 0 else f"{value:.2e}"
+
+
+def seconds(value: float) -> str:
+    """Return a time in the unit that suits it."""
+    for unit, size in (("s", 1), ("ms", 1e-3)):
+        if value >= size:
+            return f"{value / size:.3g} {unit}"
+    return f"{value / 1e-6:.3g} us"
+
+
 def read_json(path: FilePath) -> Any:
     """Parse a JSON file, naming the line at fault."""
     return parse_json(read_text(path), path)
 
 
 def parse_json(text: str, path: FilePath) -> Any:
-    """Parse the JSON text that was read from ``path``. A repeated key would lose data: refuse it."""
+    """Parse the JSON text that was read from ``path``. A repeated key would lose data."""
 
     def unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
         merged: dict[str, Any] = {}

@@ -1,4 +1,4 @@
-"""Oracles, diffusers and whole searches as plain circuits, and the proof that an oracle is right."""
+"""Oracles, diffusers and searches as plain circuits, and the proof that an oracle is right."""
 
 from grover_qiskit.circuits.amplifier import Amplifier, Recipe
 from grover_qiskit.circuits.builders import (

@@ -18,9 +18,9 @@ from grover_qiskit.problems.limits import MAX_QUBITS
 from grover_qiskit.theory import (
     METHODS,
     Schedule,
+    best_iterations,
     exact_schedule,
     fixed_point_schedule,
-    best_iterations,
 )
 from grover_qiskit.transpiler.emit import append_operations
 from grover_qiskit.transpiler.flatten import flatten_gates
@@ -170,7 +170,11 @@ def choose_schedule(
         if method == "standard" and iterations is not None:
             return Schedule(whole_number("iterations", iterations))
         share = amplifier.share(num_solutions, initial_probability)
-        return exact_schedule(share, iterations) if method == "exact" else Schedule(best_iterations(share))
+        return (
+            exact_schedule(share, iterations)
+            if method == "exact"
+            else Schedule(best_iterations(share))
+        )
     states = amplifier.problem.num_states
     fewest = 1 if min_solutions is None else min_solutions
     least = Fraction(whole_number("min_solutions", fewest, minimum=1, maximum=states), states)

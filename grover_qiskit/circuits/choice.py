@@ -23,7 +23,9 @@ def check_problem(problem: object) -> None:
         )
 
 
-def choose_oracle(problem: Problem, oracle: str = "logic", max_ancillas: int | None = None) -> Oracle:
+def choose_oracle(
+    problem: Problem, oracle: str = "logic", max_ancillas: int | None = None
+) -> Oracle:
     """Return the oracle built from the problem's own terms, or from the list of its solutions."""
     check_problem(problem)
     one_of("oracle", oracle, ORACLES)

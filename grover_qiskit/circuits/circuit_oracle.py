@@ -38,7 +38,9 @@ class CircuitOracle(Frozen):
     verification: Verification
     _operations: tuple[Operation, ...]
 
-    def __init__(self, circuit: QuantumCircuit | FilePath, *, num_qubits: int | None = None) -> None:
+    def __init__(
+        self, circuit: QuantumCircuit | FilePath, *, num_qubits: int | None = None
+    ) -> None:
         if isinstance(circuit, FilePath):
             circuit = read_qasm(circuit)
         operations = flatten_gates(circuit, "An oracle")

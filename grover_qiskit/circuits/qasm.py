@@ -39,7 +39,7 @@ def read_qasm(path: FilePath) -> QuantumCircuit:
             circuit = _parse_version_2(text) if is_version_2 else qasm3.loads(text)
     except Exception as error:
         raise InputError(
-            f"{path}{_describe(error, complaints.getvalue())}. Mend the OpenQASM or export it again."
+            f"{path}{_describe(error, complaints.getvalue())}. Mend it or export it again."
         ) from None
     if not circuit.num_qubits:
         raise InputError(f"{path} declares no qubits. Check that it is an OpenQASM file.")

@@ -18,11 +18,9 @@ from grover_qiskit.transpiler.operations import (
 )
 
 
-
-
 @dataclass(frozen=True)
 class Start:
-    """Operations that prepare |s⟩ from |0…0⟩. ``is_uniform`` if |s⟩ is even over the search space."""
+    """Operations that prepare |s⟩ from |0…0⟩. ``is_uniform`` if it is even over the space."""
 
     num_qubits: int
     operations: tuple[Operation, ...]
@@ -63,7 +61,9 @@ def _without_resets(preparation: QuantumCircuit) -> QuantumCircuit:
     for item in preparation.data:
         gate = item.operation
         if isinstance(gate, Initialize) and touched.isdisjoint(item.qubits):
-            gate = next(i.operation for i in gate.definition if isinstance(i.operation, StatePreparation))
+            gate = next(
+                i.operation for i in gate.definition if isinstance(i.operation, StatePreparation)
+            )
         result.append(gate, item.qubits, item.clbits)
         touched.update(item.qubits)
     return result

@@ -71,7 +71,9 @@ class _Synthesis:
                 return self._in_groups(signals, first, budget, level)
         return self._multiplied_out(signals, first), ((first, 1),), 1
 
-    def _in_groups(self, signals: Sequence[Signal], first: int, budget: int, level: int) -> _Computed:
+    def _in_groups(
+        self, signals: Sequence[Signal], first: int, budget: int, level: int
+    ) -> _Computed:
         inputs = [signal for signal in signals if self.logic.gate(signal) is None]
         waiting = [signal for signal in signals if self.logic.gate(signal) is not None]
         cube = [((signal >> 1) - 1, 1 ^ (signal & 1)) for signal in inputs]

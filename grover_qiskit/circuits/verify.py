@@ -109,7 +109,9 @@ def verify_operations(operations: list[Operation], width: int, num_qubits: int) 
                 "Mark solutions with a phase of exactly π."
             )
         odd = np.packbits(np.broadcast_to(half_turns.round() % 2 == 1, size), bitorder="little")
-        pieces.append((signs ^ int.from_bytes(odd.tobytes(), "little")).to_bytes(len(odd), "little"))
+        pieces.append(
+            (signs ^ int.from_bytes(odd.tobytes(), "little")).to_bytes(len(odd), "little")
+        )
     table = int.from_bytes(b"".join(pieces), "little")
     phase = wrap_angle(reference or 0)
     is_real = abs(math.sin(phase)) < _TOLERANCE

@@ -58,7 +58,9 @@ class Wires:
                 if sum(claimed[wire] for wire in self._wires[node]) % 2 != value:
                     return None
                 continue
-            pivot = min(free, key=lambda wire: self._disturbance(node, wire)) if free[1:] else free[0]
+            pivot = (
+                min(free, key=lambda wire: self._disturbance(node, wire)) if free[1:] else free[0]
+            )
             if others := self._wires[node] - {pivot}:
                 self.toggles += [Toggle(((wire, 1),), pivot) for wire in sorted(others)]
                 for user in list(self._users[pivot]):

@@ -39,7 +39,9 @@ def lower_by_routing(
     best: tuple[float, Lowering] | None = None
     for trial in range(trials):
         centre = generator.choice(centres[: 1 + len(centres) // 3])
-        sites = sorted(range(chip.size), key=lambda s: (chip.distance[centre, s], generator.random()))
+        sites = sorted(
+            range(chip.size), key=lambda s: (chip.distance[centre, s], generator.random())
+        )
         sites = sites[: len(qubits)]
         if chip.distance[centre, sites[-1]] == chip.size:
             continue

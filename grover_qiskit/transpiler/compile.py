@@ -37,11 +37,6 @@ _TREE_ALWAYS_WINS = 5
 
 def compile_circuit(circuit: QuantumCircuit, target: Target, seed: int | None) -> QuantumCircuit:
     """Return the circuit in the target's gates, with its ``layout`` set."""
-    if not isinstance(circuit, QuantumCircuit):
-        raise InputError(
-            f"circuit must be a QuantumCircuit, got a {type(circuit).__name__}. "
-            "Build one with grover_circuit, or read one with read_qasm."
-        )
     seed = 0 if seed is None else whole_number("seed", seed) % 2**63
     if target.num_qubits and circuit.num_qubits > target.num_qubits:
         raise InputError(

@@ -1,11 +1,11 @@
 """What a circuit costs: depth, gates, qubits and time."""
 
 from collections import Counter
-from typing import Any
 
 from qiskit import QuantumCircuit
+from qiskit.transpiler import Target
 
-from grover_qiskit.records import Record
+from grover_qiskit.records import Record, amount, seconds
 
 
 class CircuitCost(Record):
@@ -27,10 +27,41 @@ class CircuitCost(Record):
     gate_counts: dict[str, int]
     duration: float | None
 
+    def extended(self, base: "CircuitCost", repeats: int) -> "CircuitCost":
+        """Return the cost if what this adds to ``base`` were repeated."""
 
-def circuit_cost(circuit: QuantumCircuit, backend: Any = None) -> CircuitCost:
-    """Return the cost of a circuit, with its duration on a ``BackendV2`` that it is written for."""
-    target = getattr(backend, "target", None)
+        def grown(mine: int, theirs: int) -> int:
+            return theirs + repeats * max(0, mine - theirs)
+
+        duration = None
+        if self.duration is not None and base.duration is not None and repeats < 2**1000:
+            duration = base.duration + repeats * max(0, self.duration - base.duration)
+        return CircuitCost(
+            depth=grown(self.depth, base.depth),
+            two_qubit_gates=grown(self.two_qubit_gates, base.two_qubit_gates),
+            two_qubit_depth=grown(self.two_qubit_depth, base.two_qubit_depth),
+            qubits=self.qubits,
+            gate_counts={
+                name: grown(count, base.gate_counts.get(name, 0))
+                for name, count in self.gate_counts.items()
+            },
+            duration=duration,
+        )
+
+    def summary(self) -> list[tuple[str, str]]:
+        gates = ", ".join(f"{name} {amount(count)}" for name, count in self.gate_counts.items())
+        rows = [
+            ("two-qubit gates", amount(self.two_qubit_gates)),
+            ("two-qubit depth", amount(self.two_qubit_depth)),
+            ("depth", amount(self.depth)),
+            ("qubits", str(self.qubits)),
+            ("gates", gates),
+        ]
+        return [*rows, ("duration", seconds(self.duration))] if self.duration else rows
+
+
+def measure_cost(circuit: QuantumCircuit, target: Target | None = None) -> CircuitCost:
+    """Return the cost of a circuit, with its duration on a target that it is written for."""
     index = {qubit: position for position, qubit in enumerate(circuit.qubits)}
     # For each qubit: depth, two-qubit depth and time so far.
     layers, pair_layers, clock = [0] * len(index), [0] * len(index), [0.0] * len(index)
@@ -66,7 +97,7 @@ def circuit_cost(circuit: QuantumCircuit, backend: Any = None) -> CircuitCost:
     )
 
 
-def _duration(target: Any, name: str, sites: tuple[int, ...]) -> float | None:
+def _duration(target: Target | None, name: str, sites: tuple[int, ...]) -> float | None:
     if target is None or name not in target:
         return None
     duration: float | None = getattr(target[name].get(sites), "duration", None)

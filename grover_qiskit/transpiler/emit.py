@@ -25,7 +25,7 @@ _NAMED = [(gate, gate.to_matrix()) for gate in (gates.HGate(), gates.XGate(), ga
 
 
 def append_operations(circuit: QuantumCircuit, operations: Iterable[Operation]) -> None:
-    """Append operations. A literal that must be 0 gets an X on each side, shared where it can be."""
+    """Append operations. A literal that must be 0 gets an X on each side, shared if possible."""
     wires = circuit.qubits
     flipped: set[int] = set()
     global_phase = 0.0
@@ -46,7 +46,9 @@ def append_operations(circuit: QuantumCircuit, operations: Iterable[Operation]) 
             add(gate, *expose(((operation.qubit, 1),)))
             global_phase += phase
         elif isinstance(operation, Toggle):
-            add(_toggle_gate(len(operation.controls)), *expose(operation.controls), operation.target)
+            add(
+                _toggle_gate(len(operation.controls)), *expose(operation.controls), operation.target
+            )
         elif not operation.literals:
             global_phase += operation.angle
         elif angle := wrap_angle(operation.angle):

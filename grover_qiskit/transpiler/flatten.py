@@ -15,7 +15,16 @@ from qiskit.circuit import (
     Instruction,
     InverseModifier,
 )
-from qiskit.circuit.library import CUGate, DiagonalGate, MCMTGate, MCPhaseGate, MCXGate, RC3XGate, RCCXGate, UnitaryGate
+from qiskit.circuit.library import (
+    CUGate,
+    DiagonalGate,
+    MCMTGate,
+    MCPhaseGate,
+    MCXGate,
+    RC3XGate,
+    RCCXGate,
+    UnitaryGate,
+)
 from qiskit.quantum_info import Operator, random_statevector
 
 from grover_qiskit.errors import InputError, TooLargeError, shorten

@@ -126,7 +126,7 @@ def _as_phases(operations: list[Operation], positions: set[int]) -> list[Operati
 def _stretches(
     operations: list[Operation],
 ) -> tuple[list[tuple[dict[int, Matrix], list[Operation]]], float]:
-    """Split at the one-qubit gates that cannot be pushed later. An X passes as a changed literal."""
+    """Split at one-qubit gates that cannot be pushed later. An X passes by changing literals."""
     stretches: list[tuple[dict[int, Matrix], list[Operation]]] = [({}, [])]
     pending: dict[int, Matrix] = {}
     touched: set[int] = set()

@@ -35,7 +35,9 @@ def loose_qubits(program: Program) -> set[int]:
     return measured.union(*(layer.gates for layer in program.layers))
 
 
-def place_rest(program: Program, lowering: Lowering, chip: Chip, num_qubits: int) -> list[int] | None:
+def place_rest(
+    program: Program, lowering: Lowering, chip: Chip, num_qubits: int
+) -> list[int] | None:
     """Return a site for every qubit, or ``None`` if the chip has too few."""
     homes = dict(lowering.homes)
     busy = {site for steps in lowering.steps.values() for step in steps for site in step.sites}

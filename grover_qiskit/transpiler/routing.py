@@ -11,12 +11,12 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from grover_qiskit.transpiler import gadgets
+from grover_qiskit.transpiler.agenda import Agenda
 from grover_qiskit.transpiler.board import CLEAN, FRESH, JUNK, Board, OutOfRoom
 from grover_qiskit.transpiler.chip import Chip
 from grover_qiskit.transpiler.gadgets import Step, mirror, two_qubit_count
 from grover_qiskit.transpiler.layers import Block
 from grover_qiskit.transpiler.operations import Literals, Toggle
-from grover_qiskit.transpiler.agenda import Agenda
 
 # Of the gates that could come next, this many are routed on trial.
 _SHORTLIST = 6
@@ -103,7 +103,9 @@ class Router:
             _adopt(board, moved)
             _apply(board, chosen)
             used = {qubit for qubit, _ in chosen.controls}
-            left = {qubit: value for qubit, value in left.items() if qubit not in used} | {result: 1}
+            left = {qubit: value for qubit, value in left.items() if qubit not in used} | {
+                result: 1
+            }
             if read_again is not None:
                 _discard(board, used.difference(read_again))
         return tuple(left.items())

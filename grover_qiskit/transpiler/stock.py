@@ -1,6 +1,7 @@
 """Qiskit's own transpiler: the rival of every lowering here, and the fallback."""
 
-from qiskit import AncillaRegister, QuantumCircuit
+from qiskit import QuantumCircuit
+from qiskit.circuit import AncillaQubit
 from qiskit.transpiler import Target, generate_preset_pass_manager
 
 from grover_qiskit.transpiler.chip import Chip
@@ -10,11 +11,7 @@ def stock_candidates(
     circuit: QuantumCircuit, target: Target, chip: Chip, seed: int, *, ancillas: int
 ) -> list[QuantumCircuit]:
     """Return level 3's result, and its result with more ancillas, both on working parts only."""
-    sources = [circuit]
-    if ancillas > 0:
-        sources.append(circuit.copy())
-        names = {register.name for register in (*circuit.qregs, *circuit.cregs)}
-        sources[1].add_register(AncillaRegister(ancillas, "spare" + "_" * max(map(len, names | {""}))))
+    sources = [circuit, with_ancillas(circuit, ancillas)] if ancillas > 0 else [circuit]
     results = []
     for source in sources:
         result = transpile_stock(source, target, seed)
@@ -22,6 +19,13 @@ def stock_candidates(
             result = transpile_stock(source, _working_part(target, chip), seed)
         results.append(result)
     return results
+
+
+def with_ancillas(circuit: QuantumCircuit, count: int) -> QuantumCircuit:
+    """Return a copy with idle qubits, which Qiskit's synthesis borrows for wide gates."""
+    wider = circuit.copy()
+    wider.add_bits([AncillaQubit() for _ in range(count)])
+    return wider
 
 
 def transpile_stock(circuit: QuantumCircuit, target: Target, seed: int) -> QuantumCircuit:

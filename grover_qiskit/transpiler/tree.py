@@ -23,7 +23,12 @@ _SEARCH_EFFORT = 60_000
 _MAX_WIDTH = 400
 _MAX_BRANCHES = 4
 # By (number of inputs, is a sieve).
-_GATES_PER_INPUT = {(2, False): (2, 1), (2, True): (2, 2), (3, False): (2, 2, 2), (3, True): (2, 2, 2)}
+_GATES_PER_INPUT = {
+    (2, False): (2, 1),
+    (2, True): (2, 2),
+    (3, False): (2, 2, 2),
+    (3, True): (2, 2, 2),
+}
 
 
 class Node(NamedTuple):
@@ -99,7 +104,9 @@ class _Grower:
 
     def gate(self, centre: int, other: int) -> float:
         """The loss of one two-qubit gate, with the two pulses that go with it."""
-        return self.chip.edge_loss[centre, other] + 2 * self.chip.pulse_loss[centre] + GATE_SURCHARGE
+        return (
+            self.chip.edge_loss[centre, other] + 2 * self.chip.pulse_loss[centre] + GATE_SURCHARGE
+        )
 
     def slot(self, site: int, lead: int, saved: float = 0) -> _Slot:
         chip, repeats = self.chip, self.reflections

@@ -1,0 +1,1 @@
+"""The verbs: plan, run, submit, sweep, search, count, minimize and estimate. None prints."""

@@ -6,7 +6,7 @@ instead, and Aer applies the phase flips that they produce.
 
 import cmath
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from functools import cached_property
 from typing import NamedTuple
 
@@ -26,9 +26,7 @@ from grover_qiskit.problems import MarkedStates, set_bits
 from grover_qiskit.transpiler.emit import append_operations
 from grover_qiskit.transpiler.ladder import ladder_sites, on_ladder
 from grover_qiskit.transpiler.operations import OneQubit, Operation, relabelled
-
-# Called with the work done so far and the work in all.
-Progress = Callable[[int, int], object]
+from grover_qiskit.workflows.options import Progress
 
 # Past this, one state's weight nears the size that Aer rounds to zero.
 MAX_SIMULATED_QUBITS = 40
@@ -54,8 +52,8 @@ class Simulation:
         if self.width > MAX_SIMULATED_QUBITS:
             raise self._refusal(f"is past the limit of {MAX_SIMULATED_QUBITS} qubits")
         self.is_evaluated = not isinstance(problem, MarkedStates)
-        self.table = marked_by(oracle, problem.num_qubits) if self.is_evaluated else None
-        self.num_marked = problem.count_solutions() if self.table is None else self.table.bit_count()
+        self.table = marked_by(oracle, problem.num_qubits) if self.is_evaluated else 0
+        self.num_marked = self.table.bit_count() if self.is_evaluated else len(self._marked)
         self.method = min(self._methods(), default=_Method(math.inf, STATEVECTOR, False))
         sampling = shots * (self.width * 2e-6 if self.method.name == MATRIX_PRODUCT else 1e-6)
         steps = min(recipe.schedule.iterations, 10**30) + 1
@@ -100,7 +98,9 @@ class Simulation:
             yield _Method(rungs * 4e-5 * np.mean(1 + (bonds / 10) ** 3), MATRIX_PRODUCT, False)
         if self.width < MAX_QUBITS_STATEVECTOR:
             per_gate = 1e-5 + size * 2.5e-9
-            yield _Method((gates + marked * (start.num_qubits / 2 + 3)) * per_gate, STATEVECTOR, False)
+            yield _Method(
+                (gates + marked * (start.num_qubits / 2 + 3)) * per_gate, STATEVECTOR, False
+            )
             entries = 2.0 ** (start.num_qubits + bool(self.recipe.counting_qubits))
             if start.num_qubits <= _MAX_DIAGONAL_QUBITS:
                 yield _Method(gates * per_gate + entries * 1.5e-6, STATEVECTOR, True)
@@ -108,7 +108,7 @@ class Simulation:
     @cached_property
     def _marked(self) -> list[int]:
         problem = self.recipe.amplifier.problem
-        return list(problem.states) if isinstance(problem, MarkedStates) else set_bits(self.table or 0)
+        return list(problem.states) if isinstance(problem, MarkedStates) else set_bits(self.table)
 
     @property
     def _wires(self) -> list[int]:

@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from grover_qiskit.errors import InputError
-from grover_qiskit.theory import Schedule, exact_schedule, best_iterations, fixed_point_schedule
+from grover_qiskit.theory import Schedule, best_iterations, exact_schedule, fixed_point_schedule
 
 shares = st.fractions(0, 1, max_denominator=200)
 
@@ -21,7 +21,9 @@ def by_matrices(schedule, share):
     return abs(state[0]) ** 2
 
 
-@given(shares, st.integers(0, 9), st.floats(0.1, 3.1), st.none() | st.just(0) | st.floats(0.01, 0.9))
+@given(
+    shares, st.integers(0, 9), st.floats(0.1, 3.1), st.none() | st.just(0) | st.floats(0.01, 0.9)
+)
 def test_closed_forms_match_matrices(share, iterations, phase, failure):
     schedule = Schedule(iterations, phase, failure)
     assert schedule.success(share) == pytest.approx(by_matrices(schedule, share), abs=1e-9)

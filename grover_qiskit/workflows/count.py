@@ -1,0 +1,176 @@
+"""Estimate how many solutions there are, or how likely a state preparation is to give one."""
+
+import math
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from typing import Any, ClassVar, Unpack
+
+from qiskit import QuantumCircuit
+
+from grover_qiskit.analysis.forecast import error_budget
+from grover_qiskit.analysis.likelihood import from_amplified_runs, from_phase_estimation
+from grover_qiskit.analysis.verdict import count_hits
+from grover_qiskit.circuits import Amplifier, Recipe, restore_problem
+from grover_qiskit.errors import TooLargeError, one_of, whole_number
+from grover_qiskit.problems import Problem
+from grover_qiskit.records import StoredRecord, amount
+from grover_qiskit.theory import Schedule
+from grover_qiskit.workflows import noise
+from grover_qiskit.workflows.options import BackendOptions, Seed, split_options
+from grover_qiskit.workflows.runner import Counts, Runner
+from grover_qiskit.workflows.simulation import Simulation
+
+COUNT_METHODS = ("phase-estimation", "likelihood")
+MAX_COUNTING_BITS = 16
+DEFAULT_SHOTS = 128
+
+_QUICK_SECONDS = 10
+_LEAST_USEFUL_CHANCE = 0.2
+
+
+class CountResult(StoredRecord):
+    """An estimate of M, or of the success chance of a state preparation.
+
+    Attributes:
+        quantity: ``solutions`` or ``probability``: what ``estimate`` and ``interval`` are of.
+        estimate: The likeliest value.
+        interval: Its 95% interval.
+        error_bound: What theory allows. For phase estimation, the bound of Brassard, Høyer, Mosca
+            and Tapp on a single shot; for likelihood, two Cramér-Rao errors without noise.
+        oracle_calls: Over all shots.
+        iterations: Oracle calls in one shot of each circuit.
+        counts: For each circuit, of its counting qubits or its data qubits.
+    """
+
+    KIND: ClassVar[str] = "count"
+
+    description: str
+    backend: str
+    source: str
+    method: str
+    quantity: str
+    estimate: int | float
+    interval: tuple[int | float, int | float]
+    error_bound: float
+    oracle_calls: int
+    iterations: list[int]
+    counts: list[dict[str, int]]
+
+    def summary(self) -> list[tuple[str, str]]:
+        low, high = self.interval
+        return [
+            ("problem", self.description),
+            ("method", f"{self.method}, with up to {amount(max(self.iterations))} iterations"),
+            ("counts from", self.source),
+            (self.quantity, f"{self.estimate:.7g} (95% interval {low:.7g} to {high:.7g})"),
+            ("error bound", f"{self.error_bound:.2g} by theory"),
+            ("oracle calls", amount(self.oracle_calls)),
+        ]
+
+
+def count(
+    problem: Problem,
+    backend: Any = "aer",
+    *,
+    method: str | None = None,
+    counting_bits: int | None = None,
+    shots: int = DEFAULT_SHOTS,
+    seed: Seed = None,
+    state_preparation: QuantumCircuit | None = None,
+    **options: Unpack[BackendOptions],
+) -> CountResult:
+    """Estimate the number of solutions with quantum circuits.
+
+    Args:
+        problem: What is counted.
+        backend: As for :func:`run`.
+        method: ``"phase-estimation"`` controls the iteration. ``"likelihood"`` runs plain searches
+            of 0, 1, 2, 4, … iterations, and is far shallower. By default the first is used where
+            Aer can do it in seconds, and the second elsewhere, devices included.
+        counting_bits: t. Either method makes 2^t − 1 oracle calls per shot, and each bit halves
+            the error. By default about n/2, or as many as the device can bear.
+        shots: Of each circuit.
+        seed: Fixes a local run.
+        state_preparation: With a circuit A, the chance that A|0⟩ is a solution is estimated.
+        options: Any of :class:`BackendOptions`.
+    """
+    runner = Runner(
+        backend, problem, *split_options(options, BackendOptions, shots=shots, seed=seed)
+    )
+    return count_with(runner, runner.amplifier(problem, state_preparation), method, counting_bits)
+
+
+def count_with(
+    runner: Runner, amplifier: Amplifier, method: str | None, bits: int | None
+) -> CountResult:
+    """Count on a runner that is already set up."""
+    if bits is not None:
+        bits = whole_number("counting_bits", bits, minimum=1, maximum=MAX_COUNTING_BITS)
+    usual_bits = min(MAX_COUNTING_BITS - 2, max(3, math.ceil(amplifier.problem.num_qubits / 2)))
+    phase_bits = bits or usual_bits + 2
+    recipes = [Recipe(amplifier, Schedule(2**phase_bits - 1), phase_bits)]
+    if method is None:
+        method = "phase-estimation" if _is_quick(runner, recipes[0]) else "likelihood"
+    one_of("method", method, COUNT_METHODS)
+    if method == "likelihood":
+        steps = [0, *(2**power for power in range(bits or usual_bits))]
+        losses = noise.losses(runner, amplifier, steps)
+        while not bits and len(steps) > 2 and noise.clean_chance(losses[-1]) < _LEAST_USEFUL_CHANCE:
+            del steps[-1], losses[-1]
+        recipes = [Recipe(amplifier, Schedule(k)) for k in steps]
+    elif runner.kind == "ideal":
+        losses = [0.0]
+    else:
+        losses = [sum(error_budget(runner.compile(recipes[0]), runner.backend))]
+    context = {
+        "workflow": "count",
+        "problem": amplifier.problem.to_dict(),
+        "method": method,
+        "quantity": "solutions" if amplifier.start.is_uniform else "probability",
+        "iterations": [recipe.schedule.iterations for recipe in recipes],
+        "losses": losses,
+    }
+    if runner.kind == "device":
+        objection = noise.objection(runner, losses[:2][-1])
+        counts = runner.wait(runner.submit(recipes, context, objection=objection)).counts or []
+    else:
+        counts = runner.simulate(recipes)
+    return finish_count({**context, "source": runner.source}, counts, runner.name)
+
+
+def finish_count(context: Mapping[str, Any], counts: Sequence[Counts], backend: str) -> CountResult:
+    """Turn the counts of a counting job into its result."""
+    problem, steps = restore_problem(context["problem"]), context["iterations"]
+    shots = [sum(each.values()) for each in counts]
+    if context["method"] == "likelihood":
+        hits = [count_hits(each, problem.is_solution) for each in counts]
+        share, low, high = from_amplified_runs(steps, hits, shots, context["losses"])
+        step = sum(n * (2 * k + 1) ** 2 for k, n in zip(steps, shots, strict=True)) ** -0.5
+    else:
+        share, low, high = from_phase_estimation(counts[0], context["losses"][0])
+        step = math.pi / (steps[0] + 1)
+    bound = 2 * step * math.sqrt(share * (1 - share)) + step**2
+    estimate: float = share
+    if context["quantity"] == "solutions":
+        size = problem.num_states
+        estimate, bound = round(share * size), bound * size
+        low, high = min(estimate, math.ceil(low * size)), max(estimate, math.floor(high * size))
+    return CountResult(
+        description=problem.description,
+        backend=backend,
+        source=context["source"],
+        method=context["method"],
+        quantity=context["quantity"],
+        estimate=estimate,
+        interval=(low, high),
+        error_bound=bound,
+        oracle_calls=sum(k * n for k, n in zip(steps, shots, strict=True)),
+        iterations=steps,
+        counts=list(counts),
+    )
+
+
+def _is_quick(runner: Runner, recipe: Recipe) -> bool:
+    with suppress(TooLargeError):
+        return runner.kind == "ideal" and Simulation(recipe, 1).seconds < _QUICK_SECONDS
+    return False

@@ -1,0 +1,147 @@
+"""The record of a sweep: its results, and a curve for each problem and backend."""
+
+import csv
+import io
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from typing import ClassVar, Self
+
+from grover_qiskit.analysis.decay import fit_decay
+from grover_qiskit.analysis.verdict import interval
+from grover_qiskit.files import FilePath, write_file
+from grover_qiskit.records import Record, StoredRecord, rate
+from grover_qiskit.workflows.result import Result
+
+
+class Point(Record):
+    """One iteration count, pooled over the random marked states if there are any."""
+
+    iterations: int
+    shots: int
+    success_rate: float
+    interval: tuple[float, float]
+    predicted: float
+    classical: float
+    two_qubit_gates: int | None
+
+
+class Curve(Record):
+    """Success against iterations, fitted as noise + amplitude e^{−decay k} (predicted − noise).
+
+    Attributes:
+        noise_rate: The success rate of random bits.
+        decay: Per iteration, or ``None`` if the points cannot tell.
+        decay_error: Its standard error.
+        best_iterations: Where the measured rate was highest.
+    """
+
+    description: str
+    backend: str
+    method: str
+    num_qubits: int
+    num_solutions: int
+    chance: float
+    noise_rate: float
+    points: list[Point]
+    decay: float | None
+    decay_error: float | None
+    amplitude: float | None
+    best_iterations: int
+
+    def summary(self) -> list[tuple[str, str]]:
+        rows = [("problem", self.description), ("backend", self.backend)]
+        for point in self.points:
+            low, high = map(rate, point.interval)
+            text = (
+                f"{rate(point.success_rate)} ({low} to {high}), predicted {rate(point.predicted)}"
+            )
+            rows.append((f"k = {point.iterations}", text))
+        rows.append(("best measured k", str(self.best_iterations)))
+        if self.decay is not None:
+            rows.append(("decay per iteration", f"{self.decay:.4f} +/- {self.decay_error:.4f}"))
+        return rows
+
+
+class Sweep(StoredRecord):
+    """The results of a sweep in order, and their curves."""
+
+    KIND: ClassVar[str] = "sweep"
+
+    curves: list[Curve]
+    results: list[Result]
+
+    @classmethod
+    def of(cls, labelled: Iterable[tuple[str, Result]]) -> Self:
+        """Gather results into one curve for each label and backend."""
+        labelled = list(labelled)
+        groups: dict[tuple[str, str], list[Result]] = defaultdict(list)
+        for label, result in labelled:
+            groups[label, result.backend].append(result)
+        curves = [_curve(label, results) for (label, _), results in groups.items()]
+        return cls(curves=curves, results=[result for _, result in labelled])
+
+    def summary(self) -> list[tuple[str, str]]:
+        return [row for curve in self.curves for row in curve.summary()]
+
+    def save_csv(self, path: FilePath) -> None:
+        """Write one row for each point of each curve."""
+        shared = ["description", "backend", "method", "num_qubits", "num_solutions", "chance"]
+        own = [name for name in Point.model_fields if name != "interval"]
+        text = io.StringIO()
+        writer = csv.writer(text)
+        writer.writerow(["format", *shared, *own, "interval_low", "interval_high"])
+        for curve in self.curves:
+            start = [self.FORMAT, *(_inert(getattr(curve, name)) for name in shared)]
+            for point in curve.points:
+                writer.writerow([*start, *(getattr(point, name) for name in own), *point.interval])
+        write_file(path, text.getvalue())
+
+
+def _inert(value: object) -> object:
+    """Keep a spreadsheet from taking users' text for a formula."""
+    is_live = isinstance(value, str) and value.lstrip().startswith(("=", "+", "-", "@"))
+    return f"'{value}" if is_live else value
+
+
+def _curve(label: str, results: Sequence[Result]) -> Curve:
+    first = results[0]
+    points = [
+        _point([result for result in results if result.iterations == steps])
+        for steps in sorted({result.iterations for result in results})
+    ]
+    fit = fit_decay(
+        [point.iterations for point in points],
+        [point.success_rate for point in points],
+        [point.predicted for point in points],
+        [point.shots for point in points],
+        first.noise_rate,
+    )
+    return Curve(
+        description=label,
+        backend=first.backend,
+        method=first.method,
+        num_qubits=first.num_qubits,
+        num_solutions=first.num_solutions,
+        chance=first.chance,
+        noise_rate=first.noise_rate,
+        points=points,
+        decay=fit.rate if fit else None,
+        decay_error=fit.error if fit else None,
+        amplitude=fit.amplitude if fit else None,
+        best_iterations=max(points, key=lambda point: point.success_rate).iterations,
+    )
+
+
+def _point(results: Sequence[Result]) -> Point:
+    shots = sum(result.shots for result in results)
+    hits = sum(round(result.success_rate * result.shots) for result in results)
+    gates = [result.cost.two_qubit_gates for result in results if result.cost and result.layout]
+    return Point(
+        iterations=results[0].iterations,
+        shots=shots,
+        success_rate=hits / shots,
+        interval=interval(hits, shots),
+        predicted=sum(result.predicted * result.shots for result in results) / shots,
+        classical=sum(result.classical * result.shots for result in results) / shots,
+        two_qubit_gates=max(gates, default=None),
+    )

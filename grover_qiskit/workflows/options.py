@@ -1,0 +1,127 @@
+"""The options that the workflows share. Each has one name in Python, flags, JSON and TOML."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, fields
+from typing import Any, TypedDict
+
+import numpy as np
+from pydantic import ValidationError
+
+from grover_qiskit.errors import InputError, shorten, suggestion, whole_number
+from grover_qiskit.execution import DeviceOptions
+from grover_qiskit.records import first_fault
+
+MAX_SHOTS = 10_000_000
+
+Seed = int | np.random.Generator | None
+# Called with the work done so far and the work in all.
+Progress = Callable[[int, int], object]
+
+
+class BackendOptions(TypedDict, total=False):
+    """Options of every workflow that runs circuits.
+
+    Attributes:
+        oracle: ``"logic"``, or ``"table"`` to list the solutions, which are found classically.
+        max_ancillas: The most ancillas for the oracle. By default, what fits on the backend.
+        dynamical_decoupling: Protect idle qubits. By default on for devices, off for snapshots.
+        twirling: Randomise gates and readout on a device. It rounds the shots up.
+        idle_noise: Let a snapshot's qubits decay while they wait.
+        service: A ``QiskitRuntimeService``, in place of the saved account or the environment.
+        instance: The IBM instance to charge. By default, only free ones are used.
+        batch: An IBM ``Batch`` to join, or ``True`` for a new one.
+        force: Spend QPU time even if the run is forecast to look like chance.
+        confirm: Called with a ``Quote`` before QPU time is spent. Return false to stop.
+        progress: Called with the work done so far and the work in all.
+        on_status: Called with a line of text whenever a device job's status changes.
+    """
+
+    oracle: str
+    max_ancillas: int | None
+    dynamical_decoupling: bool | None
+    twirling: bool
+    idle_noise: bool
+    service: Any
+    instance: str | None
+    batch: Any
+    force: bool
+    confirm: Callable[[Any], bool] | None
+    progress: Progress | None
+    on_status: Callable[[str], object] | None
+
+
+class RunOptions(BackendOptions, total=False):
+    """Further options of ``plan``, ``run``, ``submit`` and ``sweep``.
+
+    Attributes:
+        num_solutions: M, if known. By default it is counted classically.
+        initial_probability: The chance that ``state_preparation`` alone gives a solution.
+        min_solutions: For fixed-point search, the fewest solutions there may be. Default 1.
+        failure: For fixed-point search, the chance of failure that is tolerated. Default 0.1.
+        postselect: Also report the rate among shots whose ancillas read 0.
+        correct_readout: Also report the rate with readout errors undone.
+    """
+
+    num_solutions: int | None
+    initial_probability: float | None
+    min_solutions: int | None
+    failure: float | None
+    postselect: bool
+    correct_readout: bool
+
+
+class Settings(DeviceOptions):
+    """The options that shape a result, as they are stored with it."""
+
+    iterations: int | None = None
+    shots: int = 1024
+    seed: int | None = None
+    method: str = "standard"
+    num_solutions: int | None = None
+    initial_probability: float | None = None
+    min_solutions: int | None = None
+    failure: float | None = None
+    oracle: str = "logic"
+    max_ancillas: int | None = None
+    postselect: bool = False
+    correct_readout: bool = False
+
+    def device_options(self) -> DeviceOptions:
+        """Return the part that the execution package needs."""
+        return DeviceOptions(**{name: getattr(self, name) for name in DeviceOptions.model_fields})
+
+
+@dataclass(frozen=True)
+class Access:
+    """The options that reach a backend or the user, and are never stored."""
+
+    service: Any = None
+    instance: str | None = None
+    batch: Any = None
+    force: bool = False
+    confirm: Callable[[Any], bool] | None = None
+    progress: Progress | None = None
+    on_status: Callable[[str], object] | None = None
+
+
+def split_options(
+    options: Mapping[str, Any], allowed: type, **named: Any
+) -> tuple[Settings, Access]:
+    """Check a workflow's extra ``options`` against the ``allowed`` ones, and add the ``named``."""
+    known = list(allowed.__annotations__)
+    for name in options:
+        if name not in known:
+            near = suggestion(name, [*known, *named])
+            raise InputError(f"There is no option {shorten(name)} here.{near}")
+    values = {**options, **named}
+    access = Access(**{f.name: values.pop(f.name) for f in fields(Access) if f.name in values})
+    if isinstance(values.get("seed"), np.random.Generator):
+        values["seed"] = int(values["seed"].integers(2**62))
+    values["shots"] = whole_number("shots", values.get("shots", 1), minimum=1, maximum=MAX_SHOTS)
+    for name in ("iterations", "seed", "num_solutions", "min_solutions", "max_ancillas"):
+        if values.get(name) is not None:
+            values[name] = whole_number(name, values[name])
+    try:
+        return Settings(**values), access
+    except ValidationError as error:
+        raise InputError(f"Bad option {first_fault(error)}.") from None

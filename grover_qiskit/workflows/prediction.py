@@ -1,0 +1,100 @@
+"""What theory expects of a search, before any backend is involved."""
+
+import math
+from fractions import Fraction
+
+from grover_qiskit.analysis.verdict import Expectation
+from grover_qiskit.circuits import Amplifier
+from grover_qiskit.circuits.builders import choose_schedule
+from grover_qiskit.errors import warn
+from grover_qiskit.records import Record, amount
+from grover_qiskit.theory import Schedule, classical_probability, solution_share
+from grover_qiskit.workflows.options import Settings
+
+# Counting takes a moment up to here, so a stated M is checked.
+_MAX_CHECKED_QUBITS = 20
+
+
+class Prediction(Record):
+    """The figures that counts are compared with.
+
+    Attributes:
+        description: The problem, in a few words.
+        num_qubits: n, the data qubits.
+        num_states: N, the size of the search space.
+        num_solutions: M.
+        iterations: k, the oracle calls in each shot.
+        method: ``standard``, ``exact`` or ``fixed-point``.
+        predicted: The success rate without noise.
+        chance: The success rate with no iteration: M/N, or that of the state preparation.
+        classical: The success rate of k classical checks and one last guess.
+    """
+
+    description: str
+    num_qubits: int
+    num_states: int
+    num_solutions: int
+    iterations: int
+    method: str
+    predicted: float
+    chance: float
+    classical: float
+
+    @property
+    def noise_rate(self) -> float:
+        """The success rate of random bits."""
+        return self.num_solutions / 2**self.num_qubits
+
+    def heading(self) -> list[tuple[str, str]]:
+        """Return the rows that say what is searched, and how."""
+        size = f"N = {amount(self.num_states)}, M = {amount(self.num_solutions)}"
+        steps = f"k = {amount(self.iterations)}"
+        return [
+            ("problem", self.description),
+            ("search", f"n = {self.num_qubits}, {size}, {steps}, {self.method}"),
+        ]
+
+    def expectation(self) -> Expectation:
+        """Return the rates that a verdict needs."""
+        return Expectation(self.predicted, self.chance, self.classical, self.noise_rate)
+
+
+def predict(amplifier: Amplifier, settings: Settings) -> tuple[Schedule, Fraction, Prediction]:
+    """Return the schedule that the settings ask for, the start's share, and the prediction."""
+    problem, count = amplifier.problem, settings.num_solutions
+    if count is None:
+        count = problem.count_solutions()
+    else:
+        solution_share(num_states=problem.num_states, num_solutions=count)
+        if problem.num_qubits <= _MAX_CHECKED_QUBITS and problem.count_solutions() != count:
+            warn(f"num_solutions is {count}, but the problem has {problem.count_solutions()}.")
+    share = amplifier.share(count, settings.initial_probability)
+    schedule = choose_schedule(
+        amplifier,
+        method=settings.method,
+        iterations=settings.iterations,
+        num_solutions=count,
+        initial_probability=settings.initial_probability,
+        min_solutions=settings.min_solutions,
+        failure=settings.failure,
+    )
+    steps = schedule.iterations
+    if amplifier.start.is_uniform:
+        classical = classical_probability(
+            num_states=problem.num_states, num_solutions=count, iterations=steps
+        )
+    else:
+        # A sampler may repeat itself, so its draws are independent.
+        classical = -math.expm1((steps + 1) * math.log1p(-share)) if share < 1 else 1.0
+    prediction = Prediction(
+        description=problem.description,
+        num_qubits=problem.num_qubits,
+        num_states=problem.num_states,
+        num_solutions=count,
+        iterations=steps,
+        method=settings.method,
+        predicted=schedule.success(share),
+        chance=float(share),
+        classical=classical,
+    )
+    return schedule, share, prediction

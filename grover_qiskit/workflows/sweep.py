@@ -1,0 +1,258 @@
+"""Run a search over iteration counts, sizes and backends."""
+
+import hashlib
+import json
+import random
+import secrets
+from collections.abc import Iterable, Iterator, Sequence
+from concurrent.futures import BrokenExecutor, Executor, as_completed
+from itertools import islice
+from typing import Any, NamedTuple, Unpack
+
+import numpy as np
+from qiskit import QuantumCircuit
+
+from grover_qiskit.circuits import Amplifier
+from grover_qiskit.circuits.choice import check_problem
+from grover_qiskit.errors import BackendError, InputError, TooLargeError, whole_number
+from grover_qiskit.execution import JobRecord, list_jobs
+from grover_qiskit.files import FilePath
+from grover_qiskit.problems import MarkedStates, Problem
+from grover_qiskit.problems.limits import MAX_QUBITS
+from grover_qiskit.workflows.curves import Sweep
+from grover_qiskit.workflows.executors import open_executor
+from grover_qiskit.workflows.options import Access, RunOptions, Seed, Settings, split_options
+from grover_qiskit.workflows.plan import make_plan
+from grover_qiskit.workflows.prediction import predict
+from grover_qiskit.workflows.result import Result
+from grover_qiskit.workflows.run import results_of, run_locally, submit_plans
+from grover_qiskit.workflows.runner import Runner
+from grover_qiskit.workflows.sweep_folder import SweepFolder
+
+MAX_POINTS = 10_000
+_DEFAULT_POINTS = 24
+
+
+class _Task(NamedTuple):
+    key: str
+    label: str
+    backend: int
+    problem: Problem
+    settings: Settings
+
+
+def sweep(
+    problem: Problem | Sequence[Problem] | None = None,
+    backend: Any = "aer",
+    *,
+    iterations: Iterable[int] | int | None = None,
+    num_qubits: Iterable[int] | int | None = None,
+    random_states: int | None = None,
+    shots: int = 1024,
+    seed: Seed = None,
+    method: str = "standard",
+    state_preparation: QuantumCircuit | None = None,
+    output: FilePath | None = None,
+    workers: int = 1,
+    scheduler: str | None = None,
+    executor: Executor | None = None,
+    **options: Unpack[RunOptions],
+) -> Sweep:
+    """Measure success against the iteration count, and fit its decay.
+
+    Each point has its own seed, so the results do not depend on where or in what order they run.
+    A device gets all its points in one job.
+
+    Args:
+        problem: One problem or several. Leave it out to give ``num_qubits``.
+        backend: One backend or a list, each as for :func:`run`.
+        iterations: The counts to try. By default, from 0 to the first dip after the peak.
+        num_qubits: Sizes to sweep, each with one random marked state.
+        random_states: Average over this many random choices of the marked states.
+        output: A folder that keeps each finished point. The same call then does only the rest.
+        workers: Local processes. A script that uses them needs ``if __name__ == "__main__":``.
+        scheduler: The address of a Dask scheduler.
+        executor: Any ``concurrent.futures.Executor``.
+
+    The other arguments are those of :func:`run`.
+    """
+    settings, access = split_options(options, RunOptions, shots=shots, seed=seed, method=method)
+    folder = None if output is None else SweepFolder(output)
+    if settings.seed is None:
+        drawn = folder.seed() if folder else secrets.randbits(48)
+        settings = settings.model_copy(update={"seed": drawn})
+    problems = _labelled_problems(problem, num_qubits, random_states, settings)
+    widest = max((each for _, each in problems), key=lambda each: each.num_qubits)
+    backends = _listed("backend", backend)
+    runners = [Runner(each, widest, settings, access) for each in backends]
+    tasks = _tasks(problems, runners, iterations, state_preparation)
+    done = {t.key: found for t in tasks if folder and (found := folder.finished(t.key))}
+    missing = [task for task in tasks if task.key not in done]
+
+    def finished() -> Iterator[tuple[_Task, Result]]:
+        jobs = [
+            (runner, own, _submit(runner, own, state_preparation, folder))
+            for index, runner in enumerate(runners)
+            if runner.kind == "device" and (own := [t for t in missing if t.backend == index])
+        ]
+        local = [task for task in missing if runners[task.backend].kind != "device"]
+        with open_executor(executor, workers, scheduler) as pool:
+            yield from _simulate(local, backends, state_preparation, pool)
+        for runner, own, job in jobs:
+            results = dict(zip(job.context["keys"], results_of(runner.wait(job)), strict=True))
+            yield from ((task, results[task.key]) for task in own)
+
+    for task, result in finished():
+        done[task.key] = result
+        if folder:
+            folder.keep(task.key, task.label, result)
+        if access.progress:
+            access.progress(len(done), len(tasks))
+    whole = Sweep.of((task.label, done[task.key]) for task in tasks)
+    if folder:
+        folder.finish(whole)
+    return whole
+
+
+def submit_sweep(
+    runner: Runner, problem: Problem, iterations: Iterable[int], preparation: QuantumCircuit | None
+) -> JobRecord:
+    """Send one problem's iteration counts as one job."""
+    tasks = _tasks([(problem.description, problem)], [runner], iterations, preparation)
+    return _submit(runner, tasks, preparation, None)
+
+
+def _listed(name: str, value: Any) -> list[Any]:
+    is_many = isinstance(value, Iterable) and not isinstance(value, str)
+    values = list(islice(value, MAX_POINTS + 1)) if is_many else [value]
+    if not values:
+        raise InputError(f"{name} is empty. Give at least one.")
+    return values
+
+
+def _labelled_problems(
+    problem: Any, sizes: Any, random_states: int | None, settings: Settings
+) -> list[tuple[str, Problem]]:
+    if (problem is None) == (sizes is None):
+        raise InputError("Give a problem or num_qubits (sizes such as 3..5), but not both.")
+    if problem is None:
+        widths = [
+            whole_number("num_qubits", n, minimum=1, maximum=MAX_QUBITS)
+            for n in _listed("num_qubits", sizes)
+        ]
+        problem = [MarkedStates(0, num_qubits=width) for width in dict.fromkeys(widths)]
+        random_states = 1 if random_states is None else random_states
+    problems = _listed("problem", problem)
+    for each in problems:
+        check_problem(each)
+    if random_states is None:
+        labels = [each.description for each in problems]
+        return [
+            (label if labels.count(label) == 1 else f"{label} (#{position + 1})", each)
+            for position, (label, each) in enumerate(zip(labels, problems, strict=True))
+        ]
+    draws = whole_number("random_states", random_states, minimum=1, maximum=MAX_POINTS)
+    if not all(isinstance(each, MarkedStates) for each in problems):
+        raise InputError("random_states redraws marked states. Use it with those or num_qubits.")
+    return [
+        _redrawn(each, draws, f"{settings.seed} {i}") for each in problems for i in range(draws)
+    ]
+
+
+def _redrawn(model: MarkedStates, draws: int, seed: str) -> tuple[str, Problem]:
+    generator, states = random.Random(f"{seed} {model.num_states}"), set[int]()
+    while len(states) < len(model.states):
+        states.add(generator.randrange(model.num_states))
+    label = f"{len(states)} marked of {model.num_states}, {draws} random draw(s)"
+    return label, MarkedStates(states, num_qubits=model.num_qubits, num_states=model.num_states)
+
+
+def _tasks(
+    problems: list[tuple[str, Problem]],
+    runners: list[Runner],
+    iterations: Any,
+    preparation: QuantumCircuit | None,
+) -> list[_Task]:
+    given = None if iterations is None else _listed("iterations", iterations)
+    tasks: dict[str, _Task] = {}
+    for index, runner in enumerate(runners):
+        for position, (label, problem) in enumerate(problems):
+            amplifier = runner.amplifier(problem, preparation)
+            start = [np.round(op[1], 12).tolist() for op in amplifier.start.operations]
+            start += [op[0] for op in amplifier.start.operations]
+            draw = [each for each, _ in problems[:position]].count(label)
+            shared = json.dumps([problem.to_dict(), draw, runner.name, repr(start)])
+            for steps in given or _default_iterations(amplifier, runner.settings):
+                update = {"iterations": whole_number("iterations", steps)}
+                identity = shared + runner.settings.model_copy(update=update).model_dump_json(
+                    exclude_defaults=True
+                )
+                key = hashlib.sha256(identity.encode()).hexdigest()[:20]
+                settings = runner.settings.model_copy(update=update | {"seed": int(key[:12], 16)})
+                tasks[key] = _Task(key, label, index, problem, settings)
+                if len(tasks) > MAX_POINTS:
+                    raise TooLargeError(f"A sweep has at most {MAX_POINTS:,} points. Use fewer.")
+    return list(tasks.values())
+
+
+def _default_iterations(amplifier: Amplifier, settings: Settings) -> range:
+    usual = predict(amplifier, settings)[0].iterations
+    first, last = usual if settings.method == "exact" else 0, max(4, 2 * usual + 1)
+    return range(first, last + 1, 1 + last // _DEFAULT_POINTS)
+
+
+def _simulate(
+    tasks: list[_Task],
+    backends: list[Any],
+    preparation: QuantumCircuit | None,
+    pool: Executor | None,
+) -> Iterator[tuple[_Task, Result]]:
+    def arguments(task: _Task) -> tuple[Any, Problem, Settings, QuantumCircuit | None]:
+        return backends[task.backend], task.problem, task.settings, preparation
+
+    if pool is None:
+        yield from ((task, _run_point(*arguments(task))) for task in tasks)
+        return
+    # The longest points go first, so that no worker is left with one at the end.
+    tasks = sorted(tasks, key=lambda task: (task.problem.num_qubits, task.settings.iterations))
+    futures = {pool.submit(_run_point, *arguments(task)): task for task in reversed(tasks)}
+    try:
+        yield from ((futures[future], future.result()) for future in as_completed(futures))
+    except BrokenExecutor:
+        raise BackendError(
+            "A worker process died. Run the sweep again: with an output folder it resumes. In a "
+            'script, call sweep under `if __name__ == "__main__":`.'
+        ) from None
+    finally:
+        for future in futures:
+            future.cancel()
+
+
+def _run_point(
+    backend: Any, problem: Problem, settings: Settings, preparation: QuantumCircuit | None
+) -> Result:
+    runner = Runner(backend, problem, settings, Access())
+    return run_locally(runner, make_plan(runner, runner.amplifier(problem, preparation), settings))
+
+
+def _submit(
+    runner: Runner,
+    tasks: list[_Task],
+    preparation: QuantumCircuit | None,
+    folder: SweepFolder | None,
+) -> JobRecord:
+    """Send the tasks as one job, unless an earlier run of this folder's sweep already did."""
+    context = {
+        "workflow": "sweep",
+        "labels": [task.label for task in tasks],
+        "keys": [task.key for task in tasks],
+        "folder": str(folder.path.resolve()) if folder else None,
+    }
+    for job in list_jobs() if folder else ():
+        is_ours = job.context.get("folder") == context["folder"]
+        covers = {task.key for task in tasks} <= set(job.context.get("keys", ()))
+        if is_ours and covers and job.status not in ("failed", "cancelled"):
+            return job
+    amplifiers = {task.problem: runner.amplifier(task.problem, preparation) for task in tasks}
+    plans = [make_plan(runner, amplifiers[task.problem], task.settings) for task in tasks]
+    return submit_plans(runner, plans, context)
