@@ -1,0 +1,36 @@
+"""Plan a search, see its forecast, then submit it and fetch the result.
+
+python examples/ibm_hardware.py                # a snapshot with noise: free, needs no account
+python examples/ibm_hardware.py ibm_kingston   # the device: asks before it spends QPU time
+"""
+
+import sys
+
+import grover_qiskit as gq
+
+backend = sys.argv[1] if len(sys.argv) > 1 else "fake_kingston"
+problem = gq.MarkedStates("1011")
+
+
+def ask(quote):
+    print(quote)
+    return input("Spend this QPU time? [y/N] ").strip().lower() in ("y", "yes")
+
+
+try:
+    # With noise, fewer iterations can do better than the ideal number.
+    iterations = gq.plan(problem, backend, seed=1).best_iterations
+    print(gq.plan(problem, backend, iterations=iterations, seed=1), end="\n\n")
+
+    # Only a real device calls ask, since a snapshot costs nothing.
+    job = gq.submit(problem, backend, iterations=iterations, seed=1, confirm=ask)
+    print("Job:", job.id)
+    print(f"You may stop now, and get the result later with `grover fetch {job.id}`.\n")
+
+    result = gq.fetch(job.id, on_status=print)
+except gq.GroverError as error:
+    sys.exit(str(error))
+
+print(result)
+print()
+print("Most frequent outcome:", max(result.counts, key=result.counts.get))
