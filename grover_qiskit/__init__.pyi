@@ -31,6 +31,14 @@ from .theory import grover_angle as grover_angle
 from .theory import optimal_iterations as optimal_iterations
 from .theory import success_probability as success_probability
 from .transpiler.cost import CircuitCost as CircuitCost
+from .views.amplitudes import plot_amplitudes as plot_amplitudes
+from .views.counts import plot_counts as plot_counts
+from .views.layout import plot_layout as plot_layout
+from .views.plots import save_plot as save_plot
+from .views.report import write_report as write_report
+from .views.rotation import plot_rotation as plot_rotation
+from .views.scaling import plot_scaling as plot_scaling
+from .views.sweep import plot_sweep as plot_sweep
 from .workflows.backends import BackendChoice as BackendChoice
 from .workflows.backends import backends as backends
 from .workflows.count import CountResult as CountResult
@@ -56,6 +64,8 @@ from .workflows.run import compare as compare
 from .workflows.run import run as run
 from .workflows.runner import Quote as Quote
 from .workflows.saved import load as load
+from .workflows.scaling import Scaling as Scaling
+from .workflows.scaling import scaling as scaling
 from .workflows.search import SearchResult as SearchResult
 from .workflows.search import search as search
 from .workflows.sweep import sweep as sweep

@@ -1,0 +1,110 @@
+"""A search as a rotation in the plane of the solutions and the other states."""
+
+import math
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.patches import Circle, FancyArrowPatch
+
+from grover_qiskit.problems import Problem
+from grover_qiskit.records import amount, rate
+from grover_qiskit.views import canvas
+from grover_qiskit.workflows.amplitudes import Rotation
+
+_MAX_DRAWN_ITERATIONS = 12
+# Labels on the unit circle that are closer than this would touch.
+_LABEL_GAP = 0.2
+_REACH = 1.32
+
+
+def plot_rotation(
+    problem: Problem, *, iterations: int | None = None, ax: Axes | None = None
+) -> Figure:
+    """Draw the state after each iteration, and the two reflections that make the last one.
+
+    Args:
+        problem: What is searched. It may have any size at which its solutions can be counted.
+        iterations: By default, the best number. Past 12, only the start and the last two states
+            are drawn.
+        ax: Where to draw.
+    """
+    canvas.check_axes(ax)
+    return draw_rotation(Rotation.of(problem, iterations), problem.description, ax)
+
+
+def draw_rotation(rotation: Rotation, description: str, ax: Axes | None) -> Figure:
+    """Draw a rotation that is already known."""
+    figure, ax = canvas.open_axes(ax, 6, 6.4)
+    last = rotation.iterations
+    drawn = range(last + 1) if last <= _MAX_DRAWN_ITERATIONS else (0, last - 1, last)
+    tips = {steps: _tip(rotation.angle(steps)) for steps in drawn}
+    ax.add_patch(Circle((0, 0), 1, fill=False, color=canvas.PALE))
+    ax.axvline(0, color=canvas.PALE, linewidth=1)
+    oracle_mirror = ax.axhline(0, color=canvas.VERMILION, linewidth=1, linestyle=":")
+    [diffuser_mirror] = ax.plot(*np.outer(tips[0], (-1, 1)), ":", color=canvas.GREEN, linewidth=1.2)
+    for steps, tip in tips.items():
+        width, alpha = (2.2, 1.0) if steps == last else (1.2, 0.45)
+        _arrow(ax, (0, 0), tip, f"k = {steps}", color=canvas.BLUE, width=width, alpha=alpha)
+    entries: list[canvas.Entry] = [(canvas.swatch(canvas.BLUE), "state after k iterations")]
+    if last:
+        x, y = tips[last - 1]
+        _arrow(ax, (0, 0), (x, -y), "flipped", color=canvas.GREY, width=1.2)
+        _arrow(ax, (x, y), (x, -y), "oracle", color=canvas.VERMILION, width=1.8)
+        _arrow(ax, (x, -y), tips[last], "diffuser", color=canvas.GREEN, width=1.8)
+        entries += [
+            (canvas.swatch(canvas.VERMILION), "1. the oracle reflects"),
+            (canvas.swatch(canvas.GREEN), "2. the diffuser reflects"),
+            (canvas.swatch(canvas.GREY), "state after the last oracle call"),
+            (oracle_mirror, "about the other states"),
+            (diffuser_mirror, "about the start"),
+        ]
+    _label_tips(ax, tips)
+    ticks = (-1, -0.5, 0, 0.5, 1)
+    ax.set(xlim=(-_REACH, _REACH), ylim=(-1.15, 1.2), xticks=ticks, yticks=ticks, aspect="equal")
+    ax.set_xlabel("amplitude of the other states (bad)")
+    ax.set_ylabel("amplitude of the solutions (good)")
+    title = (
+        f"{canvas.plain(description, 52)}\nθ = {math.degrees(rotation.angle(0)):.3g}°; "
+        f"success {rate(rotation.success)} at k = {amount(last)}"
+    )
+    canvas.add_heading(ax, title, entries, columns=2)
+    return figure
+
+
+def _tip(angle: float) -> tuple[float, float]:
+    return math.cos(angle), math.sin(angle)
+
+
+def _arrow(
+    ax: Axes,
+    start: tuple[float, float],
+    end: tuple[float, float],
+    name: str,
+    *,
+    color: str,
+    width: float,
+    alpha: float = 1,
+) -> None:
+    arrow = FancyArrowPatch(start, end, arrowstyle="-|>", mutation_scale=13, shrinkA=0, shrinkB=0)
+    arrow.set(color=color, linewidth=width, alpha=alpha, label=name, zorder=3)
+    ax.add_patch(arrow)
+
+
+def _label_tips(ax: Axes, tips: dict[int, tuple[float, float]]) -> None:
+    """Label the last state, the start, and those others that there is room for."""
+    labelled: list[tuple[float, float]] = []
+    for steps in (max(tips), *tips):
+        x, y = tips[steps]
+        if all(math.dist((x, y), other) > _LABEL_GAP for other in labelled):
+            labelled.append((x, y))
+            ax.text(
+                1.16 * x,
+                1.08 * y,
+                f"k = {amount(steps)}" if steps < 1000 or abs(x) < 0.5 else "end",
+                color=canvas.BLUE,
+                fontsize=9,
+                ha="center",
+                va="center",
+                bbox={"color": "white", "pad": 1},
+            )

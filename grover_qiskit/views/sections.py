@@ -1,0 +1,192 @@
+"""What the report says about each kind of record."""
+
+import base64
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+from matplotlib.figure import Figure
+
+from grover_qiskit.analysis.verdict import SENTENCES
+from grover_qiskit.errors import InputError
+from grover_qiskit.records import amount, rate
+from grover_qiskit.views import canvas
+from grover_qiskit.views.counts import plot_counts
+from grover_qiskit.views.layout import plot_layout
+from grover_qiskit.views.progress import plot_history, plot_rounds
+from grover_qiskit.views.sweep import plot_sweep
+from grover_qiskit.workflows.count import CountResult
+from grover_qiskit.workflows.curves import Curve, Sweep
+from grover_qiskit.workflows.minimize import MinimizeResult
+from grover_qiskit.workflows.result import Result
+from grover_qiskit.workflows.saved import Saved
+from grover_qiskit.workflows.search import SearchResult
+
+_DPI = 130
+_MAX_OPEN_ROWS = 25
+_TONES = {"matches_theory": "good", "beats_classical": "good", "no_signal": "bad"}
+_NOISE_CAVEAT = "Counts from a noise model are simulated. A real device usually does worse."
+
+Rows = Sequence[tuple[str, str]]
+
+
+class Picture(NamedTuple):
+    """A PNG in base 64, and the words that stand for it."""
+
+    content: str
+    caption: str
+
+
+class Table(NamedTuple):
+    """Rows under column headings. One that is not open starts folded."""
+
+    title: str
+    note: str
+    columns: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    is_open: bool
+
+
+@dataclass
+class Section:
+    """One record's part of the page. ``facts`` and ``details`` are titled lists of rows."""
+
+    kind: str
+    heading: str
+    verdict: str
+    tone: str = "neutral"
+    notes: list[str] = field(default_factory=list)
+    facts: dict[str, Rows] = field(default_factory=dict)
+    pictures: list[Picture] = field(default_factory=list)
+    tables: list[Table] = field(default_factory=list)
+    details: dict[str, Rows] = field(default_factory=dict)
+
+
+def describe(record: Saved) -> Section:
+    """Return the section for a record."""
+    if isinstance(record, Result):
+        return _result(record)
+    return _sweep(record) if isinstance(record, Sweep) else _answer(record)
+
+
+def _result(result: Result) -> Section:
+    section = Section(
+        "Run",
+        f"{result.description} on {result.backend}",
+        SENTENCES[result.verdict],
+        _TONES.get(result.verdict, "neutral"),
+        _caveats([result.source]),
+        facts={"Result": result.summary()},
+        pictures=[_picture(plot_counts(result), "Each measured string's share of the shots.")],
+        details=_provenance([result]),
+    )
+    if result.cost:
+        title = "Cost on the chip" if result.layout else "Cost, before transpiling"
+        section.details = {title: result.cost.summary(), **section.details}
+    if result.layout:
+        try:
+            section.pictures.append(_picture(plot_layout(result), "The qubits used on the chip."))
+        except InputError:
+            section.notes.append(f"There is no snapshot of {result.backend} to draw the layout on.")
+    return section
+
+
+def _sweep(sweep: Sweep) -> Section:
+    picture = _picture(plot_sweep(sweep), "Measured success against the number of iterations.")
+    verdicts = Counter(result.verdict for result in sweep.results)
+    tally = ", ".join(f"{count} {_words(verdict)}" for verdict, count in verdicts.most_common())
+    tones = {_TONES.get(verdict, "neutral") for verdict in verdicts}
+    runs = [
+        (run.description, run.backend, amount(run.iterations), rate(run.success_rate), run.verdict)
+        for run in sweep.results
+    ]
+    columns = ("problem", "backend", "k", "measured", "verdict")
+    return Section(
+        "Sweep",
+        f"{_few(curve.description for curve in sweep.curves)} "
+        f"on {_few(curve.backend for curve in sweep.curves)}",
+        f"Verdicts of {len(runs):,} run(s): {tally}.",
+        tones.pop() if len(tones) == 1 else "neutral",
+        _caveats(result.source for result in sweep.results),
+        pictures=[picture],
+        tables=[*map(_curve_table, sweep.curves), Table("Every run", "", columns, runs, False)],
+        details=_provenance(sweep.results),
+    )
+
+
+def _curve_table(curve: Curve) -> Table:
+    columns = ["k", "measured", "95% interval", "predicted", "classical", "shots"]
+    has_gates = any(point.two_qubit_gates is not None for point in curve.points)
+    rows = [
+        [
+            amount(point.iterations),
+            rate(point.success_rate),
+            " to ".join(map(rate, point.interval)),
+            rate(point.predicted),
+            rate(point.classical),
+            amount(point.shots),
+            *([amount(point.two_qubit_gates or 0)] if has_gates else []),
+        ]
+        for point in curve.points
+    ]
+    note = f"The best measured k is {amount(curve.best_iterations)}."
+    if curve.decay is not None and curve.decay_error is not None:
+        note += f" The decay per iteration is {curve.decay:.4f} ± {curve.decay_error:.4f}."
+    columns += ["two-qubit gates"] * has_gates
+    title = f"{curve.description} on {curve.backend}"
+    return Table(title, note, columns, rows, len(rows) <= _MAX_OPEN_ROWS)
+
+
+def _answer(record: SearchResult | CountResult | MinimizeResult) -> Section:
+    rows, pictures = record.summary(), []
+    if isinstance(record, SearchResult):
+        kind, answer = "Search", "answer"
+        pictures = [_picture(plot_rounds(record), "The iterations of each round.")]
+    elif isinstance(record, CountResult):
+        kind, answer = "Count", record.quantity
+    else:
+        kind = "Maximum" if record.maximize else "Minimum"
+        answer = kind.lower()
+        if record.history:
+            pictures = [_picture(plot_history(record), "Each value that was the best so far.")]
+    return Section(
+        kind,
+        f"{record.description} on {record.backend}",
+        f"{answer.capitalize()}: {dict(rows)[answer]}",
+        notes=_caveats([record.source]),
+        facts={"Result": rows},
+        pictures=pictures,
+    )
+
+
+def _provenance(results: Sequence[Result]) -> dict[str, Rows]:
+    return {
+        "Settings": _common([result.settings.to_dict() for result in results]),
+        "Versions": _common([result.versions for result in results]),
+    }
+
+
+def _common(mappings: Sequence[Mapping[str, Any]]) -> Rows:
+    """Return a row for each key that is set, with the few values that it takes."""
+    keys = dict.fromkeys(key for each in mappings for key in each if each[key] is not None)
+    return [(key, _few(str(each[key]) for each in mappings if key in each)) for key in keys]
+
+
+def _few(texts: Iterable[str], limit: int = 3) -> str:
+    distinct = list(dict.fromkeys(texts))
+    if len(distinct) <= limit:
+        return ", ".join(distinct)
+    return f"{distinct[0]} and {len(distinct) - 1:,} others"
+
+
+def _words(verdict: str) -> str:
+    return f"“{verdict.replace('_', ' ')}”"
+
+
+def _caveats(sources: Iterable[str]) -> list[str]:
+    return [_NOISE_CAVEAT] if any(map(canvas.is_noise_model, sources)) else []
+
+
+def _picture(figure: Figure, caption: str) -> Picture:
+    return Picture(base64.b64encode(canvas.render(figure, "png", dpi=_DPI)).decode(), caption)
