@@ -1,0 +1,1 @@
+"""Measurements beside Qiskit and other toolkits. Run ``python -m benchmarks --help``."""

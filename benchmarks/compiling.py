@@ -1,0 +1,83 @@
+"""Compile a search for a chip: here, or with Qiskit's level 3 at its best."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from typing import NamedTuple
+
+from qiskit import QuantumCircuit, transpile
+from qiskit.providers import BackendV2
+
+import grover_qiskit as gq
+from benchmarks.cases import Case
+from benchmarks.measure import clear_caches, timed
+
+SEEDS = range(5)
+# Every way gets the first seed, and this many of the best get the other seeds too.
+FINALISTS = 3
+
+
+class Compiled(NamedTuple):
+    """A circuit for a chip.
+
+    Attributes:
+        way: How it was written.
+        source: The circuit before it was compiled.
+        clean_chance: Of a shot with no gate or readout error, by the calibration.
+        seconds: Of this one transpiler run.
+    """
+
+    way: str
+    source: QuantumCircuit
+    circuit: QuantumCircuit
+    cost: gq.CircuitCost
+    clean_chance: float
+    seconds: float
+
+
+def fewest_gates(compiled: Compiled) -> tuple[float, ...]:
+    """Rank by two-qubit gates, and then by their depth."""
+    return compiled.cost.two_qubit_gates, compiled.cost.two_qubit_depth
+
+
+def fewest_errors(compiled: Compiled) -> tuple[float, ...]:
+    """Rank by the chance of a clean shot."""
+    return (-compiled.clean_chance,)
+
+
+def compile_ours(problem: Case, iterations: int, backend: BackendV2) -> Compiled:
+    """Return what ``gq.run`` would send to the chip, compiled once from cold caches."""
+    # A plan fits the oracle's ancillas to the chip.
+    circuit = gq.plan(problem, backend, iterations=iterations).logical_circuit
+    clear_caches()
+    return _priced("transpile_for", circuit, *timed(gq.transpile_for, circuit, backend), backend)
+
+
+def level_3_runs(
+    way: str, circuit: QuantumCircuit, backend: BackendV2, seeds: Sequence[int] = SEEDS
+) -> Iterator[Compiled]:
+    """Yield Qiskit's level 3 result for each seed."""
+    for seed in seeds:
+        result = timed(transpile, circuit, backend, optimization_level=3, seed_transpiler=seed)
+        yield _priced(way, circuit, *result, backend)
+
+
+def best_of(
+    ways: Mapping[str, QuantumCircuit],
+    backend: BackendV2,
+    rank: Callable[[Compiled], tuple[float, ...]],
+) -> Compiled | None:
+    """Return the best over the ways and seeds, or ``None`` if no way fits on the chip."""
+    distinct: dict[str, QuantumCircuit] = {}
+    for way, circuit in ways.items():
+        if circuit.num_qubits <= backend.num_qubits and circuit not in distinct.values():
+            distinct[way] = circuit
+    runs = [next(level_3_runs(way, circuit, backend)) for way, circuit in distinct.items()]
+    for finalist in sorted(runs, key=rank)[:FINALISTS]:
+        runs += level_3_runs(finalist.way, finalist.source, backend, SEEDS[1:])
+    return min(runs, key=rank, default=None)
+
+
+def _priced(
+    way: str, source: QuantumCircuit, circuit: QuantumCircuit, seconds: float, backend: BackendV2
+) -> Compiled:
+    clean_chance = gq.forecast(circuit, backend, ideal=1, chance=0).calibrated
+    return Compiled(way, source, circuit, gq.circuit_cost(circuit), clean_chance, seconds)
