@@ -3,6 +3,7 @@
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
+from matplotlib.ticker import MaxNLocator
 
 from grover_qiskit.problems import Problem
 from grover_qiskit.views import canvas
@@ -24,19 +25,20 @@ def plot_amplitudes(
     canvas.check_axes(ax)
     trace = trace_amplitudes(problem, iterations=iterations)
     rows, columns = (len(trace.steps), 2) if trace.steps else (1, 1)
-    figure, ax = canvas.open_axes(ax, 7.2, 1.5 + 1.35 * rows)
-    panels = canvas.split_axes(ax, rows, columns)
+    figure, ax = canvas.open_axes(ax, 7.2, 1.5 + 1.45 * rows)
     entries: list[canvas.Entry] = [
         (Patch(color=canvas.BLUE), "solution"),
         (Patch(color=canvas.PALE), "other"),
     ]
-    before = trace.start
     if trace.steps:
         entries += [
             (canvas.swatch(canvas.INK, marker="_", linestyle=""), "before"),
             (canvas.swatch(canvas.VERMILION, linestyle="--", linewidth=1), "mean"),
         ]
-    else:
+    canvas.add_heading(ax, canvas.plain(problem.description), entries, columns=4)
+    panels = canvas.split_axes(ax, rows, columns)
+    before = trace.start
+    if not trace.steps:
         _draw_bars(ax, trace, before, "start")
     for index, step in enumerate(trace.steps):
         left, right = panels[2 * index : 2 * index + 2]
@@ -47,7 +49,6 @@ def plot_amplitudes(
             panel.axhline(step.mean, color=canvas.VERMILION, linestyle="--", linewidth=1)
         before = step.inverted
     _label_axes(panels, columns, trace, problem.num_qubits)
-    canvas.add_heading(ax, canvas.plain(problem.description), entries, columns=4)
     return figure
 
 
@@ -67,10 +68,16 @@ def _draw_bars(
 def _label_axes(panels: list[Axes], columns: int, trace: Trace, width: int) -> None:
     size = len(trace.start)
     ticks = range(0, size, -(-size // _MAX_TICKS))
-    lowest = min((min(*step.flipped, *step.inverted) for step in trace.steps), default=0)
+    values = [
+        0,
+        *trace.start,
+        *(x for step in trace.steps for x in (*step.flipped, *step.inverted)),
+    ]
+    low, high = min(values), max(values)
     for index, panel in enumerate(panels):
-        # The space above 1 holds the caption.
-        panel.set(ylim=(min(lowest, 0) - 0.1, 1.4), yticks=[0, 1] if lowest > -0.9 else [-1, 0, 1])
+        # The space at the top holds the caption.
+        panel.set_ylim(low - 0.04 * (high - low), high + 0.22 * (high - low))
+        panel.yaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
         panel.set_xticks(ticks, [f"{state:0{width}b}" for state in ticks], family="monospace")
         is_bottom, is_left = index >= len(panels) - columns, index % columns == 0
         panel.tick_params(labelsize=8, labelbottom=is_bottom, labelleft=is_left)

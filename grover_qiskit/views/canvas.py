@@ -7,7 +7,9 @@ from typing import Any
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.legend import Legend
 from matplotlib.lines import Line2D
+from PIL import Image
 
 from grover_qiskit.errors import InputError, shorten
 
@@ -22,6 +24,8 @@ INK, GREY, PALE = "#222222", "#767676", "#C9C9C9"
 _LEGEND_ROW_POINTS = 14
 _LEGEND_FONT_POINTS = 9
 _NOTEBOOK_DPI = 90
+# Axes end up at least this much wider than they are before the figure is laid out.
+_LAYOUT_GAIN = 1.12
 
 Entry = tuple[Artist, str]
 
@@ -30,13 +34,21 @@ class Plot(Figure):
     """A figure that pyplot does not track, so it cannot leak or show twice in a notebook."""
 
     def _repr_png_(self) -> bytes:
-        return render(self, "png", dpi=_NOTEBOOK_DPI)
+        return small_png(self, dpi=_NOTEBOOK_DPI)
 
 
 def render(figure: Figure, kind: str, *, dpi: int = 150) -> bytes:
     """Return the figure as a file's content."""
     stream = io.BytesIO()
     figure.savefig(stream, format=kind, dpi=dpi, facecolor="white")
+    return stream.getvalue()
+
+
+def small_png(figure: Figure, *, dpi: int) -> bytes:
+    """Return a PNG with a palette. It looks the same, and keeps notebooks and pages small."""
+    image = Image.open(io.BytesIO(render(figure, "png", dpi=dpi))).convert("RGB")
+    stream = io.BytesIO()
+    image.quantize(method=Image.Quantize.MAXCOVERAGE).save(stream, "png")
     return stream.getvalue()
 
 
@@ -93,10 +105,20 @@ def swatch(color: str, **style: Any) -> Line2D:
 
 
 def add_heading(ax: Axes, title: str, entries: Sequence[Entry], *, columns: int) -> None:
-    """Put a title and a legend above the axes, where they cannot cover the data."""
+    """Put a title above the axes, and a legend in as many of ``columns`` as fit their width."""
+    room = _LAYOUT_GAIN * ax.get_position(original=True).width * ax.figure.bbox.width
+    while _add_legend(ax, entries, columns).get_window_extent().width > room and columns > 1:
+        columns -= 1
     rows = -(-len(entries) // columns)
     pad = 10 + rows * _LEGEND_ROW_POINTS
     ax.set_title(title, loc="left", fontsize=10.5, pad=pad, parse_math=False, usetex=False)
+    if isinstance(ax.figure, Plot):
+        ax.figure.set_figheight(
+            ax.figure.get_figheight() + max(0, rows - 3) * _LEGEND_ROW_POINTS / 72
+        )
+
+
+def _add_legend(ax: Axes, entries: Sequence[Entry], columns: int) -> Legend:
     # The labels are set afterwards, because a legend drops those that start with an underscore.
     legend = ax.legend(
         [handle for handle, _ in entries],
@@ -113,6 +135,7 @@ def add_heading(ax: Axes, title: str, entries: Sequence[Entry], *, columns: int)
     legend.set_in_layout(False)
     for text, (_, label) in zip(legend.get_texts(), entries, strict=True):
         text.set(text=label, parse_math=False, usetex=False)
+    return legend
 
 
 def is_noise_model(source: str) -> bool:

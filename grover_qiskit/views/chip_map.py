@@ -24,6 +24,16 @@ def site_places(chip: BackendV2) -> NDArray[np.float64]:
     return _unfolded(chip)
 
 
+def free_direction(places: NDArray[np.float64], site: int) -> NDArray[np.float64]:
+    """Return a diagonal unit step from a qubit that leads clear of the others, for its label."""
+    steps = np.array([(1, 1), (-1, 1), (1, -1), (-1, -1)]) / 2**0.5
+    others = np.delete(places, site, axis=0)
+    gaps = np.linalg.norm((places[site] + 0.7 * steps)[:, None] - others, axis=2).min(axis=1)
+    # Keeping to the first that is clear stops the labels of neighbours from meeting.
+    step: NDArray[np.float64] = steps[gaps.clip(max=0.7).argmax()]
+    return step
+
+
 def _unfolded(chip: BackendV2) -> NDArray[np.float64]:
     """Place qubits so that distances match hops, by stress majorisation."""
     size = chip.num_qubits

@@ -13,7 +13,7 @@ from qiskit.providers import BackendV2
 from grover_qiskit.errors import InputError, shorten
 from grover_qiskit.execution import get_backend
 from grover_qiskit.views import canvas
-from grover_qiskit.views.chip_map import couplers, site_places
+from grover_qiskit.views.chip_map import couplers, free_direction, site_places
 from grover_qiskit.workflows.plan import Plan
 from grover_qiskit.workflows.result import Result
 
@@ -55,8 +55,9 @@ def plot_layout(
     left, bottom = places.min(axis=0) - 0.8
     ax.set(xlim=(left, left + span[0]), ylim=(bottom, bottom + span[1]), aspect="equal")
     ax.set_anchor("NW")
+    links = couplers(chip)
     for is_used, color, width in ((False, canvas.PALE, 1), (True, canvas.INK, 2.5)):
-        edges = [places[list(edge)] for edge in couplers(chip) if (set(edge) <= used) == is_used]
+        edges = [places[list(edge)] for edge in links if (set(edge) <= used) == is_used]
         ax.add_collection(LineCollection(edges, colors=color, linewidths=width, zorder=1))
     room = np.array(ax.get_window_extent().size) * 72 / figure.dpi / span
     size = min(_MAX_MARKER_POINTS, 0.8 * room.min())
@@ -72,13 +73,16 @@ def plot_layout(
         for x, y, site in zip(xs, ys, sites, strict=True):
             ax.text(x, y, str(site), color=ink, fontsize=0.4 * size, ha="center", va="center")
     for qubit, site in enumerate(data):
+        x, y = 0.95 * size * free_direction(places, site)
         ax.annotate(
             f"q{qubit}",
             places[site],
-            (0.42 * size, 0.46 * size),
+            (x, y),
             textcoords="offset points",
             color=canvas.BLUE,
             fontsize=0.46 * size,
+            ha="center",
+            va="center",
         )
     title = (
         f"{canvas.plain(record.description)}\n"

@@ -1,6 +1,7 @@
 """A search as a rotation in the plane of the solutions and the other states."""
 
 import math
+from fractions import Fraction
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -13,20 +14,23 @@ from grover_qiskit.views import canvas
 from grover_qiskit.workflows.amplitudes import Rotation
 
 _MAX_DRAWN_ITERATIONS = 12
+_MAX_LABELLED_ITERATIONS = 1000
 # Labels on the unit circle that are closer than this would touch.
 _LABEL_GAP = 0.2
-_REACH = 1.32
+_REACH = 1.4
+# Near either axis, the arrows of the two reflections would lie on top of each other.
+_CLEAREST_ANGLE = 0.4
 
 
 def plot_rotation(
     problem: Problem, *, iterations: int | None = None, ax: Axes | None = None
 ) -> Figure:
-    """Draw the state after each iteration, and the two reflections that make the last one.
+    """Draw the state after each iteration, and the two reflections that make one of them.
 
     Args:
         problem: What is searched. It may have any size at which its solutions can be counted.
-        iterations: By default, the best number. Past 12, only the start and the last two states
-            are drawn.
+        iterations: By default, the best number. Past 12, only the start, the end and the
+            iteration whose reflections are shown are drawn.
         ax: Where to draw.
     """
     canvas.check_axes(ax)
@@ -35,9 +39,11 @@ def plot_rotation(
 
 def draw_rotation(rotation: Rotation, description: str, ax: Axes | None) -> Figure:
     """Draw a rotation that is already known."""
-    figure, ax = canvas.open_axes(ax, 6, 6.4)
+    figure, ax = canvas.open_axes(ax, 6, 6)
     last = rotation.iterations
-    drawn = range(last + 1) if last <= _MAX_DRAWN_ITERATIONS else (0, last - 1, last)
+    theta = rotation.angle(0)
+    shown = min(last, max(1, round(Fraction(_CLEAREST_ANGLE) / Fraction(2 * theta or 1))))
+    drawn = range(last + 1) if last <= _MAX_DRAWN_ITERATIONS else (0, shown - 1, shown, last)
     tips = {steps: _tip(rotation.angle(steps)) for steps in drawn}
     ax.add_patch(Circle((0, 0), 1, fill=False, color=canvas.PALE))
     ax.axvline(0, color=canvas.PALE, linewidth=1)
@@ -48,14 +54,14 @@ def draw_rotation(rotation: Rotation, description: str, ax: Axes | None) -> Figu
         _arrow(ax, (0, 0), tip, f"k = {steps}", color=canvas.BLUE, width=width, alpha=alpha)
     entries: list[canvas.Entry] = [(canvas.swatch(canvas.BLUE), "state after k iterations")]
     if last:
-        x, y = tips[last - 1]
+        x, y = tips[shown - 1]
         _arrow(ax, (0, 0), (x, -y), "flipped", color=canvas.GREY, width=1.2)
         _arrow(ax, (x, y), (x, -y), "oracle", color=canvas.VERMILION, width=1.8)
-        _arrow(ax, (x, -y), tips[last], "diffuser", color=canvas.GREEN, width=1.8)
+        _arrow(ax, (x, -y), tips[shown], "diffuser", color=canvas.GREEN, width=1.8)
         entries += [
-            (canvas.swatch(canvas.VERMILION), "1. the oracle reflects"),
-            (canvas.swatch(canvas.GREEN), "2. the diffuser reflects"),
-            (canvas.swatch(canvas.GREY), "state after the last oracle call"),
+            (canvas.swatch(canvas.VERMILION), "the oracle reflects"),
+            (canvas.swatch(canvas.GREEN), "the diffuser reflects"),
+            (canvas.swatch(canvas.GREY), "state between the reflections"),
             (oracle_mirror, "about the other states"),
             (diffuser_mirror, "about the start"),
         ]
@@ -65,7 +71,7 @@ def draw_rotation(rotation: Rotation, description: str, ax: Axes | None) -> Figu
     ax.set_xlabel("amplitude of the other states (bad)")
     ax.set_ylabel("amplitude of the solutions (good)")
     title = (
-        f"{canvas.plain(description, 52)}\nθ = {math.degrees(rotation.angle(0)):.3g}°; "
+        f"{canvas.plain(description, 52)}\nθ = {math.degrees(theta):.3g}°; "
         f"success {rate(rotation.success)} at k = {amount(last)}"
     )
     canvas.add_heading(ax, title, entries, columns=2)
@@ -98,13 +104,14 @@ def _label_tips(ax: Axes, tips: dict[int, tuple[float, float]]) -> None:
         x, y = tips[steps]
         if all(math.dist((x, y), other) > _LABEL_GAP for other in labelled):
             labelled.append((x, y))
-            ax.text(
-                1.16 * x,
-                1.08 * y,
-                f"k = {amount(steps)}" if steps < 1000 or abs(x) < 0.5 else "end",
-                color=canvas.BLUE,
-                fontsize=9,
-                ha="center",
-                va="center",
-                bbox={"color": "white", "pad": 1},
-            )
+            if steps < _MAX_LABELLED_ITERATIONS or steps == max(tips):
+                ax.text(
+                    1.18 * x,
+                    1.08 * y,
+                    f"k = {steps}" if steps < _MAX_LABELLED_ITERATIONS else "end",
+                    color=canvas.BLUE,
+                    fontsize=9,
+                    ha="center",
+                    va="center",
+                    bbox={"color": "white", "pad": 1},
+                )

@@ -35,6 +35,11 @@ def plot_scaling(
     canvas.check_axes(ax)
     data = scaling(backend, num_qubits=num_qubits)
     figure, ax = canvas.open_axes(ax, 7.2, 3.9)
+    title = f"One iteration for one marked state, transpiled for {canvas.plain(data.backend, 24)}"
+    entries = [
+        (canvas.swatch(color, marker=marker), name) for _, name, color, marker in _TRANSPILERS
+    ]
+    canvas.add_heading(ax, title, entries, columns=3)
     sizes = [point.num_qubits for point in data.points]
     for panel, (measure, name) in zip(canvas.split_axes(ax, 1, 2), _MEASURES.items(), strict=True):
         for attribute, label, color, marker in _TRANSPILERS:
@@ -46,7 +51,4 @@ def plot_scaling(
         panel.yaxis.set_major_formatter("{x:,g}")
         panel.yaxis.set_minor_formatter(NullFormatter())
         panel.grid(axis="y", color=canvas.PALE, linewidth=0.4)
-    title = f"One iteration for one marked state, transpiled for {canvas.plain(data.backend, 24)}"
-    entries = [(line, str(line.get_label())) for line in ax.lines]
-    canvas.add_heading(ax, title, entries, columns=3)
     return figure

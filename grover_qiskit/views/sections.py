@@ -10,6 +10,7 @@ from matplotlib.figure import Figure
 
 from grover_qiskit.analysis.verdict import SENTENCES
 from grover_qiskit.errors import InputError
+from grover_qiskit.problems.problem import counted
 from grover_qiskit.records import amount, rate
 from grover_qiskit.views import canvas
 from grover_qiskit.views.counts import plot_counts
@@ -83,7 +84,7 @@ def _result(result: Result) -> Section:
     )
     if result.cost:
         title = "Cost on the chip" if result.layout else "Cost, before transpiling"
-        section.details = {title: result.cost.summary(), **section.details}
+        section.facts[title] = result.cost.summary()
     if result.layout:
         try:
             section.pictures.append(_picture(plot_layout(result), "The qubits used on the chip."))
@@ -106,7 +107,7 @@ def _sweep(sweep: Sweep) -> Section:
         "Sweep",
         f"{_few(curve.description for curve in sweep.curves)} "
         f"on {_few(curve.backend for curve in sweep.curves)}",
-        f"Verdicts of {len(runs):,} run(s): {tally}.",
+        f"{counted(len(runs), 'run')}: {tally}.",
         tones.pop() if len(tones) == 1 else "neutral",
         _caveats(result.source for result in sweep.results),
         pictures=[picture],
@@ -189,4 +190,4 @@ def _caveats(sources: Iterable[str]) -> list[str]:
 
 
 def _picture(figure: Figure, caption: str) -> Picture:
-    return Picture(base64.b64encode(canvas.render(figure, "png", dpi=_DPI)).decode(), caption)
+    return Picture(base64.b64encode(canvas.small_png(figure, dpi=_DPI)).decode(), caption)

@@ -1,5 +1,7 @@
 """Success against the iteration count."""
 
+from typing import Any
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -10,13 +12,13 @@ from grover_qiskit.views import canvas
 from grover_qiskit.workflows.amplitudes import model_curve
 from grover_qiskit.workflows.curves import Curve, Sweep
 
-_STYLES = {
-    "ideal": "-",
-    "noise envelope": "--",
-    "classical search": "-.",
-    "chance": ":",
+_STYLES: dict[str, dict[str, Any]] = {
+    "ideal": {"linestyle": "-", "linewidth": 1.1},
+    "fitted decay": {"linestyle": "-", "linewidth": 3, "alpha": 0.3},
+    "noise envelope": {"linestyle": "--", "linewidth": 1.1},
+    "classical search": {"linestyle": "-.", "linewidth": 1.1},
+    "chance": {"linestyle": ":", "linewidth": 1.1},
 }
-_MAX_SHORT_LABEL = 30
 
 
 def plot_sweep(sweep: Sweep, *, ax: Axes | None = None) -> Figure:
@@ -29,9 +31,8 @@ def plot_sweep(sweep: Sweep, *, ax: Axes | None = None) -> Figure:
     curves = sweep.curves
     if not curves:
         raise InputError("This sweep has no finished points to plot. Run it first.")
-    labels = _labels(sweep)
-    columns = 3 if max(map(len, labels)) <= _MAX_SHORT_LABEL else 2
-    figure, ax = canvas.open_axes(ax, 7.2, 4.3 + len(curves) / columns * 0.2)
+    subject, labels = _names(sweep)
+    figure, ax = canvas.open_axes(ax, 7.2, 4.5)
     is_shared = len({_theory(curve) for curve in curves}) == 1
     entries: list[canvas.Entry] = []
     for index, (curve, label) in enumerate(zip(curves, labels, strict=True)):
@@ -41,21 +42,17 @@ def plot_sweep(sweep: Sweep, *, ax: Axes | None = None) -> Figure:
             _draw_theory(ax, curve, canvas.GREY if is_shared else color)
         _draw_measured(ax, curve, color, marker)
         entries.append((canvas.swatch(color, marker=marker, linestyle=""), label))
-    drawn = {line.get_label() for line in ax.lines}
-    if "fit" in drawn:
-        entries.append((canvas.swatch(canvas.GREY, linewidth=3, alpha=0.4), "fitted decay"))
-    entries += [
-        (canvas.swatch(canvas.GREY, linestyle=style, linewidth=1.1), name)
-        for name, style in _STYLES.items()
-        if name in drawn
-    ]
+    for name in _STYLES:
+        # One line can stand for itself. Several, in their curves' colours, get a grey sample.
+        if lines := [line for line in ax.lines if line.get_label() == name]:
+            grey = canvas.swatch(canvas.GREY, **_STYLES[name])
+            entries.append((lines[0] if len(lines) == 1 else grey, name))
     ax.set_ylim(-0.03, 1.03)
     ax.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1, steps=[1, 2, 5, 10]))
     ax.set_xlabel("iterations k")
     ax.set_ylabel("success rate, with 95% interval")
-    names = {curve.description for curve in curves}
-    subject = f": {canvas.plain(curves[0].description, 48)}" if len(names) == 1 else ""
-    canvas.add_heading(ax, f"Success against iterations{subject}", entries, columns=columns)
+    title = f"Success against iterations, {canvas.plain(curves[0].method)} search\n{subject}"
+    canvas.add_heading(ax, title.strip(), entries, columns=4 if len(entries) <= 4 else 3)
     return figure
 
 
@@ -67,13 +64,18 @@ def _theory(curve: Curve) -> tuple[tuple[float, ...], ...]:
     )
 
 
-def _labels(sweep: Sweep) -> list[str]:
+def _names(sweep: Sweep) -> tuple[str, list[str]]:
+    """Return what all curves have in common, and for each what sets it apart."""
     sources = {result.backend: result.source for result in sweep.results}
-    is_one_problem = len({curve.description for curve in sweep.curves}) == 1
-    return [
-        ("" if is_one_problem else f"{canvas.plain(curve.description, 24)}, ")
-        + canvas.backend_label(curve.backend, sources.get(curve.backend, ""))
-        for curve in sweep.curves
+    problems = [canvas.plain(curve.description) for curve in sweep.curves]
+    backends = [canvas.backend_label(c.backend, sources.get(c.backend, "")) for c in sweep.curves]
+    if len(set(problems)) == 1:
+        return problems[0], backends
+    if len(set(backends)) == 1:
+        return backends[0], problems
+    return "", [
+        f"{canvas.plain(problem, 40)}, {backend}"
+        for problem, backend in zip(problems, backends, strict=True)
     ]
 
 
@@ -89,17 +91,14 @@ def _draw_theory(ax: Axes, curve: Curve, color: str) -> None:
         if len(x) == 1:
             # One point makes no line, so it is drawn as a short level.
             x, y = x[0] + np.array([-0.4, 0.4]), np.repeat(y, 2)
-        ax.plot(x, y, _STYLES[name], color=color, linewidth=1.1, label=name)
+        ax.plot(x, y, color=color, label=name, **_STYLES[name])
 
 
 def _draw_measured(ax: Axes, curve: Curve, color: str, marker: str) -> None:
     model = model_curve(curve)
-    if model.fit is not None and model.envelope is not None:
-        ax.plot(model.iterations, model.fit, color=color, linewidth=3, alpha=0.3, label="fit")
-        name = "noise envelope"
-        ax.plot(
-            model.iterations, model.envelope, _STYLES[name], color=color, linewidth=1.1, label=name
-        )
+    for name, values in (("fitted decay", model.fit), ("noise envelope", model.envelope)):
+        if values is not None:
+            ax.plot(model.iterations, values, color=color, label=name, **_STYLES[name])
     rates = np.array([point.success_rate for point in curve.points])
     bounds = np.array([point.interval for point in curve.points]).T
     ax.errorbar(
