@@ -1,0 +1,51 @@
+import re
+import sys
+from pathlib import Path
+
+import nbformat
+import pytest
+from jupyter_client import AsyncKernelManager
+from nbclient import NotebookClient
+
+NOTEBOOKS = sorted((Path(__file__).parents[1] / "notebooks").glob("*.ipynb"))
+
+each_notebook = pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
+
+
+def check_outputs(notebook):
+    for cell in notebook.cells:
+        if cell.cell_type == "code":
+            assert cell.execution_count
+            assert all(output.output_type != "error" for output in cell.outputs)
+            assert all(output.get("name") != "stderr" for output in cell.outputs)
+            pictures = sum("image/png" in output.get("data", {}) for output in cell.outputs)
+            assert pictures == cell.source.count("gq.plot_"), cell.source
+
+
+def test_the_course_has_six_parts_in_order():
+    assert [path.name[0] for path in NOTEBOOKS] == list("123456")
+
+
+@each_notebook
+def test_notebook_runs_cleanly_and_shows_each_plot_once(path, tmp_path):
+    notebook = nbformat.read(path, as_version=4)
+    # A kernel that the user has registered as python3 may belong to another environment.
+    manager = AsyncKernelManager(kernel_name="python3")
+    manager.kernel_spec.argv[0] = sys.executable
+
+    client = NotebookClient(notebook, km=manager, timeout=120)
+    client.execute(cwd=tmp_path, cleanup_kc=True)
+
+    check_outputs(notebook)
+
+
+@each_notebook
+def test_notebook_is_committed_with_small_clean_outputs_and_live_links(path):
+    notebook = nbformat.read(path, as_version=4)
+
+    check_outputs(notebook)
+    assert path.stat().st_size < 200_000
+    assert "site-packages" not in path.read_text(encoding="utf-8")
+    prose = "\n".join(cell.source for cell in notebook.cells if cell.cell_type == "markdown")
+    for link in re.findall(r"\]\(([^)]+)\)", prose):
+        assert (path.parent / link).exists(), link
