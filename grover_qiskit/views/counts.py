@@ -11,6 +11,9 @@ from grover_qiskit.workflows.result import Result
 _MAX_QUBITS_IN_FULL = 5
 _MAX_BARS = 24
 _MAX_LABEL_BITS = 32
+# A lone bar would otherwise fill the axes.
+_MIN_SLOTS = 4
+_CHARACTERS_ACROSS = 84
 # Bars this far below the prediction would vanish on a linear axis.
 _LOG_RATIO = 25
 
@@ -24,7 +27,8 @@ def plot_counts(result: Result, *, ax: Axes | None = None) -> Figure:
     canvas.check_kind("result", result, (Result,), "Get one from run, compare or load.")
     solutions, shown = set(result.solution_states), _shown_strings(result)
     labels = [_elided(bits) for bits in shown]
-    is_upright = len(shown) * (len(labels[0]) + 1) <= 84
+    slots = max(len(shown), _MIN_SLOTS)
+    is_upright = len(shown) == 1 or slots * (len(labels[0]) + 1) <= _CHARACTERS_ACROSS
     figure, ax = canvas.open_axes(ax, 7.2, 4 + (0 if is_upright else 0.065 * len(labels[0])))
     shares = [result.counts.get(bits, 0) / result.shots for bits in shown]
     colors = [canvas.BLUE if bits in solutions else canvas.PALE for bits in shown]
@@ -34,7 +38,7 @@ def plot_counts(result: Result, *, ax: Axes | None = None) -> Figure:
     for label, bits in zip(ax.get_xticklabels(), shown, strict=True):
         if bits in solutions:
             label.set(color=canvas.BLUE, fontweight="bold")
-    margin = max(0.7, (6 - len(shown)) / 2)
+    margin = 0.7 + (slots - len(shown)) / 2
     ax.set_xlim(-margin, len(shown) - 1 + margin)
 
     entries: list[canvas.Entry] = [

@@ -58,7 +58,7 @@ def test_a_rare_solution_keeps_its_bar_among_a_thousand_commoner_strings():
     assert "977 more, with 97.7% of the shots" in figure.axes[0].get_xlabel()
 
 
-def test_pure_noise_keeps_bars_prediction_and_labels_readable():
+def test_pure_noise_keeps_both_bars_and_prediction_in_view():
     figure = gq.plot_counts(gq.compare(gq.MarkedStates(["1" * 20]), noise(1000)))
     figure.draw_without_rendering()
 
@@ -66,7 +66,15 @@ def test_pure_noise_keeps_bars_prediction_and_labels_readable():
     assert ax.get_yscale() == "log"
     assert ax.get_ylim()[0] < 0.001 and ax.get_ylim()[1] > 1
     assert "solution (none measured)" in legend(figure)
-    boxes = [label.get_window_extent() for label in ax.get_xticklabels()]
+
+
+@pytest.mark.parametrize(("width", "strings"), [(4, 16), (20, 2), (20, 4), (20, 1000), (100, 2)])
+def test_labels_do_not_overlap(width, strings):
+    counts = {f"{state:0{width}b}": 1 for state in range(strings)}
+    figure = gq.plot_counts(gq.compare(gq.MarkedStates(["1" * width]), counts))
+    figure.draw_without_rendering()
+
+    boxes = [label.get_window_extent() for label in figure.axes[0].get_xticklabels()]
     assert all(box.count_overlaps(boxes) == 1 for box in boxes)
 
 
