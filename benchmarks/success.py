@@ -1,7 +1,9 @@
 """Success rates under Aer's noise model of a chip, beside stock and tuned Qiskit."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import partial
+from typing import TypeVar
 
 from qiskit.providers import BackendV2
 
@@ -18,6 +20,19 @@ BACKEND = "fake_kingston"
 SIZES = ((5, 3), (6, 4), (7, 5))
 # A standard error of 0.005 at most.
 SHOTS = 10_000
+MIN_SHOTS = 500
+
+Value = TypeVar("Value")
+
+
+def with_affordable_shots(simulate: Callable[..., Value], shots: int) -> Value:
+    """Halve the shots for as long as the simulation is refused as too slow."""
+    try:
+        return simulate(shots=shots)
+    except gq.TooLargeError:
+        if shots // 2 < MIN_SHOTS:
+            raise
+    return with_affordable_shots(simulate, shots // 2)
 
 
 def with_error(rate: float, shots: float) -> str:
@@ -30,9 +45,11 @@ def rival_rate(
 ) -> str:
     """Return the raw success rate of a circuit that Qiskit compiled."""
     options = DeviceOptions(idle_noise=idle_noise)
-    [counts] = sample_noisy([compiled.circuit], backend, shots=shots, seed=1, options=options)
+    sample = partial(sample_noisy, [compiled.circuit], backend, seed=1, options=options)
+    [counts] = with_affordable_shots(sample, shots)
+    taken = sum(counts.values())
     hits = sum(count for bits, count in counts.items() if problem.is_solution(bits))
-    return with_error(hits / shots, shots)
+    return with_error(hits / taken, taken)
 
 
 def rows_for(num_qubits: int, iterations: int, shots: int) -> Iterator[list[object]]:
@@ -45,15 +62,8 @@ def rows_for(num_qubits: int, iterations: int, shots: int) -> Iterator[list[obje
         check_search(best.way, best.circuit, problem, iterations)
         rivals.append(best)
     for idle_noise in (False, True):
-        ours = gq.run(
-            problem,
-            backend,
-            iterations=iterations,
-            shots=shots,
-            seed=1,
-            idle_noise=idle_noise,
-            postselect=True,
-        )
+        run = partial(gq.run, problem, backend, iterations=iterations, seed=1, postselect=True)
+        ours = with_affordable_shots(partial(run, idle_noise=idle_noise), shots)
         clean = ours.postselected
         assert clean is not None and clean.success_rate is not None
         yield [
@@ -61,15 +71,15 @@ def rows_for(num_qubits: int, iterations: int, shots: int) -> Iterator[list[obje
             f"{ours.predicted:.3f}",
             "yes" if idle_noise else "no",
             *(rival_rate(rival, problem, backend, shots, idle_noise) for rival in rivals),
-            with_error(ours.success_rate, shots),
-            f"{with_error(clean.success_rate, clean.kept * shots)} ({clean.kept:.0%} kept)",
+            with_error(ours.success_rate, ours.shots),
+            f"{with_error(clean.success_rate, clean.kept * ours.shots)} ({clean.kept:.0%} kept)",
         ]
 
 
 def main(options: Options) -> None:
     sizes, shots = (((4, 2),), 1000) if options.quick else (SIZES, SHOTS)
     print_table(
-        f"Success on Aer's model of {BACKEND}, with {shots:,} shots and one standard error. "
+        f"Success on Aer's model of {BACKEND}, with up to {shots:,} shots and one standard error. "
         "Qiskit's columns take the way and seed that the calibration favours. Only the last "
         "column drops shots: those in which an ancilla reads 1.",
         [

@@ -13,6 +13,8 @@ from benchmarks.frame import Gates, mcz_from_mcx, search_circuit
 
 # With few ancillas, Qrisp's gate count or building time grows exponentially.
 MAX_SMALL_QUBITS = 6
+# Qrisp keeps this method's control state in a 64-bit integer.
+MAX_KHATTAR_QUBITS = 63
 
 
 def ways(problem: Case, iterations: int) -> dict[str, QuantumCircuit]:
@@ -45,12 +47,16 @@ def _khattar(width: int) -> QuantumCircuit:
     if width == 5:
         # For four controls, what Qrisp 0.9.9 exports fails the check of the distribution.
         return _mcz("balauca", 0, width)
-    qubits = qrisp.QuantumVariable(width)
-    # The control state must fit in 64 bits, which all zeros does at any width.
-    qrisp.x(qubits[:-1])
-    qrisp.mcx(qubits[:-1], qubits[-1], method="khattar", ctrl_state=0)
-    qrisp.x(qubits[:-1])
-    return mcz_from_mcx(_exported(qubits), width)
+    if width <= MAX_KHATTAR_QUBITS:
+        return _mcz("khattar", 0, width)
+    # One more ancilla takes the AND of the first half.
+    half = width // 2
+    first, rest = mcz_from_mcx(_khattar(half + 1), half + 1), _khattar(width - half + 1)
+    circuit = QuantumCircuit(width + max(first.num_qubits - half, rest.num_qubits - width + half))
+    ancillas = range(width, circuit.num_qubits)
+    for gate, controls in ((first, range(half)), (rest, range(half, width)), (first, range(half))):
+        circuit.compose(gate, [*controls, *ancillas][: gate.num_qubits], inplace=True)
+    return circuit
 
 
 @cache
