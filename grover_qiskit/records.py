@@ -2,6 +2,7 @@
 
 import html
 import json
+import re
 from decimal import Decimal
 from typing import Any, ClassVar, Self
 
@@ -124,4 +125,8 @@ def parse_json(text: str, path: FilePath) -> Any:
 def first_fault(error: ValidationError) -> str:
     """Describe the first field that pydantic rejected."""
     fault = error.errors()[0]
-    return f"{'.'.join(map(str, fault['loc']))}: {fault['msg']}"
+    # A field of several types adds the one that was tried to the path.
+    path = [
+        str(part) for part in fault["loc"] if not re.match(r"(list|dict)\[|int$|str$", str(part))
+    ]
+    return f"{'.'.join(path)}: {fault['msg']}"

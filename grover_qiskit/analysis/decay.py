@@ -39,7 +39,8 @@ def fit_decay(
 
     scale = 1 / steps.max()
     fit = least_squares(misfit, [scale, 0.9], bounds=([-scale, 0], [20, 1]), x_scale="jac")
-    information = fit.jac.T @ fit.jac
+    slopes = np.asarray(fit.jac)
+    information = slopes.T @ slopes
     if np.linalg.cond(information) > 1e14:
         return None
     # Points that scatter more than their shots explain widen the error.

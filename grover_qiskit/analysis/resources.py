@@ -19,12 +19,18 @@ class Tally(NamedTuple):
 
     def then(self, other: "Tally") -> "Tally":
         """Return the cost of both, one after the other."""
-        gates = (mine + theirs for mine, theirs in zip(self[:3], other[:3], strict=True))
-        return Tally(*gates, max(self.borrowed, other.borrowed))
+        return Tally(
+            self.toffoli + other.toffoli,
+            self.t + other.t,
+            self.two_qubit + other.two_qubit,
+            max(self.borrowed, other.borrowed),
+        )
 
     def times(self, repeats: int) -> "Tally":
         """Return the cost of that many repeats."""
-        return Tally(*(repeats * gates for gates in self[:3]), self.borrowed)
+        return Tally(
+            repeats * self.toffoli, repeats * self.t, repeats * self.two_qubit, self.borrowed
+        )
 
 
 def controlled_flip(controls: int) -> Tally:

@@ -1,6 +1,7 @@
 """A user's own phase oracle, as a problem."""
 
 import math
+import os
 from collections.abc import Hashable, Mapping
 from functools import cached_property
 from typing import Any, Self
@@ -41,7 +42,7 @@ class CircuitOracle(Frozen):
     def __init__(
         self, circuit: QuantumCircuit | FilePath, *, num_qubits: int | None = None
     ) -> None:
-        if isinstance(circuit, FilePath):
+        if isinstance(circuit, str | os.PathLike):
             circuit = read_qasm(circuit)
         operations = flatten_gates(circuit, "An oracle")
         self._define(operations, circuit.num_qubits, data_width(circuit, num_qubits))

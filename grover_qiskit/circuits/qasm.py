@@ -11,11 +11,13 @@ from grover_qiskit.files import FilePath, read_text, write_file
 from grover_qiskit.problems.limits import MAX_QUBITS, check_limit
 
 MAX_QASM_CHARACTERS = 5_000_000
+MAX_QASM_GATES = 200_000
 
 _COMMENT = re.compile(r"//[^\n]*|/\*.*?(?:\*/|\Z)", re.DOTALL)
 _HEADER = re.compile(r"\A\s*openqasm\s+(\d)", re.IGNORECASE)
-_REGISTER = re.compile(r"\b(?:[qc]reg\s+\w+|qubit|bit)\s*\[([^\]\[]*)\]")
-_INCLUDE = re.compile(r"\binclude\s*[\"']([^\"'\n]*)")
+_REGISTER = re.compile(r"\b(?:[qc]reg\s+\w+|qubit|bit)\s*\[([^\]\[]*)\]", re.IGNORECASE)
+_DEFINITION = re.compile(r"\bgate\s+(\w+)[^{};]*\{([^{}]*)\}", re.IGNORECASE)
+_INCLUDE = re.compile(r"\binclude\s*[\"']([^\"'\n]*)", re.IGNORECASE)
 
 
 def read_qasm(path: FilePath) -> QuantumCircuit:
@@ -28,19 +30,17 @@ def read_qasm(path: FilePath) -> QuantumCircuit:
         )
     # Comments go first, since the parsers reject some that editors write. Line numbers stay.
     text = _COMMENT.sub(lambda comment: " " + "\n" * comment[0].count("\n"), text)
+    if not text.strip():
+        raise InputError(f"{path} is empty, so it has no qubits. Export the circuit again.")
     _check_declarations(text, path)
-    header = _HEADER.match(text)
-    is_version_2 = header[1] == "2" if header else "qelib1.inc" in text
-    text = re.sub("openqasm", "OPENQASM", text, count=1, flags=re.IGNORECASE) if header else text
-    complaints = io.StringIO()
     try:
-        # The OpenQASM 3 parser prints its complaints and raises errors of many kinds.
-        with contextlib.redirect_stderr(complaints):
-            circuit = _parse_version_2(text) if is_version_2 else qasm3.loads(text)
-    except Exception as error:
-        raise InputError(
-            f"{path}{_describe(error, complaints.getvalue())}. Mend it or export it again."
-        ) from None
+        circuit = _parse(text, path)
+    except InputError as error:
+        # OpenQASM is case-sensitive, so other cases are tried only after the file's own.
+        try:
+            circuit = _parse(text.lower(), path)
+        except InputError:
+            raise error from None
     if not circuit.num_qubits:
         raise InputError(f"{path} declares no qubits. Check that it is an OpenQASM file.")
     return circuit
@@ -49,6 +49,20 @@ def read_qasm(path: FilePath) -> QuantumCircuit:
 def write_qasm(circuit: QuantumCircuit, path: FilePath) -> None:
     """Write a circuit as OpenQASM 3."""
     write_file(path, qasm3.dumps(circuit))
+
+
+def _parse(text: str, path: FilePath) -> QuantumCircuit:
+    header = _HEADER.match(text)
+    is_version_2 = header[1] == "2" if header else "qelib1.inc" in text
+    text = re.sub("openqasm", "OPENQASM", text, count=1, flags=re.IGNORECASE) if header else text
+    complaints = io.StringIO()
+    try:
+        # The OpenQASM 3 parser prints its complaints and raises errors of many kinds.
+        with contextlib.redirect_stderr(complaints):
+            return _parse_version_2(text) if is_version_2 else qasm3.loads(text)
+    except Exception as error:
+        reason = _describe(error, complaints.getvalue())
+        raise InputError(f"{path}{reason}. Mend it or export it again.") from None
 
 
 def _parse_version_2(text: str) -> QuantumCircuit:
@@ -65,8 +79,16 @@ def _check_declarations(text: str, path: FilePath) -> None:
         raise InputError(f"{path}: a register's size is not a plain number. Write it as one.")
     check_limit(f"qubits and bits in {path}", sum(map(int, sizes)), 2 * MAX_QUBITS)
     for name in _INCLUDE.findall(text):
-        if name not in ("qelib1.inc", "stdgates.inc"):
+        if name.lower() not in ("qelib1.inc", "stdgates.inc"):
             raise InputError(f"{path} includes {name!r}. Paste those gates into the file instead.")
+    # A few lines of gates that call each other can stand for more gates than any memory holds.
+    unrolled: dict[str, int] = {}
+    for name, body in _DEFINITION.findall(text):
+        unrolled[name] = body.count(";") + sum(unrolled.get(w, 0) for w in re.findall(r"\w+", body))
+        if unrolled[name] > MAX_QASM_GATES:
+            raise TooLargeError(
+                f"{path}: gate {name} unrolls to more than {MAX_QASM_GATES:,} gates. Simplify it."
+            )
 
 
 def _describe(error: BaseException, printed: str) -> str:

@@ -11,11 +11,10 @@ from grover_qiskit.transpiler.cubes import merged
 from grover_qiskit.transpiler.layers import Block
 from grover_qiskit.transpiler.lowering import Lowering, block_qubits
 from grover_qiskit.transpiler.routing import Router
-from grover_qiskit.transpiler.tree import GATE_SURCHARGE
 
 # Gates routed over all trials: a few seconds.
 _SEARCH_EFFORT = 1500
-_MAX_TRIALS = 60
+_MAX_TRIALS = 32
 
 
 def lower_by_routing(
@@ -53,7 +52,7 @@ def lower_by_routing(
         except OutOfRoom:
             continue
         loss = sum(
-            repeats * (chip.edge_loss[step.sites[0], step.sites[1]] + GATE_SURCHARGE)
+            repeats * chip.edge_loss[step.sites[0], step.sites[1]]
             for block, repeats in blocks.items()
             for step in steps[block]
             if len(step.sites) == 2

@@ -12,6 +12,10 @@ from qiskit.transpiler import Target
 
 # IBM reports a broken part with an error of 1. Anything near that is of no more use.
 DEAD_ERROR = 0.5
+# Calibrations state average infidelities. The chance of a Pauli error is (d + 1)/d of that.
+_PAULI_PER_ERROR = {1: 3 / 2, 2: 5 / 4}
+# Dynamical decoupling removes much of the decay that T1 and T2 imply, and busy qubits do not wait.
+_IDLE_WEIGHT = 0.1
 
 
 @dataclass(frozen=True)
@@ -25,6 +29,8 @@ class Chip:
     # Lost by waiting for as long as a two-qubit gate and its pulses take.
     idle_loss: tuple[float, ...]
     dead_sites: frozenset[int]
+    # Of the working couplers, as the calibration states it.
+    median_error: float
 
     @property
     def size(self) -> int:
@@ -65,17 +71,25 @@ def read_chip(target: Target) -> Chip:
     readout = [_stated(target, "measure", site, "error") for site in sites]
     dead = frozenset(site for site in sites if max(pulse[site], readout[site]) >= DEAD_ERROR)
     links: list[list[tuple[float, int]]] = [[] for _ in sites]
+    median = statistics.median([error for error in errors.values() if error < DEAD_ERROR] or [1.0])
+    # Calibrations drift and leave out crosstalk, so each coupler and qubit is charged a typical
+    # one's loss on top of its own. Without a calibration, that makes the fewest gates win.
+    surcharge = _loss(median) or 0.001
     for (a, b), error in errors.items():
         if error < DEAD_ERROR and dead.isdisjoint((a, b)):
-            links[a].append((_loss(error), b))
-            links[b].append((_loss(error), a))
+            loss = _PAULI_PER_ERROR[2] * (_loss(error) + surcharge)
+            links[a].append((loss, b))
+            links[b].append((loss, a))
     step = statistics.median(durations or [0]) + 2 * _stated(target, "sx", 0, "duration")
+    decays = [_decay_rate(target, site) for site in sites]
+    typical_decay = statistics.median(decays)
     return Chip(
         links=tuple(tuple((other, loss) for loss, other in sorted(row)) for row in links),
-        pulse_loss=tuple(map(_loss, pulse)),
+        pulse_loss=tuple(_PAULI_PER_ERROR[1] * _loss(error) for error in pulse),
         readout_loss=tuple(map(_loss, readout)),
-        idle_loss=tuple(step * _decay_rate(target, site) for site in sites),
+        idle_loss=tuple(_IDLE_WEIGHT * step * (decay + typical_decay) for decay in decays),
         dead_sites=dead,
+        median_error=median,
     )
 
 

@@ -1,10 +1,8 @@
 """Lower a circuit in every way that applies, and keep the best."""
 
-from collections import Counter
 from typing import Any
 
 from qiskit import QuantumCircuit, QuantumRegister, transpile
-from qiskit.circuit import AncillaQubit
 from qiskit.transpiler import (
     Layout,
     PassManager,
@@ -13,23 +11,30 @@ from qiskit.transpiler import (
     TranspilerError,
     generate_preset_pass_manager,
 )
-from qiskit.transpiler.passes import TwoQubitPeepholeOptimization
+from qiskit.transpiler.passes import (
+    CommutativeCancellation,
+    Optimize1qGatesDecomposition,
+    TwoQubitPeepholeOptimization,
+)
 
 from grover_qiskit.errors import InputError, whole_number
 from grover_qiskit.transpiler.by_routing import lower_by_routing
 from grover_qiskit.transpiler.chip import Chip, read_chip
 from grover_qiskit.transpiler.flatten import NotFlattenable, flatten
-from grover_qiskit.transpiler.layers import Block, Program, find_layers
+from grover_qiskit.transpiler.layers import Program, find_layers
 from grover_qiskit.transpiler.lowering import (
     Lowering,
     assemble,
-    block_qubits,
-    loose_qubits,
+    clean_qubits,
     place_rest,
 )
 from grover_qiskit.transpiler.on_line import lower_on_line
 from grover_qiskit.transpiler.on_tree import lower_on_tree
-from grover_qiskit.transpiler.stock import starts_at_zero, stock_candidates
+from grover_qiskit.transpiler.stock import (
+    on_working_parts,
+    transpile_stock,
+    transpile_tuned,
+)
 
 # From this width on, a tree takes a small fraction of the gates that Qiskit's synthesis does.
 _TREE_ALWAYS_WINS = 5
@@ -37,7 +42,7 @@ _TREE_ALWAYS_WINS = 5
 
 def compile_circuit(circuit: QuantumCircuit, target: Target, seed: int | None) -> QuantumCircuit:
     """Return the circuit in the target's gates, with its ``layout`` set."""
-    seed = 0 if seed is None else whole_number("seed", seed) % 2**63
+    seed = 0 if seed is None else whole_number("seed", seed)
     if target.num_qubits and circuit.num_qubits > target.num_qubits:
         raise InputError(
             f"The circuit has {circuit.num_qubits} qubits and the backend has {target.num_qubits}. "
@@ -45,8 +50,8 @@ def compile_circuit(circuit: QuantumCircuit, target: Target, seed: int | None) -
         )
     try:
         if target.build_coupling_map() is None:
-            return transpile(circuit, target=target, optimization_level=1, seed_transpiler=seed)
-        return min(_candidates(circuit, target, seed), key=lambda c: _rank(c, target))
+            return transpile(circuit, target=target, optimization_level=1, seed_transpiler=0)
+        return min(_candidates(circuit, target, seed), key=_rank)
     except TranspilerError as error:
         raise InputError(
             f"The circuit does not fit this backend's gates and working qubits: {error.message} "
@@ -73,25 +78,15 @@ def _candidates(circuit: QuantumCircuit, target: Target, seed: int) -> list[Quan
             return ours
         others = [lower_on_line(blocks, chip)]
         if not (tree and min(widths) == len(tree.homes)):
-            others.append(lower_by_routing(blocks, chip, _clean(circuit, program, blocks), seed))
+            others.append(lower_by_routing(blocks, chip, clean_qubits(circuit, program), seed))
         ours += _finished(circuit, program, others, chip, target)
-    widest = max([*widths, *(len(i.qubits) for i in circuit.data if not i.is_directive()), 0])
-    working = sum(bool(links) for links in chip.links)
-    ancillas = 0 if ours or widest < 4 else min(widest - 3, working - circuit.num_qubits)
+    theirs = transpile_stock if ours else transpile_tuned
     try:
-        return ours + stock_candidates(circuit, target, chip, seed, ancillas=ancillas)
+        return [*ours, on_working_parts(lambda part: theirs(circuit, part, seed), target, chip)]
     except TranspilerError:
         if not ours:
             raise
         return ours
-
-
-def _clean(circuit: QuantumCircuit, program: Program, blocks: Counter[Block]) -> set[int]:
-    """Return the qubits that are known to be 0 between blocks."""
-    inside = set().union(*map(block_qubits, blocks)) - loose_qubits(program)
-    if starts_at_zero(circuit):
-        return inside
-    return {qubit for qubit in inside if isinstance(circuit.qubits[qubit], AncillaQubit)}
 
 
 def _finished(
@@ -104,17 +99,24 @@ def _finished(
     """Translate each lowering that there is to the target's gates, and tidy it up."""
     results = []
     for lowering in filter(None, lowerings):
-        sites = place_rest(program, lowering, chip, source.num_qubits)
+        sites = place_rest(lowering, chip, source.num_qubits, clean_qubits(source, program))
         if sites is None:
             continue
-        preset = generate_preset_pass_manager(2, target=target, qubits_initially_zero=False)
-        # One merge can bring two more gates together, so the pass runs here and in the preset.
-        merge = PassManager([TwoQubitPeepholeOptimization(target)])
-        passes = preset.translation + merge + preset.optimization
-        result = passes.run(assemble(source, program, lowering, sites, chip.size))
+        result = _finishing(target).run(assemble(source, program, lowering, sites, chip.size))
         result._layout = _layout(source, sites, result)
         results.append(result)
     return results
+
+
+def _finishing(target: Target) -> PassManager:
+    translate = generate_preset_pass_manager(1, target=target).translation
+    # Pulses are merged first, or the peephole pass would trade them for X gates.
+    pulses, pairs = (
+        Optimize1qGatesDecomposition(target=target),
+        TwoQubitPeepholeOptimization(target),
+    )
+    tidy = PassManager([pulses, pairs, pulses, pairs, CommutativeCancellation(target=target)])
+    return translate + tidy + translate + pulses
 
 
 def _layout(source: QuantumCircuit, sites: list[int], result: QuantumCircuit) -> TranspileLayout:
@@ -129,11 +131,5 @@ def _layout(source: QuantumCircuit, sites: list[int], result: QuantumCircuit) ->
     return TranspileLayout(initial, order, None, source.num_qubits, list(result.qubits))
 
 
-def _rank(circuit: QuantumCircuit, target: Target) -> tuple[int, int]:
-    counts = circuit.count_ops()
-    pairs = [name for name in counts if name in target and _is_pair(target, name)]
-    return sum(counts[name] for name in pairs), counts.get("sx", 0)
-
-
-def _is_pair(target: Target, name: str) -> bool:
-    return bool(getattr(target.operation_from_name(name), "num_qubits", 0) == 2)
+def _rank(circuit: QuantumCircuit) -> tuple[int, int]:
+    return circuit.num_nonlocal_gates(), circuit.count_ops().get("sx", 0)

@@ -83,8 +83,12 @@ def _turned(name: str, site: int, steps: list[Step]) -> list[Step]:
 
 def phase(inputs: Sequence[Input], angle: float) -> list[Step]:
     """Multiply by e^{i angle} where none, one or two neighbouring inputs hold."""
+    for position, (site, value) in enumerate(inputs):
+        if not value:
+            # "Where it is 0" is "everywhere" less "where it is 1", which takes no X gates.
+            others = [*inputs[:position], *inputs[position + 1 :]]
+            return phase(others, angle) + phase([*others, (site, 1)], -angle)
     sites = tuple(site for site, _ in inputs)
-    flips = [Step("x", (site,)) for site, value in inputs if not value]
-    if len(sites) == 2 and angle == math.pi:
-        return [*flips, Step("cz", sites), *flips]
-    return [*flips, Step(("global_phase", "p", "cp")[len(sites)], sites, angle), *flips]
+    if len(sites) == 2 and abs(angle) == math.pi:
+        return [Step("cz", sites)]
+    return [Step(("global_phase", "p", "cp")[len(sites)], sites, angle)]

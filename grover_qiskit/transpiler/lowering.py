@@ -5,7 +5,7 @@ from functools import lru_cache
 from typing import Any, NamedTuple
 
 from qiskit import QuantumCircuit, QuantumRegister
-from qiskit.circuit import CircuitInstruction
+from qiskit.circuit import AncillaQubit, CircuitInstruction
 from qiskit.circuit.library import get_standard_gate_name_mapping
 
 from grover_qiskit.transpiler.chip import Chip
@@ -13,6 +13,7 @@ from grover_qiskit.transpiler.emit import one_qubit_gate
 from grover_qiskit.transpiler.gadgets import Step
 from grover_qiskit.transpiler.layers import Block, Program
 from grover_qiskit.transpiler.operations import qubits_of
+from grover_qiskit.transpiler.stock import starts_at_zero
 
 _STANDARD_GATES = get_standard_gate_name_mapping()
 
@@ -26,24 +27,29 @@ class Lowering(NamedTuple):
 
 def block_qubits(block: Block) -> set[int]:
     """Return the qubits that a block touches."""
-    return {qubit for op in (*block.compute, *block.phases) for qubit in qubits_of(op)}
+    return set().union(*map(qubits_of, block.compute), *map(qubits_of, block.phases))
 
 
-def loose_qubits(program: Program) -> set[int]:
-    """Return the qubits that something touches outside the blocks."""
+def clean_qubits(source: QuantumCircuit, program: Program) -> set[int]:
+    """Return the qubits that are known to be 0 between blocks."""
     measured = {qubit for qubit, _ in program.measurements}
-    return measured.union(*(layer.gates for layer in program.layers))
+    touched = measured.union(*(layer.gates for layer in program.layers))
+    is_whole = starts_at_zero(source)
+    at_zero = {
+        i for i, bit in enumerate(source.qubits) if is_whole or isinstance(bit, AncillaQubit)
+    }
+    return at_zero - touched
 
 
 def place_rest(
-    program: Program, lowering: Lowering, chip: Chip, num_qubits: int
+    lowering: Lowering, chip: Chip, num_qubits: int, clean: set[int]
 ) -> list[int] | None:
     """Return a site for every qubit, or ``None`` if the chip has too few."""
     homes = dict(lowering.homes)
     busy = {site for steps in lowering.steps.values() for step in steps for site in step.sites}
     vacant = sorted(set(range(chip.size)) - set(homes.values()), key=chip.readout_loss.__getitem__)
     spare = [site for site in vacant if site not in busy and site not in chip.dead_sites]
-    loose = sorted(loose_qubits(program) - set(homes))
+    loose = sorted(set(range(num_qubits)) - clean - set(homes))
     if len(loose) > len(spare):
         return None
     homes.update(zip(loose, spare, strict=False))

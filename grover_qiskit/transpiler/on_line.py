@@ -37,7 +37,7 @@ def lower_on_line(blocks: Counter[Block], chip: Chip) -> Lowering | None:
 
     def loss(line: tuple[int, int, int]) -> float:
         gates = chip.edge_loss[line[:2]] + chip.edge_loss[line[1:]]
-        gates += sum(chip.pulse_loss[site] + chip.idle_loss[site] / 4 for site in line)
+        gates += sum(chip.pulse_loss[site] + chip.idle_loss[site] for site in line)
         return 4 * blocks.total() * gates + sum(chip.readout_loss[site] for site in line)
 
     line = min(lines, key=loss)

@@ -1,38 +1,48 @@
 """Qiskit's own transpiler: the rival of every lowering here, and the fallback."""
 
+from collections.abc import Callable
+
 from qiskit import QuantumCircuit
 from qiskit.circuit import AncillaQubit
 from qiskit.transpiler import Target, generate_preset_pass_manager
+from qiskit.transpiler.passes import HLSConfig
 
-from grover_qiskit.transpiler.chip import Chip
-
-
-def stock_candidates(
-    circuit: QuantumCircuit, target: Target, chip: Chip, seed: int, *, ancillas: int
-) -> list[QuantumCircuit]:
-    """Return level 3's result, and its result with more ancillas, both on working parts only."""
-    sources = [circuit, with_ancillas(circuit, ancillas)] if ancillas > 0 else [circuit]
-    results = []
-    for source in sources:
-        result = transpile_stock(source, target, seed)
-        if _touches_dead_parts(result, chip):
-            result = transpile_stock(source, _working_part(target, chip), seed)
-        results.append(result)
-    return results
+from grover_qiskit.transpiler.chip import Chip, read_chip
 
 
-def with_ancillas(circuit: QuantumCircuit, count: int) -> QuantumCircuit:
-    """Return a copy with idle qubits, which Qiskit's synthesis borrows for wide gates."""
-    wider = circuit.copy()
-    wider.add_bits([AncillaQubit() for _ in range(count)])
-    return wider
-
-
-def transpile_stock(circuit: QuantumCircuit, target: Target, seed: int) -> QuantumCircuit:
+def transpile_stock(
+    circuit: QuantumCircuit, target: Target, seed: int | None, synthesis: HLSConfig | None = None
+) -> QuantumCircuit:
     """Return what ``optimization_level=3`` makes of a circuit."""
     return generate_preset_pass_manager(
-        3, target=target, seed_transpiler=seed, qubits_initially_zero=starts_at_zero(circuit)
+        3,
+        target=target,
+        seed_transpiler=(seed or 0) % 2**63,
+        qubits_initially_zero=starts_at_zero(circuit),
+        hls_config=synthesis,
     ).run(circuit)
+
+
+def transpile_tuned(circuit: QuantumCircuit, target: Target, seed: int | None) -> QuantumCircuit:
+    """Return the best that level 3 does when it may borrow idle qubits."""
+    widest = max((len(item.qubits) for item in circuit.data if not item.is_directive()), default=0)
+    working = sum(bool(links) for links in read_chip(target).links)
+    spare = min(widest - 3, working - circuit.num_qubits)
+    results = [transpile_stock(circuit, target, seed)]
+    if spare > 0:
+        wider = circuit.copy()
+        wider.add_bits([AncillaQubit() for _ in range(spare)])
+        for synthesis in (None, HLSConfig(mcx=["n_clean_m15", "default"])):
+            results.append(transpile_stock(wider, target, seed, synthesis))
+    return min(results, key=lambda result: result.num_nonlocal_gates())
+
+
+def on_working_parts(
+    lower: Callable[[Target], QuantumCircuit], target: Target, chip: Chip
+) -> QuantumCircuit:
+    """Lower for the whole target and, only if that touches something dead, for the rest of it."""
+    result = lower(target)
+    return lower(_working_part(target, chip)) if _touches_dead_parts(result, chip) else result
 
 
 def starts_at_zero(circuit: QuantumCircuit) -> bool:

@@ -15,10 +15,6 @@ from typing import NamedTuple
 
 from grover_qiskit.transpiler.chip import Chip
 
-# Calibrations drift and leave out crosstalk, so every gate is charged a flat loss on top.
-GATE_SURCHARGE = 0.012
-# Dynamical decoupling removes much of the idle decay that T1 and T2 imply.
-IDLE_WEIGHT = 0.25
 _SEARCH_EFFORT = 60_000
 _MAX_WIDTH = 400
 _MAX_BRANCHES = 4
@@ -104,9 +100,7 @@ class _Grower:
 
     def gate(self, centre: int, other: int) -> float:
         """The loss of one two-qubit gate, with the two pulses that go with it."""
-        return (
-            self.chip.edge_loss[centre, other] + 2 * self.chip.pulse_loss[centre] + GATE_SURCHARGE
-        )
+        return self.chip.edge_loss[centre, other] + 2 * self.chip.pulse_loss[centre]
 
     def slot(self, site: int, lead: int, saved: float = 0) -> _Slot:
         chip, repeats = self.chip, self.reflections
@@ -116,13 +110,14 @@ class _Grower:
     def score(self, loss: float, idle_loss: float, depth: int, leaves: int) -> float:
         # Qubits that are still to come will wait too, so depth has its full price from the start.
         waiting = idle_loss + 1.6 * (self.num_leaves - leaves) * self.typical_idle
-        return loss + IDLE_WEIGHT * self.reflections * (2 * depth + 1) * waiting
+        return loss + self.reflections * (2 * depth + 1) * waiting
 
     def roots(self) -> Iterator[_Draft]:
         for a, b in self.chip.edge_loss:
             if a < b:
                 slots = self.slot(a, 0), self.slot(b, 0)
-                loss = self.reflections * self.gate(a, b) + sum(s.leaf_loss for s in slots)
+                loss = self.reflections * self.chip.edge_loss[a, b]
+                loss += sum(s.leaf_loss for s in slots)
                 idle = self.chip.idle_loss[a] + self.chip.idle_loss[b]
                 score = self.score(loss, idle, 0, 2)
                 yield _Draft(score, loss, idle, 0, 1 << a | 1 << b, slots, (), (a, b))
@@ -154,6 +149,8 @@ class _Grower:
         slots += [self.slot(site, lead - order) for order, site in enumerate(node.inputs[1:], 1)]
         loss = draft.loss + 2 * self.reflections * sum(map(operator.mul, gates, losses))
         loss += sum(slot.leaf_loss for slot in slots) - replaced.leaf_loss
+        if node.is_sieve:
+            loss += 4 * self.reflections * self.chip.pulse_loss[node.output]
         idle, used = draft.idle_loss, draft.used
         for site in (node.centre, *node.inputs):
             if site != replaced.site:

@@ -1,7 +1,6 @@
 """What a search would take, at sizes that nothing can run."""
 
 import math
-import statistics
 from bisect import bisect
 from typing import Any
 
@@ -157,9 +156,7 @@ def _hardware(backend: Any, gate_error: float | None) -> tuple[float, int]:
     """Return the gate error to assume, and how many qubits there are."""
     error, capacity = DEFAULT_GATE_ERROR, MAX_QUBITS
     if backend is not None and backend_kind(device := get_backend(backend)) != "ideal":
-        losses = read_chip(device.target).edge_loss.values()
-        error = -math.expm1(-statistics.median(losses)) if losses else 1.0
-        capacity = device.num_qubits
+        error, capacity = read_chip(device.target).median_error, device.num_qubits
     return error if gate_error is None else probability("gate_error", gate_error), capacity
 
 

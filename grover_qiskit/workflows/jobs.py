@@ -95,8 +95,8 @@ def fetch(
         ) from None
 
 
-def jobs(*, refresh: bool = False, service: Any = None) -> list[JobRecord]:
-    """Return the stored jobs, newest first. With ``refresh``, ask IBM about those still open."""
+def jobs(*, refresh: bool = True, service: Any = None) -> list[JobRecord]:
+    """Return the stored jobs, newest first. With ``refresh``, IBM is asked about open ones."""
     return execution.list_jobs(refresh=refresh, service=service)
 
 

@@ -23,7 +23,7 @@ from grover_qiskit.records import Record, amount, rate, seconds
 from grover_qiskit.theory import Schedule, best_iterations
 from grover_qiskit.transpiler.cost import CircuitCost, measure_cost
 from grover_qiskit.transpiler.operations import qubits_of
-from grover_qiskit.transpiler.stock import transpile_stock, with_ancillas
+from grover_qiskit.transpiler.stock import transpile_stock, transpile_tuned
 from grover_qiskit.workflows.options import RunOptions, Seed, Settings, split_options
 from grover_qiskit.workflows.prediction import Prediction, predict
 from grover_qiskit.workflows.runner import Runner, measured_sites, used_sites
@@ -32,12 +32,17 @@ from grover_qiskit.workflows.runner import Runner, measured_sites, used_sites
 _MAX_COMPILED_SIZE = 12_000
 _MAX_STEPS_CONSIDERED = 400
 
+TABLE_NOTE = "The table oracle lists solutions that were found classically."
+
 
 class Baseline(Record):
     """The cost and forecast of the same circuit when Qiskit transpiles it."""
 
     cost: CircuitCost
     forecast: Forecast
+
+    def summary(self) -> list[tuple[str, str]]:
+        return self.cost.summary() + self.forecast.summary()
 
 
 class Plan(Prediction):
@@ -77,7 +82,7 @@ class Plan(Prediction):
     @property
     def circuit(self) -> QuantumCircuit:
         """The circuit for the backend. If the cost was extrapolated, it is compiled now."""
-        return self._runner.compile(self._recipe)
+        return self._runner.executable(self._recipe)
 
     @property
     def logical_circuit(self) -> QuantumCircuit:
@@ -96,13 +101,8 @@ class Plan(Prediction):
             raise InputError("Aer needs no transpiling. Plan for a chip such as fake_kingston.")
 
         def lower(recipe: Recipe) -> QuantumCircuit:
-            circuit = recipe.circuit()
-            widest = max(len(item.qubits) for item in circuit.data)
-            spare = min(widest - 3, runner.backend.num_qubits - circuit.num_qubits) if tuned else 0
-            circuit = with_ancillas(circuit, spare)
-            return transpile_stock(
-                circuit, runner.backend.target, (self.settings.seed or 0) % 2**63
-            )
+            transpile = transpile_tuned if tuned else transpile_stock
+            return transpile(recipe.circuit(), runner.backend.target, self.settings.seed)
 
         priced = _price(self._recipe, lower, runner)
         expected = forecast_from(priced.budget, ideal=self.predicted, chance=self.noise_rate)
@@ -124,19 +124,23 @@ class Plan(Prediction):
 
     def summary(self) -> list[tuple[str, str]]:
         rows = [*self.heading(), ("backend", self.backend), ("ideal success", rate(self.predicted))]
-        rows += self.cost.summary()
-        if self.extrapolated:
-            rows.append(("note", "The cost is scaled up from one iteration."))
-        return rows + (self.outlook() if self.layout is not None else [])
+        forecast = self.forecast.summary() if self.layout is not None else []
+        return rows + self.cost.summary() + forecast + self.outlook()
 
     def outlook(self) -> list[tuple[str, str]]:
-        """Return the rows about the forecast."""
+        """Return the rows that say what the forecast means for a run."""
+        notes = ["The cost is scaled up from one iteration."] if self.extrapolated else []
+        if self.settings.oracle == "table":
+            notes.append(TABLE_NOTE)
+        if self.layout is None:
+            notes.append("These are untranspiled gates. Name a chip, such as fake_kingston.")
+            return [("note", note) for note in notes]
         needed = "no number is enough" if self.shots_needed is None else amount(self.shots_needed)
         return [
-            *self.forecast.summary(),
             ("best iterations here", amount(self.best_iterations)),
             ("shots to beat chance", needed),
             ("QPU time", f"about {seconds(self.qpu_seconds)} for {self.shots:,} shots"),
+            *(("note", note) for note in filter(None, [*notes, self.objection()])),
         ]
 
 
@@ -177,7 +181,7 @@ def make_plan(runner: Runner, amplifier: Amplifier, settings: Settings) -> Plan:
     )
     best, layout, ancillas, readout = best_iterations(share), None, None, None
     if runner.kind != "ideal":
-        layout = measured_sites(priced.circuit)[: prediction.num_qubits]
+        layout = measured_sites(priced.circuit)
         ancillas = sorted(set(used_sites(priced.circuit)) - set(layout))
         readout = [_readout_error(runner, site) for site in layout]
         if best:

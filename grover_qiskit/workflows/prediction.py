@@ -43,7 +43,7 @@ class Prediction(Record):
     @property
     def noise_rate(self) -> float:
         """The success rate of random bits."""
-        return self.num_solutions / 2**self.num_qubits
+        return self.num_solutions / (1 << self.num_qubits)
 
     def heading(self) -> list[tuple[str, str]]:
         """Return the rows that say what is searched, and how."""

@@ -14,7 +14,7 @@ from grover_qiskit.problems import Decoded, Problem
 from grover_qiskit.records import Record, StoredRecord, amount, rate
 from grover_qiskit.transpiler.cost import CircuitCost
 from grover_qiskit.workflows.options import Settings
-from grover_qiskit.workflows.plan import Plan
+from grover_qiskit.workflows.plan import TABLE_NOTE, Plan
 from grover_qiskit.workflows.prediction import Prediction
 
 _SHOWN_SOLUTIONS = 8
@@ -110,8 +110,8 @@ class Result(Prediction, StoredRecord):
         if self.corrected_rate is not None:
             rows.append(("readout corrected", rate(self.corrected_rate)))
         if self.forecast and self.cost:
-            low, expected, high = self.forecast.low, self.forecast.expected, self.forecast.high
-            rows.append(("device forecast", f"{rate(expected)} ({rate(low)} to {rate(high)})"))
+            span = f"{rate(self.forecast.low)} to {rate(self.forecast.high)}"
+            rows.append(("device forecast", f"{rate(self.forecast.expected)} ({span})"))
             rows.append(("two-qubit gates", amount(self.cost.two_qubit_gates)))
         rows += [("job", self.job_id)] if self.job_id else []
         rows.append(("verdict", f"{SENTENCES[self.verdict]} ({self.verdict})"))
@@ -155,7 +155,7 @@ def judge_counts(
             'Half or more are solutions, so iterating cannot help; method="exact" gives 1.'
         )
     if facts["settings"].oracle == "table":
-        notes.append("The oracle lists solutions that were found classically (oracle=table).")
+        notes.append(TABLE_NOTE)
     return Result(
         **{name: getattr(prediction, name) for name in Prediction.model_fields},
         shots=shots,

@@ -1,5 +1,6 @@
 """The main job: build, lower, run and compare."""
 
+import os
 from collections.abc import Mapping, Sequence
 from typing import Any, Unpack
 
@@ -8,7 +9,6 @@ from qiskit import QuantumCircuit
 from grover_qiskit.analysis.counts import data_counts, read_counts
 from grover_qiskit.circuits import Amplifier, restore_problem
 from grover_qiskit.execution import JobRecord
-from grover_qiskit.files import FilePath
 from grover_qiskit.problems import Problem
 from grover_qiskit.workflows.options import RunOptions, Seed, split_options
 from grover_qiskit.workflows.plan import Plan, make_plan
@@ -78,7 +78,7 @@ def compare(
     The other arguments say how the circuit was built, as for :func:`grover_circuit`.
     """
     amplifier = Amplifier.of(problem, state_preparation)
-    counts = read_counts(counts) if isinstance(counts, FilePath) else counts
+    counts = read_counts(counts) if isinstance(counts, str | os.PathLike) else counts
     counts = data_counts(counts, problem.num_qubits)
     settings, _ = split_options(
         {},

@@ -78,17 +78,20 @@ class Runner:
             circuit = recipe.circuit()
             if self.kind != "ideal":
                 circuit = compile_circuit(circuit, self.backend.target, self.settings.seed)
-                if self.settings.postselect:
-                    _measure_ancillas(circuit)
             self._compiled[key] = recipe, circuit
         return self._compiled[key][1]
+
+    def executable(self, recipe: Recipe) -> QuantumCircuit:
+        """Return the compiled circuit with every measurement that the settings ask for."""
+        circuit = self.compile(recipe)
+        return _with_ancillas_measured(circuit) if self.settings.postselect else circuit
 
     def simulate(self, recipes: Sequence[Recipe]) -> list[Counts]:
         """Return counts from a backend that is no device."""
         shots = self.settings.shots
         if self.kind == "noisy":
             self.source = f"Aer with the noise model of {self.name}"
-            circuits = [self.compile(recipe) for recipe in recipes]
+            circuits = [self.executable(recipe) for recipe in recipes]
             options = self.settings.device_options()
             return execution.sample_noisy(
                 circuits, self.backend, shots=shots, seed=self.generator, options=options
@@ -112,6 +115,7 @@ class Runner:
         ``objection`` says why the job looks like a waste of QPU time, if it does.
         """
         shots, options = self.settings.shots, self.settings.device_options()
+        context = {"description": recipes[0].amplifier.problem.description, **context}
         if self.kind != "device":
             counts = self.simulate(recipes)
             context = {**context, "source": self.source}
@@ -120,7 +124,7 @@ class Runner:
             )
         if objection and not self.access.force:
             raise InputError(f"{objection} To spend QPU time anyway, use --force (force=True).")
-        circuits = [self.compile(recipe) for recipe in recipes]
+        circuits = [self.executable(recipe) for recipe in recipes]
         if self.access.confirm and not self.access.confirm(self._quote(circuits, forecast)):
             raise GroverError("Stopped, as asked. Nothing was submitted.")
         context = {**context, "source": self.source}
@@ -171,9 +175,11 @@ def used_sites(circuit: QuantumCircuit) -> list[int]:
     return sorted(circuit.find_bit(qubit).index for qubit in used)
 
 
-def _measure_ancillas(circuit: QuantumCircuit) -> None:
+def _with_ancillas_measured(circuit: QuantumCircuit) -> QuantumCircuit:
+    circuit = circuit.copy()
     ancillas = sorted(set(used_sites(circuit)) - set(measured_sites(circuit)))
     if ancillas:
         register = ClassicalRegister(len(ancillas), "ancillas")
         circuit.add_register(register)
         circuit.measure(ancillas, register)
+    return circuit

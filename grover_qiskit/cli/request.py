@@ -1,0 +1,180 @@
+"""What a command was asked to do: its flags, on top of a TOML experiment if one is named."""
+
+import inspect
+import json
+import re
+import sys
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import typer
+
+from grover_qiskit.cli.flags import FLAGS
+from grover_qiskit.errors import InputError, shorten
+from grover_qiskit.files import file_kind
+from grover_qiskit.views.terminal import print_histogram, print_rows, printable
+
+if TYPE_CHECKING:
+    from grover_qiskit.records import Record
+
+_INTERRUPTED = 130
+
+
+class Request:
+    """Values by name. One that was not given is ``None``, and is left to the function's default."""
+
+    def __init__(self, names: tuple[str, ...], flags: dict[str, Any]) -> None:
+        from grover_qiskit.workflows.config import Config, read_config
+
+        self._names = names
+        given = {name: value for name, value in flags.items() if value not in (None, [])}
+        self._inputs = [given.get(name) for name in ("file", "counts", "circuit")]
+        self._inputs += given.get("results", [])
+        self.config = Config()
+        if file_kind(given.get("file", "")) == ".toml":
+            self.config = read_config(given.pop("file"))
+        if "variables" in given:
+            given["variables"] = _variables(given["variables"])
+        if "marked" in given:
+            given["marked"] = _states(given["marked"], given)
+        own = {name: given.pop(name) for name in Config.model_fields if name in given}
+        self.config = self.config.overridden(**own)
+        self._flags = given
+        self._inputs += [self.config.file, self.config.state_preparation]
+        self._check_outputs()
+
+    def __getitem__(self, name: str) -> Any:
+        from grover_qiskit.workflows.config import numbers
+
+        if name not in self._names:
+            return None
+        value = self._flags.get(name, dict(self.config).get(name))
+        return numbers(name, value) if name in ("iterations", "num_qubits") else value
+
+    def options(self, *names: str, several: tuple[str, ...] = ()) -> dict[str, Any]:
+        """Return the keywords that were given. Only those in ``several`` may be lists."""
+        from grover_qiskit.workflows.config import single
+
+        given = {name: self[name] for name in names if self[name] is not None}
+        return {name: v if name in several else single(name, v) for name, v in given.items()}
+
+    def interaction(self) -> dict[str, Any]:
+        """Return the callbacks through which a workflow asks before spending, and reports."""
+        return {"confirm": self._confirm, "on_status": tell}
+
+    def deliver(self, record: "Record") -> None:
+        """Show a record, then save and plot it if that was asked for."""
+        from grover_qiskit.records import StoredRecord
+        from grover_qiskit.workflows.result import Result
+
+        if isinstance(record, Result) and not self["json"]:
+            print_histogram(record)
+            print()
+        self.show(record.to_dict(), record.summary())
+        if self["output"] and isinstance(record, StoredRecord):
+            record.save(self["output"])
+        self.plot(record)
+
+    def show(self, data: dict[str, Any], rows: list[Any], header: tuple[str, ...] = ()) -> None:
+        """Print JSON or a table."""
+        if self["json"]:
+            print(json.dumps(data, indent=2))
+        elif rows:
+            print_rows(rows, header=header)
+
+    def plot(self, record: Any) -> None:
+        """Save the record's plot, if one was asked for."""
+        if self["plot"]:
+            from grover_qiskit.views.plots import save_plot
+
+            save_plot(record, self["plot"])
+
+    def _check_outputs(self) -> None:
+        """Refuse now what would otherwise fail, or do harm, after a long run."""
+        sources = {Path(path).resolve() for path in self._inputs if path}
+        for name in ("output", "plot", "qasm"):
+            if self[name] and Path(self[name]).resolve() in sources:
+                raise InputError(f"--{name} would overwrite the input {self[name]}. Name another.")
+        if self["plot"]:
+            from grover_qiskit.views.plots import check_plot_path
+
+            check_plot_path(self["plot"])
+
+    def _confirm(self, quote: "Record") -> bool:
+        print_rows(quote.summary(), stderr=True)
+        if self["yes"]:
+            return True
+        if not (sys.stdin and sys.stdin.isatty()):
+            raise InputError("This spends QPU time, and there is no terminal to ask on. Add --yes.")
+        print("Spend this QPU time? [y/N] ", end="", file=sys.stderr, flush=True)
+        return sys.stdin.readline().strip().lower() in ("y", "yes")
+
+
+def tell(message: str) -> None:
+    """Print a line on standard error."""
+    print(printable(message), file=sys.stderr)
+
+
+def command(*names: str, **own: Any) -> Callable[[Callable[[Request], None]], Callable[..., None]]:
+    """Make a command that takes the named flags, and ``own`` ones given as annotations."""
+    flags = {name: FLAGS[name] for name in (*names, "json", "debug")} | own
+
+    def decorate(function: Callable[[Request], None]) -> Callable[..., None]:
+        def invoke(**values: Any) -> None:
+            try:
+                function(Request(tuple(flags), values))
+            except KeyboardInterrupt as interrupt:
+                tell(" ".join(["Interrupted.", *getattr(interrupt, "__notes__", ())]))
+                raise typer.Exit(_INTERRUPTED) from None
+
+        parameters = [
+            inspect.Parameter(
+                name,
+                inspect.Parameter.KEYWORD_ONLY,
+                default=None if name in FLAGS else inspect.Parameter.empty,
+                annotation=kind,
+            )
+            for name, kind in flags.items()
+        ]
+        invoke.__dict__["__signature__"] = inspect.Signature(parameters)
+        invoke.__name__, invoke.__doc__ = function.__name__, function.__doc__
+        invoke.__annotations__ = flags
+        return invoke
+
+    return decorate
+
+
+def _variables(texts: list[str]) -> dict[str, int]:
+    widths: dict[str, int] = {}
+    for text in ",".join(texts).split(","):
+        parts = re.fullmatch(r"\s*([^:=\s]+)\s*[:=]\s*([0-9]{1,9})\s*", text)
+        if not parts or parts[1] in widths:
+            raise InputError(
+                f"--var takes each name once, with its bits, as in x:3. Got {shorten(text)}."
+            )
+        widths[parts[1]] = int(parts[2])
+    return widths
+
+
+def _states(texts: list[str], given: dict[str, Any]) -> list[str | int]:
+    """Digits other than 0 and 1 make a number, if the size of the search is given."""
+    is_sized = "num_qubits" in given or "num_states" in given
+    states: list[str | int] = []
+    for text in map(str.strip, ",".join(texts).split(",")):
+        is_number = re.fullmatch(r"0x[0-9a-fA-F]{1,999}|-?[0-9]{1,999}", text)
+        if is_number and is_sized and (text.strip("01") or len(text) == 1):
+            states.append(int(text, 16 if text.startswith("0x") else 10))
+        elif is_number and text.strip("01"):
+            raise InputError(
+                f"--marked takes bits such as 101, got {shorten(text)}. For a number, also give "
+                "--num-qubits or --num-states."
+            )
+        elif is_number and len(text) < (given.get("num_states", 1) - 1).bit_length():
+            raise InputError(
+                f"--marked {text} is read as {len(text)} bits, too few for {given['num_states']} "
+                f"states. Pad it with zeros, or write the number {text} as {int(text):#x}."
+            )
+        else:
+            states.append(text)
+    return states

@@ -1,0 +1,94 @@
+"""Records as text for a terminal. Users' text is shown as text: no markup, no control codes."""
+
+import sys
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import TYPE_CHECKING
+
+from rich.console import Console
+from rich.progress import Progress
+from rich.table import Table
+from rich.text import Text
+
+if TYPE_CHECKING:
+    from grover_qiskit.workflows.plan import Baseline, Plan
+    from grover_qiskit.workflows.result import Result
+
+Rows = Sequence[Sequence[str]]
+
+_BARS = 8
+_BAR_WIDTH = 32
+# In a file or a pipe, a line should stay a line.
+_UNWRAPPED = 100_000
+
+
+def printable(text: str) -> str:
+    """Return the text with anything that a terminal would act on spelled out."""
+    return "".join(c if c.isprintable() or c == "\n" else ascii(c)[1:-1] for c in text)
+
+
+def print_rows(rows: Rows, *, header: Sequence[str] = (), stderr: bool = False) -> None:
+    """Print aligned columns, the first in bold."""
+    stream = sys.stderr if stderr else sys.stdout
+    console = Console(file=stream, width=None if stream.isatty() else _UNWRAPPED)
+    table = Table(box=None, show_header=bool(header), pad_edge=False)
+    for position, title in enumerate(header or [""] * len(rows[0])):
+        table.add_column(Text(title), style="" if position else "bold", overflow="fold")
+    for row in rows:
+        table.add_row(*(Text(printable(cell)) for cell in row))
+    with console.capture() as capture:
+        console.print(table)
+    print("\n".join(line.rstrip() for line in capture.get().splitlines()), file=stream)
+
+
+def print_histogram(result: "Result") -> None:
+    """Print the commonest outcomes as bars, with the solutions starred."""
+    ranked = sorted(result.counts.items(), key=lambda item: -item[1])
+    block = "█" if "utf" in (sys.stdout.encoding or "").lower() else "#"
+    solutions = set(result.solution_states)
+    rows = [
+        (
+            bits + (" *" if bits in solutions else ""),
+            f"{count:>{len(str(result.shots))}}",
+            block * round(_BAR_WIDTH * count / ranked[0][1]),
+        )
+        for bits, count in ranked[:_BARS]
+    ]
+    if rest := ranked[_BARS:]:
+        total = sum(count for _, count in rest)
+        rows.append((f"{len(rest):,} more", f"{total:>{len(str(result.shots))}}", ""))
+    print_rows(rows, header=("outcome", "shots", "(* is a solution)"))
+
+
+def print_comparison(plan: "Plan", baselines: dict[str, "Baseline"]) -> None:
+    """Print a plan's cost and forecast beside Qiskit's."""
+    print_rows(
+        [*plan.heading(), ("backend", plan.backend), ("ideal success", f"{plan.predicted:.1%}")]
+    )
+    columns = [dict(e.cost.summary() + e.forecast.summary()) for e in (plan, *baselines.values())]
+    labels = [label for label in columns[0] if label != "gates"]
+    print()
+    print_rows(
+        [(label, *(column.get(label, "") for column in columns)) for label in labels],
+        header=("", "grover_qiskit", *baselines),
+    )
+    print()
+    print_rows([("gates", columns[0]["gates"]), *plan.outlook()])
+
+
+@contextmanager
+def progress_bar(label: str) -> Iterator[Callable[[int, int], None]]:
+    """Yield a callback that draws a bar on standard error, if that is a terminal."""
+    bar = Progress(console=Console(stderr=True), transient=True, redirect_stdout=False)
+    task = bar.add_task(label)
+
+    def advance(done: int, total: int) -> None:
+        if sys.stderr.isatty():
+            bar.start()
+            bar.update(task, completed=done, total=total)
+
+    try:
+        yield advance
+    finally:
+        if bar.live.is_started:
+            bar.stop()

@@ -1,0 +1,135 @@
+"""Gate counts are deterministic, so the promised ones are tests."""
+
+from pathlib import Path
+
+import pytest
+from qiskit import QuantumCircuit, qasm2, qasm3
+from qiskit.circuit.library import MCMTGate, ZGate, grover_operator
+from qiskit.transpiler import generate_preset_pass_manager
+
+import grover_qiskit as gq
+from tests.support.circuits import distribution, searching_with, textbook_oracle, textbook_search
+
+DATA = Path(__file__).parents[2] / "benchmarks" / "data"
+
+
+def cost(problem, backend="fake_fez", **options):
+    circuit = gq.grover_circuit(problem, **{"iterations": 1, **options})
+    return gq.circuit_cost(gq.transpile_for(circuit, backend))
+
+
+@pytest.mark.parametrize(
+    ("num_qubits", "gates", "depth"),
+    [(3, 13, 14), (4, 25, 28), (5, 36, 40), (6, 48, 49), (8, 75, 60), (12, 123, 75), (20, 218, 95)],
+)
+def test_one_marked_state(num_qubits, gates, depth):
+    for state in (0, 2**num_qubits - 1, 0x5A5A5 % 2**num_qubits):
+        problem = gq.MarkedStates(state, num_qubits=num_qubits)
+        one = cost(problem)
+        assert one.two_qubit_gates <= gates
+        assert one.two_qubit_depth <= depth
+    for steps in (2, 5, 12):
+        assert cost(problem, iterations=steps).two_qubit_gates <= steps * (one.two_qubit_gates + 2)
+
+
+@pytest.mark.parametrize("backend", ["fake_miami", "fake_berlin"])
+def test_square_lattice(backend):
+    assert cost(gq.MarkedStates(5, num_qubits=20), backend).two_qubit_gates <= 216
+
+
+@pytest.mark.parametrize(
+    ("num_qubits", "states", "gates"),
+    [
+        (3, [3, 4], 12),
+        (4, [6, 11], 33),
+        (5, [3, 12, 22], 60),
+        (6, [5, 18, 39, 60], 95),
+        (8, [7, 41, 77, 100, 150, 171, 202, 249], 220),
+        (12, [99, 1234, 2800, 4001], 210),
+    ],
+)
+def test_several_marked_states(num_qubits, states, gates):
+    assert cost(gq.MarkedStates(states, num_qubits=num_qubits)).two_qubit_gates <= gates
+
+
+@pytest.mark.parametrize(("name", "gates"), [("sat6", 800), ("sat10", 2490), ("sat20", 7890)])
+def test_formulas_take_under_half_of_the_best_peer(name, gates):
+    assert cost(gq.read_dimacs(DATA / f"{name}.cnf")).two_qubit_gates <= gates
+
+
+@pytest.mark.parametrize("method", ["exact", "fixed-point"])
+@pytest.mark.parametrize("num_qubits", [3, 5, 8])
+def test_other_phases_cost_at_most_two_gates_per_reflection(method, num_qubits):
+    problem = gq.MarkedStates(5, num_qubits=num_qubits)
+    steps = gq.plan(problem, method=method).iterations
+    extra = cost(problem, iterations=steps, method=method).two_qubit_gates
+    assert extra - cost(problem, iterations=steps).two_qubit_gates <= 4 * steps
+
+
+def test_a_mostly_marked_space_is_written_as_its_complement():
+    most = gq.MarkedStates([state for state in range(64) if state != 45], num_qubits=6)
+    assert cost(most).two_qubit_gates == cost(gq.MarkedStates(45, num_qubits=6)).two_qubit_gates
+
+
+def spellings(width):
+    """Yield searches for the state 1…10, as different people write them."""
+    last, qubits = width - 1, list(range(width))
+    gates = [
+        lambda c: c.mcp(3.141592653589793, qubits[:-1], last),
+        lambda c: c.append(ZGate().control(last, annotated=False), qubits),
+        lambda c: c.append(ZGate().control(last, annotated=True), qubits),
+        lambda c: c.append(MCMTGate(ZGate(), last, 1), qubits),
+    ]
+    for gate in gates:
+        oracle = QuantumCircuit(width)
+        oracle.x(0)
+        gate(oracle)
+        oracle.x(0)
+        yield searching_with(grover_operator(oracle), 2)
+    open_control = QuantumCircuit(width)
+    open_control.append(ZGate().control(last, ctrl_state=2**last - 2, annotated=False), qubits)
+    yield searching_with(grover_operator(open_control, insert_barriers=True), 2)
+    iteration = grover_operator(textbook_oracle(width, [2**width - 2]))
+    yield searching_with(iteration.power(2))
+    annotated = QuantumCircuit(width)
+    annotated.append(iteration.to_gate().power(2, annotated=True), qubits)
+    yield searching_with(annotated)
+    for source in (searching_with(iteration, 2), searching_with(grover_operator(oracle), 2)):
+        yield qasm3.loads(qasm3.dumps(source))
+        yield qasm2.loads(qasm2.dumps(source), custom_instructions=qasm2.LEGACY_CUSTOM_INSTRUCTIONS)
+
+
+@pytest.mark.parametrize("width", [3, 4, 5, 7, 12])
+def test_every_spelling_reaches_the_builders_count(width):
+    ours = cost(gq.MarkedStates(2**width - 2, num_qubits=width), iterations=2).two_qubit_gates
+    compiled = [gq.transpile_for(circuit, "fake_fez") for circuit in spellings(width)]
+    assert [gq.circuit_cost(each).two_qubit_gates for each in compiled] == [ours] * len(compiled)
+    if width <= 5:
+        expected = distribution(textbook_search(width, [2**width - 2], 2))
+        for each in compiled:
+            assert distribution(each) == pytest.approx(expected, abs=1e-9)
+
+
+@pytest.mark.parametrize("level", range(4))
+@pytest.mark.parametrize("layout", ["grover", None])
+def test_preset_pass_managers_can_select_the_plugins(level, layout):
+    backend, circuit = gq.get_backend("fake_fez"), textbook_search(6, [45])
+    compiled = generate_preset_pass_manager(
+        level, backend, init_method="grover", layout_method=layout, seed_transpiler=1
+    ).run(circuit)
+    if layout or level:
+        assert gq.circuit_cost(compiled).two_qubit_gates <= 48
+        assert distribution(compiled) == pytest.approx(distribution(circuit), abs=1e-9)
+    read = [compiled.find_bit(i.qubits[0]).index for i in compiled.data if i.name == "measure"]
+    assert sorted(compiled.layout.final_index_layout()[:6]) == sorted(read)
+
+
+def test_two_qubits_keep_their_search():
+    assert cost(gq.MarkedStates("10")).two_qubit_gates == 2
+
+
+def test_the_same_seed_gives_the_same_circuit():
+    circuit = gq.grover_circuit(gq.CNF([[1, 2, -3], [-1, 3, 4], [2, -4]]), iterations=1)
+    assert gq.transpile_for(circuit, "fake_fez", seed=3) == gq.transpile_for(
+        circuit, "fake_fez", seed=3
+    )
