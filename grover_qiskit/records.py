@@ -86,6 +86,15 @@ def rate(value: float) -> str:
     return f"{value:.4f}" if value >= 0.001 or value == 0 else f"{value:.2e}"
 
 
+def at_least(value: float) -> str:
+    """Return a confidence, rounded down so that it never claims certainty.
+
+    >>> at_least(0.99999999), at_least(0.5)
+    ('99.99% or more', '50.00% or more')
+    """
+    return f"{min(9999, int(value * 10_000)) / 10_000:.2%} or more"
+
+
 def seconds(value: float) -> str:
     """Return a time in the unit that suits it."""
     for unit, size in (("s", 1), ("ms", 1e-3)):

@@ -51,10 +51,10 @@ def sample_noisy(
     check_circuits(circuits)
     if options.twirling:
         warn("Twirling is left out on a simulator, whose noise has no coherent part to remove.")
-    methods = _choose_methods(circuits, backend, shots)
+    methods = choose_methods(circuits, backend, shots)
     if options.idle_noise or options.dynamical_decoupling:
         circuits = [_scheduled(circuit, backend, options) for circuit in circuits]
-        methods = _choose_methods(circuits, backend, shots)
+        methods = choose_methods(circuits, backend, shots)
     # Aer seeds shot i with seed + i, so nearby seeds would share most of their shots.
     seeds = np.random.default_rng(seed).integers(2**62, size=len(circuits)).tolist()
     return [
@@ -75,10 +75,13 @@ def _scheduled(
         ) from None
 
 
-def _choose_methods(
-    circuits: Sequence[QuantumCircuit], backend: BackendV2, shots: int
+def choose_methods(
+    circuits: Sequence[QuantumCircuit], backend: BackendV2, shots: int, repeats: int = 1
 ) -> list[str]:
-    """Return the faster simulation method for each circuit, unless they are too slow together."""
+    """Return the faster simulation method for each circuit, unless they are too slow together.
+
+    With ``repeats``, each circuit stands for one that is that many times as long.
+    """
     methods, total = [], 0.0
     for circuit in circuits:
         placements = check_isa(circuit, backend)
@@ -86,10 +89,11 @@ def _choose_methods(
         if width >= MAX_QUBITS_STATEVECTOR:
             raise TooLargeError(
                 f"The circuit uses {width} qubits, and this machine's memory can simulate "
-                f"{MAX_QUBITS_STATEVECTOR - 1} with noise. Use a smaller problem, or forecast it."
+                f"{MAX_QUBITS_STATEVECTOR - 1} with noise. Use a smaller problem, or get a "
+                "forecast from `grover inspect`."
             )
         # rz is noiseless and diagonal, and costs little beside the rest.
-        gates = sum(count for (name, _), count in placements.items() if name != "rz")
+        gates = repeats * sum(count for (name, _), count in placements.items() if name != "rz")
         passes = shots if _measures_midway(circuit) else 1
         seconds = {"statevector": shots * gates * _gate_seconds("statevector", 2**width)}
         if 2 * width < MAX_QUBITS_STATEVECTOR:
@@ -100,7 +104,8 @@ def _choose_methods(
             raise TooLargeError(
                 f"Simulating {gates:,} noisy gates on {width} qubits for {shots:,} shots would "
                 f"take {math.ceil(total / 60):,} minutes or more, and the limit is "
-                f"{MAX_SECONDS // 60}. Use fewer shots, iterations or qubits, or forecast it."
+                f"{MAX_SECONDS // 60}. Use fewer shots, iterations or qubits, or get a "
+                "forecast from `grover inspect`."
             )
     return methods
 

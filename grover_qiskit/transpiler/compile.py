@@ -76,7 +76,7 @@ def _candidates(circuit: QuantumCircuit, target: Target, seed: int) -> list[Quan
         ours = _finished(circuit, program, [tree], chip, target)
         if tree and ours and min(widths) == len(tree.homes) >= _TREE_ALWAYS_WINS:
             return ours
-        others = [lower_on_line(blocks, chip)]
+        others: list[Lowering | None] = [*lower_on_line(blocks, chip)]
         if not (tree and min(widths) == len(tree.homes)):
             others.append(lower_by_routing(blocks, chip, clean_qubits(circuit, program), seed))
         ours += _finished(circuit, program, others, chip, target)
@@ -115,7 +115,7 @@ def _finishing(target: Target) -> PassManager:
         Optimize1qGatesDecomposition(target=target),
         TwoQubitPeepholeOptimization(target),
     )
-    tidy = PassManager([pulses, pairs, pulses, pairs, CommutativeCancellation(target=target)])
+    tidy = PassManager([*[pulses, pairs] * 2, CommutativeCancellation(target=target)])
     return translate + tidy + translate + pulses
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from functools import lru_cache
+from itertools import cycle
 from typing import Any, NamedTuple
 
 from qiskit import QuantumCircuit, QuantumRegister
@@ -23,6 +24,8 @@ class Lowering(NamedTuple):
 
     homes: dict[int, int]
     steps: Mapping[Block, Sequence[Step]]
+    # If given, every second block takes these instead.
+    alternate: Mapping[Block, Sequence[Step]] | None = None
 
 
 def block_qubits(block: Block) -> set[int]:
@@ -67,7 +70,10 @@ def assemble(
     for register in source.cregs:
         circuit.add_register(register)
     wires = circuit.qubits
-    gates = {block: _instructions(steps, wires) for block, steps in lowering.steps.items()}
+    versions = cycle(
+        {block: _instructions(steps, wires) for block, steps in version.items()}
+        for version in filter(None, (lowering.steps, lowering.alternate))
+    )
     global_phase = program.global_phase
     for layer in program.layers:
         for qubit, matrix in layer.gates.items():
@@ -75,8 +81,9 @@ def assemble(
             circuit._append(CircuitInstruction(gate, (wires[sites[qubit]],)))
             global_phase += phase
         for block in layer.blocks:
-            global_phase += sum(step.angle or 0 for step in lowering.steps[block] if not step.sites)
-            for instruction in gates[block]:
+            instructions, phase = next(versions)[block]
+            global_phase += phase
+            for instruction in instructions:
                 circuit._append(instruction)
     for qubit, clbit in program.measurements:
         circuit.measure(sites[qubit], clbit)
@@ -84,13 +91,16 @@ def assemble(
     return circuit
 
 
-def _instructions(steps: Sequence[Step], wires: Sequence[Any]) -> list[CircuitInstruction]:
-    """Return the steps as instructions on ``wires``, without their global phase."""
-    return [
+def _instructions(
+    steps: Sequence[Step], wires: Sequence[Any]
+) -> tuple[list[CircuitInstruction], float]:
+    """Return the steps as instructions on ``wires``, and their global phase."""
+    instructions = [
         CircuitInstruction(_gate(name, angle), tuple(wires[site] for site in sites))
         for name, sites, angle in steps
         if sites
     ]
+    return instructions, sum(step.angle or 0 for step in steps if not step.sites)
 
 
 @lru_cache(maxsize=256)

@@ -13,19 +13,23 @@ import numpy as np
 from scipy.linalg import hadamard
 
 from grover_qiskit.transpiler.chip import Chip
-from grover_qiskit.transpiler.gadgets import Step, two_qubit_count
+from grover_qiskit.transpiler.gadgets import Step, mirror, two_qubit_count
 from grover_qiskit.transpiler.layers import Block
 from grover_qiskit.transpiler.lowering import Lowering, block_qubits
-from grover_qiskit.transpiler.operations import wrap_angle
+from grover_qiskit.transpiler.operations import Phase, wrap_angle
 
 _Wires = tuple[int, ...]
 # CX gates as (control, target).
 _Path = tuple[tuple[int, int], ...]
 _START: _Wires = (1, 2, 4)
+_SWAP: _Path = ((1, 2), (2, 1), (1, 2))
+# Shows every parity, and ends with a rotation on one pair and a swap of the other. When the next
+# block takes it backwards, the swaps cancel and the rotations merge, which leaves 6 gates each.
+_MERGING_PATH: _Path = ((0, 1), (2, 1), (0, 1), (1, 2), (2, 1), (1, 0), (1, 0), *_SWAP)
 
 
-def lower_on_line(blocks: Counter[Block], chip: Chip) -> Lowering | None:
-    """Return the lowering, or ``None`` unless the blocks are phases on just three qubits."""
+def lower_on_line(blocks: Counter[Block], chip: Chip) -> list[Lowering]:
+    """Return the lowerings to try, which are none unless the blocks are phases on three qubits."""
     qubits = sorted(set().union(*map(block_qubits, blocks)))
     lines = [
         (a, middle, b)
@@ -33,7 +37,7 @@ def lower_on_line(blocks: Counter[Block], chip: Chip) -> Lowering | None:
         for a, b in permutations(around[:3], 2)
     ]
     if len(qubits) != 3 or not lines or any(block.compute for block in blocks):
-        return None
+        return []
 
     def loss(line: tuple[int, int, int]) -> float:
         gates = chip.edge_loss[line[:2]] + chip.edge_loss[line[1:]]
@@ -41,14 +45,22 @@ def lower_on_line(blocks: Counter[Block], chip: Chip) -> Lowering | None:
         return 4 * blocks.total() * gates + sum(chip.readout_loss[site] for site in line)
 
     line = min(lines, key=loss)
-    options = [
+    shortest = [
         Lowering(dict(zip(order, line, strict=True)), {b: _steps(b, order, line) for b in blocks})
         for order in (qubits[turn:] + qubits[:turn] for turn in range(3))
     ]
-    return min(options, key=lambda o: sum(blocks[b] * two_qubit_count(o.steps[b]) for b in blocks))
+    forwards, backwards = {}, {}
+    for block in blocks:
+        inverse = Block((), tuple(Phase(literals, -angle) for literals, angle in block.phases))
+        forwards[block] = _steps(block, qubits, line, _MERGING_PATH)
+        backwards[block] = mirror(_steps(inverse, qubits, line, _MERGING_PATH))
+    return [
+        min(shortest, key=lambda o: sum(blocks[b] * two_qubit_count(o.steps[b]) for b in blocks)),
+        Lowering(dict(zip(qubits, line, strict=True)), forwards, backwards),
+    ]
 
 
-def _steps(block: Block, order: list[int], line: tuple[int, ...]) -> list[Step]:
+def _steps(block: Block, order: list[int], line: tuple[int, ...], path: _Path = ()) -> list[Step]:
     angles = np.zeros(8)
     for state, (literals, angle) in product(range(8), block.phases):
         if all(state >> order.index(qubit) & 1 == value for qubit, value in literals):
@@ -60,7 +72,7 @@ def _steps(block: Block, order: list[int], line: tuple[int, ...]) -> list[Step]:
     left = {parity: -2 * float(spectra[best, parity]) for parity in range(1, 8)}
     steps = [Step("global_phase", (), float(angles[0]))]
     wires = _START
-    for gate in (None, *_shortest_path(needs[best])):
+    for gate in (None, *(path or _shortest_path(needs[best]))):
         if gate is not None:
             steps.append(Step("cx", (line[gate[0]], line[gate[1]])))
             wires = _after(wires, gate)

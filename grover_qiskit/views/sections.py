@@ -158,10 +158,13 @@ def _answer(record: SearchResult | CountResult | MinimizeResult) -> Section:
         notes=_caveats([record.source]),
         facts={"Result": rows},
         pictures=pictures,
+        details=_provenance([record]),
     )
 
 
-def _provenance(results: Sequence[Result]) -> dict[str, Rows]:
+def _provenance(
+    results: Sequence[Result | SearchResult | CountResult | MinimizeResult],
+) -> dict[str, Rows]:
     return {
         "Settings": _common([result.settings.to_dict() for result in results]),
         "Versions": _common([result.versions for result in results]),

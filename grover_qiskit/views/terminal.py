@@ -65,7 +65,8 @@ def print_comparison(plan: "Plan", baselines: dict[str, "Baseline"]) -> None:
     print_rows(
         [*plan.heading(), ("backend", plan.backend), ("ideal success", f"{plan.predicted:.1%}")]
     )
-    columns = [dict(e.cost.summary() + e.forecast.summary()) for e in (plan, *baselines.values())]
+    columns = [dict(plan.cost.summary() + plan.forecast.summary())]
+    columns += [dict(baseline.summary()) for baseline in baselines.values()]
     labels = [label for label in columns[0] if label != "gates"]
     print()
     print_rows(

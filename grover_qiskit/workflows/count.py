@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from typing import Any, ClassVar, Unpack
 
+from pydantic import Field
 from qiskit import QuantumCircuit
 
 from grover_qiskit.analysis.forecast import error_budget
@@ -12,11 +13,12 @@ from grover_qiskit.analysis.likelihood import from_amplified_runs, from_phase_es
 from grover_qiskit.analysis.verdict import count_hits
 from grover_qiskit.circuits import Amplifier, Recipe, restore_problem
 from grover_qiskit.errors import TooLargeError, one_of, whole_number
+from grover_qiskit.execution import library_versions
 from grover_qiskit.problems import Problem
 from grover_qiskit.records import StoredRecord, amount
 from grover_qiskit.theory import Schedule
 from grover_qiskit.workflows import noise
-from grover_qiskit.workflows.options import BackendOptions, Seed, split_options
+from grover_qiskit.workflows.options import BackendOptions, Seed, Settings, split_options
 from grover_qiskit.workflows.runner import Counts, Runner
 from grover_qiskit.workflows.simulation import Simulation
 
@@ -47,6 +49,8 @@ class CountResult(StoredRecord):
     description: str
     backend: str
     source: str
+    settings: Settings
+    versions: dict[str, str] = Field(default_factory=library_versions)
     method: str
     quantity: str
     estimate: int | float
@@ -118,12 +122,14 @@ def count_with(
         while not bits and len(steps) > 2 and noise.clean_chance(losses[-1]) < _LEAST_USEFUL_CHANCE:
             del steps[-1], losses[-1]
         recipes = [Recipe(amplifier, Schedule(k)) for k in steps]
-    elif runner.kind == "ideal":
-        losses = [0.0]
     else:
-        losses = [sum(error_budget(runner.compile(recipes[0]), runner.backend))]
+        # Plain iterations cost less than controlled ones, so this spares compiling a lost cause.
+        losses = noise.losses(runner, amplifier, [recipes[0].schedule.iterations])
+        if losses[0] and not noise.objection(runner, losses[0]):
+            losses = [sum(error_budget(runner.compile(recipes[0]), runner.backend))]
     context = {
         "workflow": "count",
+        "settings": runner.settings.to_dict(),
         "problem": amplifier.problem.to_dict(),
         "method": method,
         "quantity": "solutions" if amplifier.start.is_uniform else "probability",
@@ -159,6 +165,7 @@ def finish_count(context: Mapping[str, Any], counts: Sequence[Counts], backend: 
         description=problem.description,
         backend=backend,
         source=context["source"],
+        settings=context["settings"],
         method=context["method"],
         quantity=context["quantity"],
         estimate=estimate,

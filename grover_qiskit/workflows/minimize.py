@@ -4,10 +4,13 @@ import math
 from collections.abc import Mapping
 from typing import Any, ClassVar, Unpack
 
+from pydantic import Field
+
 from grover_qiskit.errors import whole_number
+from grover_qiskit.execution import library_versions
 from grover_qiskit.problems import Objective
-from grover_qiskit.records import StoredRecord, amount
-from grover_qiskit.workflows.options import BackendOptions, Seed, split_options
+from grover_qiskit.records import StoredRecord, amount, at_least
+from grover_qiskit.workflows.options import BackendOptions, Seed, Settings, split_options
 from grover_qiskit.workflows.result import show_answer
 from grover_qiskit.workflows.runner import Runner
 from grover_qiskit.workflows.search import DEFAULT_GROWTH, default_budget, search_with
@@ -30,6 +33,8 @@ class MinimizeResult(StoredRecord):
     description: str
     backend: str
     source: str
+    settings: Settings
+    versions: dict[str, str] = Field(default_factory=library_versions)
     maximize: bool
     value: int | None
     assignment: dict[str, int] | None
@@ -49,7 +54,7 @@ class MinimizeResult(StoredRecord):
             ("values on the way", ", ".join(map(str, self.history)) or "none"),
             (
                 "confidence",
-                f"A better one would have been found with chance {self.confidence:.4%}.",
+                f"{at_least(self.confidence)} that nothing is better",
             ),
             ("oracle calls", f"{amount(self.oracle_calls)}, of a budget of {amount(self.budget)}"),
         ]
@@ -100,6 +105,7 @@ def minimize(
         description=objective.description,
         backend=runner.name,
         source=runner.source,
+        settings=runner.settings,
         maximize=maximize,
         value=history[-1] if history else None,
         assignment=None if best is None else objective.decode(best),

@@ -1,6 +1,7 @@
 """How noisy circuits are, for the workflows that do not know M and so cannot make a plan."""
 
 import math
+import sys
 
 from grover_qiskit.analysis.forecast import FITTED, error_budget
 from grover_qiskit.circuits import Amplifier, Recipe
@@ -21,6 +22,13 @@ def losses(runner: Runner, amplifier: Amplifier, iterations: list[int]) -> list[
 def clean_chance(loss: float) -> float:
     """Return the chance of a clean shot on a typical day."""
     return math.exp(-FITTED.typical * loss)
+
+
+def deepest_useful(runner: Runner, amplifier: Amplifier) -> int:
+    """Return the most iterations that leave a useful share of shots clean."""
+    none, one = losses(runner, amplifier, [0, 1])
+    allowed = -math.log(_HOPELESS) / FITTED.typical - none
+    return max(0, int(allowed / (one - none))) if one > none else sys.maxsize
 
 
 def objection(runner: Runner, loss: float) -> str | None:

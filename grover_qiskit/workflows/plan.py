@@ -19,6 +19,7 @@ from grover_qiskit.circuits import Amplifier, Recipe
 from grover_qiskit.errors import InputError, TooLargeError, warn
 from grover_qiskit.execution import qpu_seconds
 from grover_qiskit.problems import Problem
+from grover_qiskit.problems.problem import counted
 from grover_qiskit.records import Record, amount, rate, seconds
 from grover_qiskit.theory import Schedule, best_iterations
 from grover_qiskit.transpiler.cost import CircuitCost, measure_cost
@@ -116,7 +117,7 @@ class Plan(Prediction):
         if self.shots_needed is not None and self.shots_needed <= 100_000:
             remedy = f"Use {self.shots_needed:,} shots or more."
         if self.best_iterations not in (0, self.iterations):
-            remedy = f"Try {self.best_iterations} iteration(s), the best count on this device."
+            remedy = f"Try {counted(self.best_iterations, 'iteration')}, the best count here."
         return (
             f"On {self.backend} this run is forecast to succeed at {rate(self.forecast.expected)}, "
             f"which {self.shots:,} shots cannot tell from chance, {rate(self.chance)}. {remedy}"

@@ -13,14 +13,19 @@ from grover_qiskit.analysis.forecast import Forecast
 from grover_qiskit.circuits import Amplifier, Recipe
 from grover_qiskit.circuits.choice import check_problem
 from grover_qiskit.errors import GroverError, InputError, TooLargeError
+from grover_qiskit.execution.noisy import choose_methods
 from grover_qiskit.problems import Problem
+from grover_qiskit.problems.problem import counted
 from grover_qiskit.records import Record, amount, seconds
+from grover_qiskit.theory import Schedule
 from grover_qiskit.transpiler.compile import compile_circuit
 from grover_qiskit.transpiler.cost import measure_cost
 from grover_qiskit.workflows.options import Access, Settings
 from grover_qiskit.workflows.simulation import Simulation
 
 Counts = dict[str, int]
+
+_ALWAYS_QUICK_TO_COMPILE = 12
 
 
 class Quote(Record):
@@ -36,7 +41,7 @@ class Quote(Record):
     def summary(self) -> list[tuple[str, str]]:
         return [
             ("device", self.backend),
-            ("job", f"{self.circuits} circuit(s) of {self.shots:,} shot(s)"),
+            ("job", f"{counted(self.circuits, 'circuit')} of {counted(self.shots, 'shot')}"),
             ("two-qubit gates", f"up to {amount(self.two_qubit_gates)}"),
             *(self.forecast.summary() if self.forecast else []),
             ("QPU time", f"about {seconds(self.qpu_seconds)}"),
@@ -91,6 +96,8 @@ class Runner:
         shots = self.settings.shots
         if self.kind == "noisy":
             self.source = f"Aer with the noise model of {self.name}"
+            for recipe in recipes:
+                self._refuse_early(recipe)
             circuits = [self.executable(recipe) for recipe in recipes]
             options = self.settings.device_options()
             return execution.sample_noisy(
@@ -140,6 +147,12 @@ class Runner:
             on_status=(lambda status: show(f"Job {job.id} is {status}.")) if show else None,
             service=self.access.service or getattr(self.backend, "service", None),
         )
+
+    def _refuse_early(self, recipe: Recipe) -> None:
+        """Judge a long noisy run by one iteration, since compiling it whole takes a while."""
+        if (steps := recipe.schedule.iterations) > _ALWAYS_QUICK_TO_COMPILE:
+            step = self.compile(Recipe(recipe.amplifier, Schedule(1)))
+            choose_methods([step], self.backend, self.settings.shots, repeats=min(steps, 10**30))
 
     def _quote(self, circuits: Sequence[QuantumCircuit], forecast: Forecast | None) -> Quote:
         costs = [measure_cost(circuit, self.backend.target) for circuit in circuits]

@@ -7,17 +7,19 @@ from fractions import Fraction
 from typing import Annotated, Any, ClassVar, Unpack
 
 import numpy as np
-from pydantic import AfterValidator
+from pydantic import AfterValidator, Field
 from qiskit import QuantumCircuit
 
 from grover_qiskit.circuits import Amplifier, Recipe, restore_problem
 from grover_qiskit.errors import InputError, TooLargeError, shorten, whole_number
+from grover_qiskit.execution import library_versions
 from grover_qiskit.problems import Decoded, Problem
-from grover_qiskit.records import StoredRecord, amount
+from grover_qiskit.problems.problem import counted
+from grover_qiskit.records import StoredRecord, amount, at_least, rate
 from grover_qiskit.theory import Schedule, best_iterations
 from grover_qiskit.workflows import noise
 from grover_qiskit.workflows.count import DEFAULT_SHOTS, count_with
-from grover_qiskit.workflows.options import BackendOptions, Seed, split_options
+from grover_qiskit.workflows.options import BackendOptions, Seed, Settings, split_options
 from grover_qiskit.workflows.result import show_answer, with_numeric_keys
 from grover_qiskit.workflows.runner import Counts, Runner
 from grover_qiskit.workflows.simulation import MAX_SIMULATED_QUBITS, Simulation
@@ -27,6 +29,7 @@ DEFAULT_GROWTH = 6 / 5
 # In units of √N. It leaves about one chance in ten thousand of missing a lone solution.
 _DEFAULT_BUDGET = 9
 _MAX_ROUNDS = 2000
+_MAX_DEVICE_ROUNDS = 100
 _ROUNDS_AFTER_COUNTING = 3
 
 
@@ -48,6 +51,8 @@ class SearchResult(StoredRecord):
     description: str
     backend: str
     source: str
+    settings: Settings
+    versions: dict[str, str] = Field(default_factory=library_versions)
     solution: int | None
     assignment: Annotated[Decoded | None, AfterValidator(with_numeric_keys)]
     confidence: float | None
@@ -57,12 +62,10 @@ class SearchResult(StoredRecord):
     rounds: list[int]
 
     def summary(self) -> list[tuple[str, str]]:
-        answer = (
-            f"Found nothing. Any solution would have been found with chance {self.confidence:.4%}."
-            if self.assignment is None
-            else show_answer(self.assignment)
-        )
-        calls = f"{amount(self.oracle_calls)} in {len(self.rounds)} round(s)"
+        answer = f"Found nothing. Confidence that there is none: {at_least(self.confidence or 0)}."
+        if self.assignment is not None:
+            answer = show_answer(self.assignment)
+        calls = f"{amount(self.oracle_calls)} in {counted(len(self.rounds), 'round')}"
         return [
             ("problem", self.description),
             ("counts from", self.source),
@@ -139,18 +142,29 @@ def search_with(
             "`grover estimate` gives what it would take."
         )
     rounds = _draw_rounds(runner.generator, problem.num_states, growth, budget, opening)
+    deepest = noise.deepest_useful(runner, amplifier)
+    rounds = [min(steps, deepest) for steps in rounds][
+        : _MAX_DEVICE_ROUNDS if runner.kind == "device" else None
+    ]
+    losses = noise.losses(runner, amplifier, rounds)
     recipes = [Recipe(amplifier, Schedule(steps)) for steps in rounds]
     context = {
         "workflow": "search",
+        "settings": runner.settings.to_dict(),
         "problem": problem.to_dict(),
         "rounds": rounds,
-        "losses": noise.losses(runner, amplifier, rounds),
+        "losses": losses,
         "budget": budget,
         "earlier_calls": earlier_calls,
     }
     counts: list[Counts] = []
     if runner.kind == "device":
-        objection = noise.objection(runner, noise.losses(runner, amplifier, [1])[0])
+        chance, objection = _confidence(problem.num_states, rounds, losses), None
+        if chance < 0.5 or (deepest == 0 < budget):
+            objection = (
+                f"On {runner.name} these rounds are forecast to do little better than guessing: "
+                f"they find a lone solution with chance {rate(chance)}. Use a smaller problem."
+            )
         counts = runner.wait(runner.submit(recipes, context, objection=objection)).counts or []
     else:
         if runner.kind == "ideal":
@@ -178,6 +192,7 @@ def finish_search(
         description=problem.description,
         backend=backend,
         source=context["source"],
+        settings=context["settings"],
         solution=None if found is None else int(found, 2),
         assignment=None if found is None else problem.decode(found),
         confidence=_confidence(size, rounds, context["losses"]) if found is None else None,

@@ -19,6 +19,7 @@ from grover_qiskit.execution import JobRecord, list_jobs
 from grover_qiskit.files import FilePath
 from grover_qiskit.problems import MarkedStates, Problem
 from grover_qiskit.problems.limits import MAX_QUBITS
+from grover_qiskit.problems.problem import counted
 from grover_qiskit.workflows.curves import Sweep
 from grover_qiskit.workflows.executors import open_executor
 from grover_qiskit.workflows.options import Access, RunOptions, Seed, Settings, split_options
@@ -163,7 +164,7 @@ def _redrawn(model: MarkedStates, draws: int, seed: str) -> tuple[str, Problem]:
     generator, states = random.Random(f"{seed} {model.num_states}"), set[int]()
     while len(states) < len(model.states):
         states.add(generator.randrange(model.num_states))
-    label = f"{len(states)} marked of {model.num_states}, {draws} random draw(s)"
+    label = f"{len(states)} marked of {model.num_states}, {counted(draws, 'random draw')}"
     return label, MarkedStates(states, num_qubits=model.num_qubits, num_states=model.num_states)
 
 

@@ -20,7 +20,7 @@ def cost(problem, backend="fake_fez", **options):
 
 @pytest.mark.parametrize(
     ("num_qubits", "gates", "depth"),
-    [(3, 13, 14), (4, 25, 28), (5, 36, 40), (6, 48, 49), (8, 75, 60), (12, 123, 75), (20, 218, 95)],
+    [(3, 12, 14), (4, 25, 28), (5, 36, 40), (6, 48, 49), (8, 75, 60), (12, 123, 75), (20, 218, 95)],
 )
 def test_one_marked_state(num_qubits, gates, depth):
     for state in (0, 2**num_qubits - 1, 0x5A5A5 % 2**num_qubits):

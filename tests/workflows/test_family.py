@@ -5,7 +5,6 @@ import numpy as np
 import pytest
 from qiskit import QuantumCircuit, transpile
 from qiskit.circuit.library import MCXGate
-from qiskit.synthesis import synth_mcx_n_clean_m15
 
 import grover_qiskit as gq
 from grover_qiskit.circuits import Amplifier, Recipe
@@ -25,8 +24,7 @@ def test_fixed_point_stays_above_its_floor(solutions):
 
 
 def test_search_stays_within_the_papers_bound_and_never_counts(monkeypatch):
-    monkeypatch.delattr(gq.MarkedStates, "count_solutions")
-    monkeypatch.setattr(gq.MarkedStates, "count_solutions", None, raising=False)
+    monkeypatch.setattr(gq.MarkedStates, "count_solutions", None)
     results = [gq.search(marking(2, 6), seed=seed) for seed in range(200)]
     assert {result.solution for result in results} == {0, 1}
     calls = np.mean([result.oracle_calls for result in results])
@@ -119,12 +117,16 @@ def test_estimates_equal_the_counts_of_built_circuits(problem):
     for item in built.data:
         qubits = [built.find_bit(qubit).index for qubit in item.qubits]
         if isinstance(item.operation, MCXGate):
-            gate = synth_mcx_n_clean_m15(len(qubits) - 1)
-            extra = range(built.num_qubits, built.num_qubits + gate.num_qubits - len(qubits))
-            if len(qubits) == 4:
-                gate, extra = QuantumCircuit(5), [built.num_qubits]
-                gate.rccx(0, 1, 4), gate.ccx(4, 2, 3), gate.rccx(0, 1, 4)
-            lowered.compose(gate, [*qubits, *extra], inplace=True)
+            held, *middle, last, target = qubits
+            rungs = []
+            for ancilla, control in enumerate(middle, built.num_qubits):
+                rungs.append((held, control, ancilla))
+                held = ancilla
+            for rung in rungs:
+                lowered.rccx(*rung)
+            lowered.ccx(held, last, target)
+            for rung in reversed(rungs):
+                lowered.rccx(*rung)
         else:
             lowered.append(item.operation, qubits)
     basis = ["cx", "cz", "h", "x", "t", "tdg"]
@@ -144,7 +146,7 @@ def test_estimates_for_keys():
     assert key.error_needed * key.two_qubit_gates == pytest.approx(math.log(2))
     small = gq.estimate_resources(num_qubits=7, gate_error=0.001)
     assert (small.largest_num_qubits, small.clean_probability) == (7, pytest.approx(0.999**480))
-    assert gq.estimate_resources(num_qubits=128, backend="fake_lima").largest_num_qubits == 3
+    assert gq.estimate_resources(num_qubits=128, backend="fake_lima").largest_num_qubits == 4
 
 
 @pytest.mark.parametrize(

@@ -56,7 +56,7 @@ def test_none_most_and_all(backend):
     "problem", [gq.MarkedStates([3, 17, 18], num_states=23), gq.Formula("(a | b) & (c ^ d) & ~e")]
 )
 def test_every_simulation_method_samples_the_built_circuit(problem, schedule, monkeypatch):
-    monkeypatch.setattr(simulation, "_CHUNK_GATES", 50)
+    monkeypatch.setattr(simulation, "_CHUNK_GATES", 20)
     recipe = Recipe(Amplifier.of(problem), schedule)
     chances = distribution(recipe.circuit())[: problem.num_states]
     chosen = simulation.Simulation(recipe, 20_000)

@@ -1,0 +1,66 @@
+"""Build the sdist and the wheel, install the wheel alone, and use it away from the checkout."""
+
+import argparse
+import json
+import os
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+ROOT = Path(__file__).parents[1]
+
+
+def uv(*arguments: object) -> None:
+    subprocess.run([sys.executable, "-m", "uv", "--quiet", *map(str, arguments)], check=True)
+
+
+def use(scripts: Path, folder: Path) -> None:
+    """Run a search, an inspection, a sweep and a report, and ask for an extra that is missing."""
+
+    def grover(line: str, status: int = 0) -> str:
+        done = subprocess.run(
+            [scripts / "grover", *line.split()],
+            cwd=folder,
+            env=os.environ | {"GROVER_HOME": str(folder), "PYTHONPATH": ""},
+            capture_output=True,
+            text=True,
+        )
+        if done.returncode != status:
+            raise SystemExit(f"grover {line} ended with {done.returncode}:\n{done.stderr}")
+        return done.stderr if status else done.stdout
+
+    result = json.loads(grover("run --marked 101101 --seed 1 --output result.json --json"))
+    plan = json.loads(grover("inspect --marked 1011 --backend fake_fez --iterations 1 --json"))
+    grover("sweep --marked 101 --backend fake_lima --correct-readout --output swept")
+    grover("report result.json swept")
+    checks = {
+        "search": result["solutions"] == ["101101"],
+        "inspection": plan["cost"]["two_qubit_gates"] < plan["stock"]["cost"]["two_qubit_gates"],
+        "report": "data:image/" in (folder / "report.html").read_text(encoding="utf-8"),
+        "missing extra": "pip install" in grover("sweep --marked 1 --scheduler 127.0.0.1:1", 2),
+    }
+    if failed := [name for name, passed in checks.items() if not passed]:
+        raise SystemExit(f"The installed package fails at: {', '.join(failed)}")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--python", default=sys.executable, help="The interpreter to install for.")
+    parser.add_argument("--lowest", action="store_true", help="Take the oldest allowed versions.")
+    parser.add_argument("--git", action="store_true", help="Install the last commit by a git URL.")
+    options = parser.parse_args()
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        uv("build", ROOT, "--out-dir", folder, "--python", sys.executable)
+        uv("venv", folder / "env", "--python", options.python)
+        source = [f"git+{ROOT.as_uri()}" if options.git else next(folder.glob("*.whl"))]
+        if options.lowest:
+            source += ["--resolution", "lowest-direct", "-r", ROOT / "pyproject.toml"]
+        uv("pip", "install", "--python", folder / "env", *source)
+        use(folder / "env" / ("Scripts" if os.name == "nt" else "bin"), folder)
+    print("The installed package works.")
+
+
+if __name__ == "__main__":
+    main()
