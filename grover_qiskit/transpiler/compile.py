@@ -1,5 +1,6 @@
 """Lower a circuit in every way that applies, and keep the best."""
 
+from contextlib import suppress
 from typing import Any
 
 from qiskit import QuantumCircuit, QuantumRegister, transpile
@@ -20,6 +21,7 @@ from qiskit.transpiler.passes import (
 from grover_qiskit.errors import InputError, whole_number
 from grover_qiskit.transpiler.by_routing import lower_by_routing
 from grover_qiskit.transpiler.chip import Chip, read_chip
+from grover_qiskit.transpiler.dense import dense_blocks, with_diagonals
 from grover_qiskit.transpiler.flatten import NotFlattenable, flatten
 from grover_qiskit.transpiler.layers import Program, find_layers
 from grover_qiskit.transpiler.lowering import (
@@ -70,23 +72,24 @@ def _candidates(circuit: QuantumCircuit, target: Target, seed: int) -> list[Quan
     blocks = program.block_counts()
     widths = [len(phase.literals) for block in blocks for phase in block.phases]
     widths += [len(toggle.controls) + 1 for block in blocks for toggle in block.compute]
-    ours = []
-    if max(widths, default=0) > 2:
-        tree = lower_on_tree(blocks, chip)
-        ours = _finished(circuit, program, [tree], chip, target)
-        if tree and ours and min(widths) == len(tree.homes) >= _TREE_ALWAYS_WINS:
-            return ours
-        others: list[Lowering | None] = [*lower_on_line(blocks, chip)]
-        if not (tree and min(widths) == len(tree.homes)):
-            others.append(lower_by_routing(blocks, chip, clean_qubits(circuit, program), seed))
-        ours += _finished(circuit, program, others, chip, target)
-    theirs = transpile_stock if ours else transpile_tuned
-    try:
-        return [*ours, on_working_parts(lambda part: theirs(circuit, part, seed), target, chip)]
-    except TranspilerError:
-        if not ours:
-            raise
-        return ours
+    if max(widths, default=0) <= 2:
+        return [on_working_parts(transpile_tuned, circuit, target, chip, seed)]
+    tree = lower_on_tree(blocks, chip)
+    suits_tree = tree is not None and min(widths) == len(tree.homes)
+    lowerings = [tree, *lower_on_line(blocks, chip)]
+    if not suits_tree:
+        lowerings.append(lower_by_routing(blocks, chip, clean_qubits(circuit, program), seed))
+    results = _finished(circuit, program, lowerings, chip, target)
+    if not results:
+        results = [on_working_parts(transpile_tuned, circuit, target, chip, seed)]
+    elif not (suits_tree and min(widths) >= _TREE_ALWAYS_WINS):
+        with suppress(TranspilerError):
+            results.append(on_working_parts(transpile_stock, circuit, target, chip, seed))
+    if dense := dense_blocks(program, tree):
+        rewritten = with_diagonals(circuit, program, dense)
+        with suppress(TranspilerError):
+            results.append(on_working_parts(transpile_tuned, rewritten, target, chip, seed))
+    return results
 
 
 def _finished(

@@ -13,6 +13,7 @@ import numpy as np
 from scipy.linalg import hadamard
 
 from grover_qiskit.transpiler.chip import Chip
+from grover_qiskit.transpiler.dense import phase_angles
 from grover_qiskit.transpiler.gadgets import Step, mirror, two_qubit_count
 from grover_qiskit.transpiler.layers import Block
 from grover_qiskit.transpiler.lowering import Lowering, block_qubits
@@ -61,10 +62,7 @@ def lower_on_line(blocks: Counter[Block], chip: Chip) -> list[Lowering]:
 
 
 def _steps(block: Block, order: list[int], line: tuple[int, ...], path: _Path = ()) -> list[Step]:
-    angles = np.zeros(8)
-    for state, (literals, angle) in product(range(8), block.phases):
-        if all(state >> order.index(qubit) & 1 == value for qubit, value in literals):
-            angles[state] += angle
+    angles = phase_angles(block, order)
     # Angles matter only modulo 2π, and some choices need fewer parities.
     spectra = (angles + math.tau * np.array(list(product((0, -1), repeat=8)))) @ hadamard(8) / 8
     needs = [sum(1 << p for p in range(1, 8) if wrap_angle(2 * row[p])) for row in spectra]

@@ -17,6 +17,8 @@ from grover_qiskit.transpiler.tree import Node, Tree, grow_tree
 # Literals looked at while searching for a better arrangement: a fraction of a second.
 _SEARCH_EFFORT = 60_000
 _MAX_TRIES = 1500
+# All runs of several iterations share one tree, so that a sweep compares like with like.
+_TYPICAL_REFLECTIONS = 8
 
 
 def lower_on_tree(blocks: Counter[Block], chip: Chip) -> Lowering | None:
@@ -24,7 +26,7 @@ def lower_on_tree(blocks: Counter[Block], chip: Chip) -> Lowering | None:
     qubits = sorted(set().union(*map(block_qubits, blocks)))
     if any(block.compute for block in blocks):
         return None
-    tree = grow_tree(chip, len(qubits), blocks.total())
+    tree = grow_tree(chip, len(qubits), 2 if blocks.total() <= 2 else _TYPICAL_REFLECTIONS)
     if tree is None:
         return None
     homes = dict(zip(qubits, tree.leaves, strict=True))

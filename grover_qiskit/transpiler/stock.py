@@ -34,15 +34,23 @@ def transpile_tuned(circuit: QuantumCircuit, target: Target, seed: int | None) -
         wider.add_bits([AncillaQubit() for _ in range(spare)])
         for synthesis in (None, HLSConfig(mcx=["n_clean_m15", "default"])):
             results.append(transpile_stock(wider, target, seed, synthesis))
+            # The borrowed qubits are ancillas of the layout, like the chip's other idle qubits.
+            results[-1].layout._input_qubit_count = circuit.num_qubits
     return min(results, key=lambda result: result.num_nonlocal_gates())
 
 
 def on_working_parts(
-    lower: Callable[[Target], QuantumCircuit], target: Target, chip: Chip
+    transpile: Callable[[QuantumCircuit, Target, int], QuantumCircuit],
+    circuit: QuantumCircuit,
+    target: Target,
+    chip: Chip,
+    seed: int,
 ) -> QuantumCircuit:
-    """Lower for the whole target and, only if that touches something dead, for the rest of it."""
-    result = lower(target)
-    return lower(_working_part(target, chip)) if _touches_dead_parts(result, chip) else result
+    """Transpile for the whole target and, only if that touches something dead, for the rest."""
+    result = transpile(circuit, target, seed)
+    if _touches_dead_parts(result, chip):
+        return transpile(circuit, _working_part(target, chip), seed)
+    return result
 
 
 def starts_at_zero(circuit: QuantumCircuit) -> bool:

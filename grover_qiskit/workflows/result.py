@@ -187,8 +187,8 @@ def judge_run(problem: Problem, plan: Plan, outcomes: Mapping[str, int], **facts
             success_rate=hits / kept if kept else None,
             interval=interval(hits, kept) if kept else None,
         )
-    if plan.settings.correct_readout:
-        weights = corrected_distribution(counts, plan.readout_errors or [(0, 0)] * width)
+    errors = plan.readout_errors or [(0, 0)] * width
+    if plan.settings.correct_readout and (weights := corrected_distribution(counts, errors)):
         total = sum(weight for bits, weight in weights.items() if problem.is_solution(bits))
         facts["corrected_rate"] = min(1.0, max(0.0, total))
     return judge_counts(

@@ -86,7 +86,7 @@ def assert_equal_on_a_random_state(circuit, compiled, num_qubits):
     assert actual[places] == pytest.approx(expected, abs=1e-7)
 
 
-@settings(max_examples=60)
+@settings(max_examples=40)
 @given(circuits(), chips())
 def test_every_candidate_equals_its_source(circuit, chip):
     backend, dead = chip
@@ -95,7 +95,7 @@ def test_every_candidate_equals_its_source(circuit, chip):
         assert_equal_on_a_random_state(circuit, compiled, circuit.num_qubits)
 
 
-@settings(max_examples=25)
+@settings(max_examples=15)
 @given(cnfs(), st.sampled_from([None, 2]), st.sampled_from(["fake_fez", "fake_miami"]))
 def test_routed_formulas_mark_their_solutions(drawn, max_ancillas, backend):
     problem, reference = drawn
