@@ -19,9 +19,14 @@ from grover_qiskit.errors import InputError, TooLargeError, probability, shorten
 from grover_qiskit.problems import Problem
 from grover_qiskit.theory import Schedule, solution_share
 from grover_qiskit.transpiler.emit import append_operations
-from grover_qiskit.transpiler.operations import HADAMARD, Literals, OneQubit, Operation, Phase
-
-MAX_GATES = 5_000_000
+from grover_qiskit.transpiler.operations import (
+    HADAMARD,
+    MAX_GATES,
+    Literals,
+    OneQubit,
+    Operation,
+    Phase,
+)
 
 
 @dataclass(frozen=True)

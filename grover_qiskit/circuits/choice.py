@@ -4,14 +4,13 @@ import math
 from functools import lru_cache
 
 from grover_qiskit.circuits.circuit_oracle import CircuitOracle
-from grover_qiskit.circuits.oracles import Marker, Oracle
+from grover_qiskit.circuits.oracles import Marker, Oracle, check_listing
 from grover_qiskit.circuits.synthesis import synthesize
 from grover_qiskit.circuits.verify import verify_operations
-from grover_qiskit.errors import InputError, TooLargeError, one_of, shorten, whole_number
+from grover_qiskit.errors import InputError, one_of, shorten, whole_number
 from grover_qiskit.problems import LogicProblem, MarkedStates, Problem, set_bits
 
 ORACLES = ("logic", "table")
-MAX_TABLE_STATES = 2**16
 
 
 def check_problem(problem: object) -> None:
@@ -36,7 +35,7 @@ def choose_oracle(
     if oracle == "table":
         return _table_oracle(problem)
     if isinstance(problem, CircuitOracle):
-        return problem.black_box
+        return problem._black_box
     assert isinstance(problem, LogicProblem)
     return synthesize(problem.logic, max_ancillas)
 
@@ -58,9 +57,5 @@ def _table_oracle(problem: Problem) -> Marker:
     negated = 2 * table.bit_count() > problem.num_states
     if negated:
         table ^= (1 << problem.num_states) - 1
-    if table.bit_count() > MAX_TABLE_STATES:
-        raise TooLargeError(
-            f"A table oracle would list {table.bit_count():,} states, past the limit of "
-            f'{MAX_TABLE_STATES:,}. Use oracle="logic".'
-        )
+    check_listing(table.bit_count(), problem.num_qubits)
     return Marker(Marker.of_states(set_bits(table), problem.num_qubits).cubes, negated=negated)

@@ -66,7 +66,7 @@ class CircuitOracle(Frozen):
         return 1 << self.num_qubits
 
     @cached_property
-    def black_box(self) -> BlackBox:
+    def _black_box(self) -> BlackBox:
         """The circuit's operations, with its global phase taken out."""
         found = self.verification
         operations = (*self._operations, Phase((), -found.global_phase))

@@ -4,13 +4,15 @@ Data qubits are wires 0 to n − 1 and ancillas follow. Ancillas start and end a
 """
 
 import math
-from collections.abc import Iterable
+from collections.abc import Collection
 from dataclasses import dataclass
 
+from grover_qiskit.errors import TooLargeError
 from grover_qiskit.transpiler.flatten import FlatCircuit
 from grover_qiskit.transpiler.layers import find_layers
 from grover_qiskit.transpiler.operations import (
     HADAMARD,
+    MAX_GATES,
     Literals,
     OneQubit,
     Operation,
@@ -34,10 +36,11 @@ class Marker:
     num_ancillas: int = 0
 
     @classmethod
-    def of_states(cls, states: Iterable[int], num_qubits: int) -> "Marker":
+    def of_states(cls, states: Collection[int], num_qubits: int) -> "Marker":
         """Return the marker with one cube for each state."""
-        qubits = range(num_qubits)
-        return cls(tuple(tuple((q, state >> q & 1) for q in qubits) for state in states))
+        check_listing(len(states), num_qubits)
+        literals = [(q, ((q, 0), (q, 1))) for q in range(num_qubits)]
+        return cls(tuple(tuple(pair[state >> q & 1] for q, pair in literals) for state in states))
 
     def ancillas_for(self, angle: float) -> int:
         """Return how many ancillas :meth:`phase` uses at this angle."""
@@ -90,3 +93,12 @@ class BlackBox:
 
 
 Oracle = Marker | BlackBox
+
+
+def check_listing(count: int, num_qubits: int) -> None:
+    """Refuse an oracle that would list too many states."""
+    if count * num_qubits > MAX_GATES:
+        raise TooLargeError(
+            f"An oracle that lists {count:,} states of {num_qubits} qubits is past the limit of "
+            f"{MAX_GATES:,} gates. Describe them by a formula, and build the oracle from that."
+        )

@@ -27,27 +27,6 @@ class CircuitCost(Record):
     gate_counts: dict[str, int]
     duration: float | None
 
-    def extended(self, base: "CircuitCost", repeats: int) -> "CircuitCost":
-        """Return the cost if what this adds to ``base`` were repeated."""
-
-        def grown(mine: int, theirs: int) -> int:
-            return theirs + repeats * max(0, mine - theirs)
-
-        duration = None
-        if self.duration is not None and base.duration is not None and repeats < 2**1000:
-            duration = base.duration + repeats * max(0, self.duration - base.duration)
-        return CircuitCost(
-            depth=grown(self.depth, base.depth),
-            two_qubit_gates=grown(self.two_qubit_gates, base.two_qubit_gates),
-            two_qubit_depth=grown(self.two_qubit_depth, base.two_qubit_depth),
-            qubits=self.qubits,
-            gate_counts={
-                name: grown(count, base.gate_counts.get(name, 0))
-                for name, count in self.gate_counts.items()
-            },
-            duration=duration,
-        )
-
     def summary(self) -> list[tuple[str, str]]:
         gates = ", ".join(f"{name} {amount(count)}" for name, count in self.gate_counts.items())
         rows = [
@@ -94,6 +73,28 @@ def measure_cost(circuit: QuantumCircuit, target: Target | None = None) -> Circu
         qubits=len(used),
         gate_counts=dict(names.most_common()),
         duration=max(clock, default=0) if is_timed else None,
+    )
+
+
+def scale_cost(base: CircuitCost, once: CircuitCost, repeats: int) -> CircuitCost:
+    """Return the cost if what ``once`` adds to ``base`` were repeated."""
+
+    def grown(mine: int, theirs: int) -> int:
+        return theirs + repeats * max(0, mine - theirs)
+
+    duration = None
+    if once.duration is not None and base.duration is not None and repeats < 2**1000:
+        duration = base.duration + repeats * max(0, once.duration - base.duration)
+    return CircuitCost(
+        depth=grown(once.depth, base.depth),
+        two_qubit_gates=grown(once.two_qubit_gates, base.two_qubit_gates),
+        two_qubit_depth=grown(once.two_qubit_depth, base.two_qubit_depth),
+        qubits=once.qubits,
+        gate_counts={
+            name: grown(count, base.gate_counts.get(name, 0))
+            for name, count in once.gate_counts.items()
+        },
+        duration=duration,
     )
 
 

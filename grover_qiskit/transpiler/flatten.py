@@ -29,6 +29,7 @@ from qiskit.quantum_info import Operator, random_statevector
 
 from grover_qiskit.errors import InputError, TooLargeError, shorten
 from grover_qiskit.transpiler.operations import (
+    MAX_GATES,
     TOLERANCE,
     OneQubit,
     Operation,
@@ -40,7 +41,6 @@ from grover_qiskit.transpiler.operations import (
     wrap_angle,
 )
 
-MAX_OPERATIONS = 5_000_000
 MAX_NESTING = 100
 
 # OpenQASM has no multi-controlled gates, so Qiskit writes them out under these names.
@@ -217,7 +217,7 @@ def _diagonal(entries: Any) -> list[Operation]:
 
 
 def _check_size(count: int) -> None:
-    if count > MAX_OPERATIONS:
+    if count > MAX_GATES:
         raise TooLargeError(
-            f"The circuit unrolls to more than {MAX_OPERATIONS:,} gates. Use fewer iterations."
+            f"The circuit unrolls to more than {MAX_GATES:,} gates. Use fewer iterations."
         )

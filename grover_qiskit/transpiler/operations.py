@@ -11,6 +11,7 @@ Matrix = NDArray[np.complex128]
 # (qubit, the value it must have), sorted by qubit.
 Literals = tuple[tuple[int, int], ...]
 
+MAX_GATES = 5_000_000
 TOLERANCE = 1e-12
 HADAMARD: Matrix = np.array([[1, 1], [1, -1]], dtype=complex) / math.sqrt(2)
 NOT: Matrix = np.array([[0, 1], [1, 0]], dtype=complex)

@@ -62,19 +62,18 @@ def print_histogram(result: "Result") -> None:
 
 def print_comparison(plan: "Plan", baselines: dict[str, "Baseline"]) -> None:
     """Print a plan's cost and forecast beside Qiskit's."""
-    print_rows(
-        [*plan.heading(), ("backend", plan.backend), ("ideal success", f"{plan.predicted:.1%}")]
-    )
-    columns = [dict(plan.cost.summary() + plan.forecast.summary())]
-    columns += [dict(baseline.summary()) for baseline in baselines.values()]
-    labels = [label for label in columns[0] if label != "gates"]
+    theirs = [dict(baseline.summary()) for baseline in baselines.values()]
+    rows = plan.summary()
+    shared = [row for row in rows if row[0] in theirs[0] and row[0] != "gates"]
+    start = rows.index(shared[0])
+    print_rows(rows[:start])
     print()
     print_rows(
-        [(label, *(column.get(label, "") for column in columns)) for label in labels],
+        [(label, text, *(column.get(label, "") for column in theirs)) for label, text in shared],
         header=("", "grover_qiskit", *baselines),
     )
     print()
-    print_rows([("gates", columns[0]["gates"]), *plan.outlook()])
+    print_rows([row for row in rows[start:] if row not in shared])
 
 
 @contextmanager

@@ -22,7 +22,7 @@ from grover_qiskit.problems import Problem
 from grover_qiskit.problems.problem import counted
 from grover_qiskit.records import Record, amount, rate, seconds
 from grover_qiskit.theory import Schedule, best_iterations
-from grover_qiskit.transpiler.cost import CircuitCost, measure_cost
+from grover_qiskit.transpiler.cost import CircuitCost, measure_cost, scale_cost
 from grover_qiskit.transpiler.operations import qubits_of
 from grover_qiskit.transpiler.stock import transpile_stock, transpile_tuned
 from grover_qiskit.workflows.options import RunOptions, Seed, Settings, split_options
@@ -109,26 +109,33 @@ class Plan(Prediction):
         expected = forecast_from(priced.budget, ideal=self.predicted, chance=self.noise_rate)
         return Baseline(cost=priced.cost, forecast=expected)
 
-    def objection(self) -> str | None:
+    def _objection(self) -> str | None:
         """Return why this run would be a waste of QPU time, or ``None``."""
         if self.detectable:
             return None
         remedy = "Use a smaller problem."
         if self.shots_needed is not None and self.shots_needed <= 100_000:
             remedy = f"Use {self.shots_needed:,} shots or more."
+        if self.predicted == self.noise_rate:
+            remedy = "It would be chance without noise too."
         if self.best_iterations not in (0, self.iterations):
             remedy = f"Try {counted(self.best_iterations, 'iteration')}, the best count here."
         return (
             f"On {self.backend} this run is forecast to succeed at {rate(self.forecast.expected)}, "
-            f"which {self.shots:,} shots cannot tell from chance, {rate(self.chance)}. {remedy}"
+            f"which {self.shots:,} shots cannot tell from chance, {rate(self.noise_rate)}. "
+            f"{remedy}"
         )
 
     def summary(self) -> list[tuple[str, str]]:
-        rows = [*self.heading(), ("backend", self.backend), ("ideal success", rate(self.predicted))]
+        rows = [
+            *self._heading(),
+            ("backend", self.backend),
+            ("ideal success", rate(self.predicted)),
+        ]
         forecast = self.forecast.summary() if self.layout is not None else []
-        return rows + self.cost.summary() + forecast + self.outlook()
+        return rows + self.cost.summary() + forecast + self._outlook()
 
-    def outlook(self) -> list[tuple[str, str]]:
+    def _outlook(self) -> list[tuple[str, str]]:
         """Return the rows that say what the forecast means for a run."""
         notes = ["The cost is scaled up from one iteration."] if self.extrapolated else []
         if self.settings.oracle == "table":
@@ -141,7 +148,7 @@ class Plan(Prediction):
             ("best iterations here", amount(self.best_iterations)),
             ("shots to beat chance", needed),
             ("QPU time", f"about {seconds(self.qpu_seconds)} for {self.shots:,} shots"),
-            *(("note", note) for note in filter(None, [*notes, self.objection()])),
+            *(("note", note) for note in filter(None, [*notes, self._objection()])),
         ]
 
 
@@ -162,7 +169,7 @@ def plan(
     """
     named = {"iterations": iterations, "shots": shots, "seed": seed, "method": method}
     settings, access = split_options(options, RunOptions, **named)
-    runner = Runner(backend, problem, settings, access)
+    runner = Runner(backend, problem, settings, access, runs=False)
     if settings.num_solutions is None:
         try:
             problem.count_solutions()
@@ -232,7 +239,7 @@ def _price(recipe: Recipe, lower: Callable[[Recipe], QuantumCircuit], runner: Ru
     none, one = (
         lower(replace(recipe, schedule=replace(recipe.schedule, iterations=k))) for k in (0, 1)
     )
-    cost = measure_cost(one, target).extended(measure_cost(none, target), steps)
+    cost = scale_cost(measure_cost(none, target), measure_cost(one, target), steps)
     step_loss, readout = error_budget(one, runner.backend)
     return _Priced(one, cost, ErrorBudget(step_loss * min(steps, 10**30), readout), step_loss, True)
 

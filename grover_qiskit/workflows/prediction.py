@@ -45,7 +45,7 @@ class Prediction(Record):
         """The success rate of random bits."""
         return self.num_solutions / (1 << self.num_qubits)
 
-    def heading(self) -> list[tuple[str, str]]:
+    def _heading(self) -> list[tuple[str, str]]:
         """Return the rows that say what is searched, and how."""
         size = f"N = {amount(self.num_states)}, M = {amount(self.num_solutions)}"
         steps = f"k = {amount(self.iterations)}"
@@ -54,7 +54,7 @@ class Prediction(Record):
             ("search", f"n = {self.num_qubits}, {size}, {steps}, {self.method}"),
         ]
 
-    def expectation(self) -> Expectation:
+    def _expectation(self) -> Expectation:
         """Return the rates that a verdict needs."""
         return Expectation(self.predicted, self.chance, self.classical, self.noise_rate)
 

@@ -96,7 +96,7 @@ class Result(Prediction, StoredRecord):
             answers.append(f"and {amount(len(self.solutions) - len(answers))} more")
         low, high = map(rate, self.interval)
         rows = [
-            *self.heading(),
+            *self._heading(),
             ("counts from", f"{self.source}; {self.shots:,} shots"),
             ("answers", "\n".join(answers) or ("none measured" if self.num_solutions else "none")),
             ("measured", f"{rate(self.success_rate)} (95% interval {low} to {high})"),
@@ -141,11 +141,11 @@ def judge_counts(
     hits = sum(counts[bits] for bits in states)
     verdict: Verdict = "no_solutions"
     if prediction.num_solutions or hits:
-        verdict = judge(hits, shots, prediction.expectation())
+        verdict = judge(hits, shots, prediction._expectation())
     notes = []
     if verdict == "no_signal":
         backwards = count_hits(counts, lambda bits: problem.is_solution(bits[::-1]))
-        if judge(backwards, shots, prediction.expectation()) in (
+        if judge(backwards, shots, prediction._expectation()) in (
             "matches_theory",
             "beats_classical",
         ):

@@ -114,7 +114,7 @@ def submit_plans(runner: Runner, plans: Sequence[Plan], context: Mapping[str, An
     return runner.submit(
         [planned._recipe for planned in plans],
         {**context, "problems": [problem.to_dict() for problem in problems], "circuits": circuits},
-        objection=best.objection(),
+        objection=best._objection(),
         forecast=best.forecast,
     )
 

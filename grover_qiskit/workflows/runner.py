@@ -21,7 +21,7 @@ from grover_qiskit.theory import Schedule
 from grover_qiskit.transpiler.compile import compile_circuit
 from grover_qiskit.transpiler.cost import measure_cost
 from grover_qiskit.workflows.options import Access, Settings
-from grover_qiskit.workflows.simulation import Simulation
+from grover_qiskit.workflows.simulation import Simulation, check_width
 
 Counts = dict[str, int]
 
@@ -51,7 +51,15 @@ class Quote(Record):
 class Runner:
     """Gives every workflow the same way to Aer, to a snapshot and to a device."""
 
-    def __init__(self, backend: Any, problem: Problem, settings: Settings, access: Access) -> None:
+    def __init__(
+        self,
+        backend: Any,
+        problem: Problem,
+        settings: Settings,
+        access: Access,
+        *,
+        runs: bool = True,
+    ) -> None:
         check_problem(problem)
         self.settings, self.access = settings, access
         self.backend = execution.get_backend(
@@ -59,6 +67,9 @@ class Runner:
         )
         self.batch = backend if execution.is_batch(backend) else access.batch
         self.kind = execution.backend_kind(self.backend)
+        if runs and self.kind != "device":
+            # Before counting solutions and compiling, which would take longer to fail.
+            check_width(problem)
         self.name = execution.backend_name(self.backend)
         self.generator = np.random.default_rng(settings.seed)
         # How the last counts were obtained.

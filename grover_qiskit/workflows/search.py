@@ -138,14 +138,14 @@ def search_with(
     problem = amplifier.problem
     if problem.num_qubits > MAX_SIMULATED_QUBITS:
         raise TooLargeError(
-            f"No simulator or device can search {problem.num_qubits} qubits. "
+            f"No device can search {problem.num_qubits} qubits. "
             "`grover estimate` gives what it would take."
         )
     rounds = _draw_rounds(runner.generator, problem.num_states, growth, budget, opening)
     deepest = noise.deepest_useful(runner, amplifier)
-    rounds = [min(steps, deepest) for steps in rounds][
-        : _MAX_DEVICE_ROUNDS if runner.kind == "device" else None
-    ]
+    rounds = [min(steps, deepest) for steps in rounds]
+    if runner.kind == "device":
+        del rounds[_MAX_DEVICE_ROUNDS:]
     losses = noise.losses(runner, amplifier, rounds)
     recipes = [Recipe(amplifier, Schedule(steps)) for steps in rounds]
     context = {

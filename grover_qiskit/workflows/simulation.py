@@ -19,10 +19,11 @@ from grover_qiskit.circuits import Recipe
 from grover_qiskit.circuits.amplifier import Run
 from grover_qiskit.circuits.choice import marked_by
 from grover_qiskit.circuits.oracles import Marker
-from grover_qiskit.errors import TooLargeError, shorten
+from grover_qiskit.errors import TooLargeError
 from grover_qiskit.execution.ideal import MATRIX_PRODUCT, STATEVECTOR, sample_ideal
 from grover_qiskit.execution.noisy import MAX_SECONDS
-from grover_qiskit.problems import MarkedStates, set_bits
+from grover_qiskit.problems import MAX_ENUMERATED_QUBITS, MarkedStates, Problem, set_bits
+from grover_qiskit.records import amount
 from grover_qiskit.transpiler.emit import append_operations
 from grover_qiskit.transpiler.ladder import ladder_sites, on_ladder
 from grover_qiskit.transpiler.operations import OneQubit, Operation, relabelled
@@ -34,6 +35,18 @@ _MAX_LADDER_STATES = 2000
 _MAX_DIAGONAL_QUBITS = 24
 _CHUNK_SECONDS = 1.0
 _CHUNK_GATES = 60_000
+_ALTERNATIVES = "`grover inspect` and `grover estimate` work at any size."
+
+
+def check_width(problem: Problem, counting_qubits: int = 0) -> None:
+    """Refuse a problem that no method can simulate, however short its circuit."""
+    limit = MAX_SIMULATED_QUBITS if isinstance(problem, MarkedStates) else MAX_ENUMERATED_QUBITS
+    width = problem.num_qubits + counting_qubits
+    if problem.num_qubits > limit or width > MAX_SIMULATED_QUBITS:
+        raise TooLargeError(
+            f"Simulating {width} qubits is past the limit of {limit} for this kind of problem. "
+            f"Use a smaller one; {_ALTERNATIVES}"
+        )
 
 
 class _Method(NamedTuple):
@@ -49,8 +62,7 @@ class Simulation:
         self.recipe, self.shots = recipe, shots
         problem, oracle = recipe.amplifier.problem, recipe.amplifier.oracle
         self.width = problem.num_qubits + recipe.counting_qubits
-        if self.width > MAX_SIMULATED_QUBITS:
-            raise self._refusal(f"is past the limit of {MAX_SIMULATED_QUBITS} qubits")
+        check_width(problem, recipe.counting_qubits)
         self.is_evaluated = not isinstance(problem, MarkedStates)
         self.table = marked_by(oracle, problem.num_qubits) if self.is_evaluated else 0
         self.num_marked = self.table.bit_count() if self.is_evaluated else len(self._marked)
@@ -59,7 +71,11 @@ class Simulation:
         steps = min(recipe.schedule.iterations, 10**30) + 1
         self.seconds = self.method.seconds_per_step * steps + sampling
         if self.seconds > MAX_SECONDS:
-            raise self._refusal(f"would not fit in memory or in {MAX_SECONDS // 60} minutes")
+            raise TooLargeError(
+                f"Simulating {amount(recipe.schedule.iterations)} iterations on {self.width} "
+                f"qubits for {shots:,} shots would not fit in memory or in {MAX_SECONDS // 60} "
+                f"minutes. Use fewer; {_ALTERNATIVES}"
+            )
 
     @property
     def description(self) -> str:
@@ -74,13 +90,6 @@ class Simulation:
         measured = [self._sites[self._wires[wire]] for wire in self.recipe.measured]
         return sample_ideal(
             self._chunks(progress), measured, method=self.method.name, shots=self.shots, seed=seed
-        )
-
-    def _refusal(self, reason: str) -> TooLargeError:
-        return TooLargeError(
-            f"Simulating {shorten(self.recipe.schedule.iterations)} iterations on {self.width} "
-            f"qubits for {self.shots:,} shots {reason}. A full search can be simulated up to about "
-            "32 qubits; `grover inspect` and `grover estimate` work at any size."
         )
 
     def _methods(self) -> Iterator[_Method]:

@@ -86,6 +86,8 @@ def sweep(
     widest = max((each for _, each in problems), key=lambda each: each.num_qubits)
     backends = _listed("backend", backend)
     runners = [Runner(each, widest, settings, access) for each in backends]
+    if len({runner.name for runner in runners}) < len(runners):
+        raise InputError("Two of the backends have the same name. Give each once, or rename one.")
     tasks = _tasks(problems, runners, iterations, state_preparation)
     done = {t.key: found for t in tasks if folder and (found := folder.finished(t.key))}
     missing = [task for task in tasks if task.key not in done]
