@@ -10,7 +10,7 @@ from benchmarks.options import Options
 from benchmarks.table import print_table
 
 # Pairs of n and M.
-SIZES = ((8, 1), (10, 1), (12, 16), (12, 4), (12, 1), (14, 1), (16, 1))
+SIZES = ((8, 1), (10, 1), (12, 16), (12, 4), (12, 1), (14, 1))
 NUM_SEEDS = 200
 
 
