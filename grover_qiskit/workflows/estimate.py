@@ -21,6 +21,8 @@ from grover_qiskit.theory import optimal_iterations, success_probability
 from grover_qiskit.transpiler.chip import read_chip
 
 DEFAULT_GATE_ERROR = 0.001
+# The iterations of a 256-bit key fit on a line. JSON always has every digit.
+_MAX_SPELLED_OUT = 10**40
 
 
 class Resources(Record):
@@ -54,15 +56,16 @@ class Resources(Record):
 
     def summary(self) -> list[tuple[str, str]]:
         at_error = f"at a gate error of {self.gate_error:.2g}"
+        exact = self.iterations < _MAX_SPELLED_OUT
         return [
             ("search", f"n = {self.num_qubits}, M = {amount(self.num_solutions)}"),
-            ("iterations", f"{self.iterations:,}"),
+            ("iterations", f"{self.iterations:,}" if exact else amount(self.iterations)),
             ("qubits", amount(self.qubits)),
             ("Toffoli gates", amount(self.toffoli_gates)),
             ("T gates", amount(self.t_gates)),
             ("two-qubit gates", amount(self.two_qubit_gates)),
-            ("chance of a clean run", f"{self.clean_probability:.3g} {at_error}"),
-            ("gate error for 50%", f"{self.error_needed:.2g}"),
+            ("chance of a clean run", f"{_positive(self.clean_probability, 3)} {at_error}"),
+            ("gate error for 50%", _positive(self.error_needed, 2)),
             ("largest n for 50%", f"{self.largest_num_qubits} {at_error}, for one marked state"),
             ("security bits left", f"{self.security_bits:.4g}"),
             *(("assumes", assumption) for assumption in self.assumptions),
@@ -138,6 +141,11 @@ def estimate_resources(
         security_bits=(math.log2(states) - math.log2(max(1, solutions))) / 2,
         assumptions=notes,
     )
+
+
+def _positive(value: float, digits: int) -> str:
+    """Return a figure that is 0 only because a float cannot hold it."""
+    return f"{value:.{digits}g}" if value else "below 1e-300"
 
 
 def _solutions(problem: Problem | None, notes: list[str]) -> int:

@@ -132,8 +132,11 @@ class Plan(Prediction):
             ("backend", self.backend),
             ("ideal success", rate(self.predicted)),
         ]
-        forecast = self.forecast.summary() if self.layout is not None else []
-        return rows + self.cost.summary() + forecast + self._outlook()
+        if self.layout is not None:
+            return rows + self.cost.summary() + self.forecast.summary() + self._outlook()
+        # Wide gates are still whole, so "0 two-qubit gates" would read as a bargain.
+        cost = [row for row in self.cost.summary() if not row[0].startswith("two-qubit")]
+        return rows + cost + self._outlook()
 
     def _outlook(self) -> list[tuple[str, str]]:
         """Return the rows that say what the forecast means for a run."""

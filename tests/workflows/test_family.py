@@ -165,3 +165,9 @@ def test_estimates_for_keys():
 def test_impossible_settings(call, cause):
     with pytest.raises(gq.InputError, match=cause):
         call()
+
+
+def test_an_estimate_past_the_range_of_floats_stays_readable():
+    rows = dict(gq.estimate_resources(num_qubits=10_000).summary())
+    assert rows["iterations"] == "1.11e+1505"
+    assert rows["gate error for 50%"] == "below 1e-300"

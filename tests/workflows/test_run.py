@@ -200,3 +200,9 @@ def test_a_wrong_count_is_doubted():
 def test_refusals(problem, options, cause):
     with pytest.raises(gq.InputError, match=cause):
         gq.run(problem, **options)
+
+
+def test_an_untranspiled_plan_does_not_claim_zero_two_qubit_gates():
+    problem = gq.MarkedStates("1011")
+    assert "two-qubit gates" not in dict(gq.plan(problem).summary())
+    assert "two-qubit gates" in dict(gq.plan(problem, "fake_lima").summary())
