@@ -11,8 +11,9 @@ from benchmarks.cases import Case
 from benchmarks.measure import clear_caches, timed
 
 SEEDS = range(5)
-# Every way gets the first seed, and this many of the best get the other seeds too.
+# Large circuits are slow, so after the first seed only this many of the best ways go on.
 FINALISTS = 3
+MAX_THOROUGH_GATES = 1000
 
 
 class Compiled(NamedTuple):
@@ -55,8 +56,9 @@ def level_3_runs(
     way: str, circuit: QuantumCircuit, backend: BackendV2, seeds: Sequence[int] = SEEDS
 ) -> Iterator[Compiled]:
     """Yield Qiskit's level 3 result for each seed."""
+    options = {"optimization_level": 3, "hls_config": circuit.metadata.get("synthesis")}
     for seed in seeds:
-        result = timed(transpile, circuit, backend, optimization_level=3, seed_transpiler=seed)
+        result = timed(transpile, circuit, backend, seed_transpiler=seed, **options)
         yield _priced(way, circuit, *result, backend)
 
 
@@ -71,8 +73,9 @@ def best_of(
         if circuit.num_qubits <= backend.num_qubits and circuit not in distinct.values():
             distinct[way] = circuit
     runs = [next(level_3_runs(way, circuit, backend)) for way, circuit in distinct.items()]
-    for finalist in sorted(runs, key=rank)[:FINALISTS]:
-        runs += level_3_runs(finalist.way, finalist.source, backend, SEEDS[1:])
+    for place, run in enumerate(sorted(runs, key=rank)):
+        if place < FINALISTS or run.cost.two_qubit_gates <= MAX_THOROUGH_GATES:
+            runs += level_3_runs(run.way, run.source, backend, SEEDS[1:])
     return min(runs, key=rank, default=None)
 
 

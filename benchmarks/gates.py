@@ -13,6 +13,7 @@ from benchmarks.cases import Case, all_cases, formula, one_state
 from benchmarks.check import MAX_CHECKED_QUBITS, check_search
 from benchmarks.compiling import (
     FINALISTS,
+    MAX_THOROUGH_GATES,
     SEEDS,
     Compiled,
     best_of,
@@ -90,8 +91,9 @@ def main(options: Options) -> None:
     print(
         "One iteration, with preparation and measurement. grover_qiskit is compiled once, from "
         "cold caches. Each other column has the fewest two-qubit gates over that toolkit's ways to "
-        f"write the gates, under Qiskit's level 3 with {len(SEEDS)} seeds for its {FINALISTS} best "
-        f"ways. Each circuit shown with n ≤ {MAX_CHECKED_QUBITS} is simulated (a formula's before "
+        f"write the gates, under Qiskit's level 3 with {len(SEEDS)} seeds. Past "
+        f"{MAX_THOROUGH_GATES:,} gates, only the {FINALISTS} best ways get more than one seed. "
+        f"Each circuit shown with n ≤ {MAX_CHECKED_QUBITS} is simulated (a formula's before "
         "routing), and must give the ideal distribution.\n"
     )
     for name in options.backends:

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from functools import partial
 
 from qiskit import QuantumCircuit
-from qiskit.circuit import Gate
+from qiskit.circuit import AncillaRegister, Gate
 from qiskit.circuit.library import (
     DiagonalGate,
     MCXGate,
@@ -17,6 +17,7 @@ from qiskit.synthesis import (
     synth_mcx_2_clean_kg24,
     synth_mcx_n_clean_m15,
 )
+from qiskit.transpiler.passes import HLSConfig
 
 import grover_qiskit as gq
 from benchmarks.cases import Case
@@ -58,6 +59,7 @@ def ways(problem: Case, iterations: int) -> dict[str, QuantumCircuit]:
         name: search_circuit(problem, iterations, Gates(flip, _relative_phase_and))
         for name, flip in flips.items()
     }
+    circuits["grover_operator, n_clean_m15"] = _with_spare_qubits(textbook(problem, iterations))
     if isinstance(problem, gq.MarkedStates) and problem.num_qubits <= MAX_DIAGONAL_QUBITS:
         signs = [-1 if problem.is_solution(state) else 1 for state in range(problem.num_states)]
         oracle = _circuit_of(DiagonalGate(signs))
@@ -65,6 +67,14 @@ def ways(problem: Case, iterations: int) -> dict[str, QuantumCircuit]:
             gates = Gates(flip, _relative_phase_and)
             circuits[f"DiagonalGate, {name}"] = search_circuit(problem, iterations, gates, oracle)
     return circuits
+
+
+def _with_spare_qubits(circuit: QuantumCircuit) -> QuantumCircuit:
+    """Have the transpiler synthesise with clean ancillas, as ``grover inspect`` does."""
+    widest = max(len(instruction.qubits) for instruction in circuit.data)
+    circuit.add_register(AncillaRegister(max(0, widest - 3)))
+    circuit.metadata["synthesis"] = HLSConfig(mcx=["n_clean_m15", "default"])
+    return circuit
 
 
 def _circuit_of(gate: Gate, idle: int = 0) -> QuantumCircuit:
