@@ -1,7 +1,8 @@
 """Estimate sin²θ from counting circuits by maximum likelihood, allowing for noise.
 
 A *loss* is a circuit's −ln(chance of a clean shot) by the calibration. How much worse the device
-really is, is not known, so the likelihood is maximised over that factor too.
+really is, is not known, so the likelihood is maximised over that factor too. Given ``num_states``,
+only the shares of a whole number of solutions are considered.
 """
 
 import math
@@ -29,7 +30,11 @@ class Estimate(NamedTuple):
 
 
 def from_amplified_runs(
-    iterations: Sequence[int], hits: Sequence[int], shots: Sequence[int], losses: Sequence[float]
+    iterations: Sequence[int],
+    hits: Sequence[int],
+    shots: Sequence[int],
+    losses: Sequence[float],
+    num_states: int | None,
 ) -> Estimate:
     """Estimate from hits after several iteration counts (Suzuki et al., arXiv:1904.10246)."""
 
@@ -43,10 +48,13 @@ def from_amplified_runs(
             total += xlogy(good, rate) + xlogy(every - good, np.maximum(0, 1 - rate))
         return total
 
-    return _maximise(log_likelihood, (2 * max(iterations) + 1) * max(shots) ** 0.5, any(losses))
+    sharpness = (2 * max(iterations) + 1) * max(shots) ** 0.5
+    return _maximise(log_likelihood, sharpness, any(losses), num_states)
 
 
-def from_phase_estimation(counts: Mapping[str, int], loss: float) -> Estimate:
+def from_phase_estimation(
+    counts: Mapping[str, int], loss: float, num_states: int | None
+) -> Estimate:
     """Estimate from the outcomes of phase estimation, whose eigenphases are ±2θ."""
     size = 2 ** len(next(iter(counts)))
     folded: dict[int, int] = {}
@@ -64,17 +72,27 @@ def from_phase_estimation(counts: Mapping[str, int], loss: float) -> Estimate:
             total += xlogy(count, clean * ideal + (1 - clean) / size)
         return total
 
-    return _maximise(log_likelihood, size * sum(counts.values()) ** 0.5, loss > 0)
+    return _maximise(log_likelihood, size * sum(counts.values()) ** 0.5, loss > 0, num_states)
 
 
 def _maximise(
-    log_likelihood: Callable[[_Array, float], _Array], sharpness: float, is_noisy: bool
+    log_likelihood: Callable[[_Array, float], _Array],
+    sharpness: float,
+    is_noisy: bool,
+    num_states: int | None,
 ) -> Estimate:
     """Search a grid of angles that is finer than the peak, whose width is about 1/sharpness."""
     angles = np.linspace(0, math.pi / 2, min(_MAX_GRID, 2 * int(8 * sharpness) + 501))
+    if num_states:
+        # Phase estimation has twin peaks, and rounding the higher one can give an unlikely M.
+        whole = np.unique(np.round(np.sin(angles) ** 2 * float(num_states)))
+        angles = np.arcsin(np.sqrt(whole / float(num_states)))
     best = np.full_like(angles, -np.inf)
     for factor in _NOISE_FACTORS if is_noisy else (0.0,):
         best = np.maximum(best, log_likelihood(angles, float(factor)))
     likely = np.flatnonzero(best >= best.max() - _DROP)
-    chosen = int(best.argmax()), max(0, likely[0] - 1), min(len(angles) - 1, likely[-1] + 1)
-    return Estimate(*(math.sin(angles[index]) ** 2 for index in chosen))
+    shares, unit = np.sin(angles) ** 2, 1 / num_states if num_states else 0
+    # The interval stops just short of the nearest shares that were ruled out.
+    low = shares[likely[0] - 1] + unit if likely[0] else 0
+    high = shares[likely[-1] + 1] - unit if likely[-1] + 1 < len(shares) else 1
+    return Estimate(float(shares[best.argmax()]), float(low), float(high))

@@ -148,19 +148,19 @@ def finish_count(context: Mapping[str, Any], counts: Sequence[Counts], backend: 
     """Turn the counts of a counting job into its result."""
     problem, steps = restore_problem(context["problem"]), context["iterations"]
     shots = [sum(each.values()) for each in counts]
+    size = problem.num_states if context["quantity"] == "solutions" else None
     if context["method"] == "likelihood":
         hits = [count_hits(each, problem.is_solution) for each in counts]
-        share, low, high = from_amplified_runs(steps, hits, shots, context["losses"])
+        share, low, high = from_amplified_runs(steps, hits, shots, context["losses"], size)
         step = sum(n * (2 * k + 1) ** 2 for k, n in zip(steps, shots, strict=True)) ** -0.5
     else:
-        share, low, high = from_phase_estimation(counts[0], context["losses"][0])
+        share, low, high = from_phase_estimation(counts[0], context["losses"][0], size)
         step = math.pi / (steps[0] + 1)
-    bound = 2 * step * math.sqrt(share * (1 - share)) + step**2
+    bound = min(1, 2 * step * math.sqrt(share * (1 - share)) + step**2)
     estimate: float = share
-    if context["quantity"] == "solutions":
-        size = problem.num_states
-        estimate, bound = round(share * size), bound * size
-        low, high = min(estimate, math.ceil(low * size)), max(estimate, math.floor(high * size))
+    if size:
+        estimate, low, high = (round(value * size) for value in (share, low, high))
+        bound *= size
     return CountResult(
         description=problem.description,
         backend=backend,
