@@ -1,7 +1,9 @@
 """Sampling compiled circuits on Aer with a backend's noise."""
 
 import math
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
+from typing import NamedTuple
 
 import numpy as np
 from qiskit import QuantumCircuit
@@ -22,6 +24,17 @@ MAX_SECONDS = 15 * 60
 # Seconds for one noisy gate on one core: a fixed part, and a part for each entry of the state.
 _GATE_SECONDS = {"density_matrix": (8e-5, 8e-9), "statevector": (2e-6, 1e-8)}
 _SHOT_SECONDS = 2e-6
+# Between two reports of progress. A chunk still has shots enough to keep many cores busy.
+_CHUNK_SECONDS = 5
+_MIN_CHUNK_SHOTS = 16
+_SECONDS_WORTH_SAYING = 30
+
+
+class Method(NamedTuple):
+    """One of Aer's simulation methods, and about how long it takes on one core."""
+
+    name: str
+    seconds: float
 
 
 def sample_noisy(
@@ -31,11 +44,14 @@ def sample_noisy(
     shots: int,
     seed: int | np.random.Generator | None = None,
     options: DeviceOptions | None = None,
+    progress: Callable[[int, int], object] | None = None,
+    on_status: Callable[[str], object] | None = None,
 ) -> list[dict[str, int]]:
     """Simulate circuits that were compiled for ``backend``, with its noise.
 
     Only the qubits in use are simulated. An ``AerSimulator`` keeps its own noise model, and any
-    other backend gets the one that its calibration implies.
+    other backend gets the one that its calibration implies. ``progress`` gets the shots done and
+    the shots in all, and ``on_status`` is told beforehand if they will take long.
 
     Returns:
         Counts for each circuit, keyed by all its classical bits with bit 0 rightmost.
@@ -55,12 +71,23 @@ def sample_noisy(
     if options.idle_noise or options.dynamical_decoupling:
         circuits = [_scheduled(circuit, backend, options) for circuit in circuits]
         methods = choose_methods(circuits, backend, shots)
+    seconds = sum(method.seconds for method in methods)
+    if on_status and seconds > _SECONDS_WORTH_SAYING:
+        on_status(
+            f"Simulating the noise may take {math.ceil(seconds / 60)} min. "
+            "`grover inspect` gives a forecast at once."
+        )
     # Aer seeds shot i with seed + i, so nearby seeds would share most of their shots.
     seeds = np.random.default_rng(seed).integers(2**62, size=len(circuits)).tolist()
-    return [
-        _sample(circuit, backend, shots=shots, seed=own_seed, method=method)
-        for circuit, own_seed, method in zip(circuits, seeds, methods, strict=True)
-    ]
+    results: list[dict[str, int]] = []
+    for circuit, own_seed, method in zip(circuits, seeds, methods, strict=True):
+        counts: Counter[str] = Counter()
+        for chunk in _sample(circuit, backend, shots=shots, seed=own_seed, method=method):
+            counts.update(chunk)
+            if progress:
+                progress(len(results) * shots + counts.total(), len(circuits) * shots)
+        results.append(dict(sorted(counts.items())))
+    return results
 
 
 def _scheduled(
@@ -77,7 +104,7 @@ def _scheduled(
 
 def choose_methods(
     circuits: Sequence[QuantumCircuit], backend: BackendV2, shots: int, repeats: int = 1
-) -> list[str]:
+) -> list[Method]:
     """Return the faster simulation method for each circuit, unless they are too slow together.
 
     With ``repeats``, each circuit stands for one that is that many times as long.
@@ -98,8 +125,8 @@ def choose_methods(
         seconds = {"statevector": shots * gates * _gate_seconds("statevector", 2**width)}
         if 2 * width < MAX_QUBITS_STATEVECTOR:
             seconds["density_matrix"] = passes * gates * _gate_seconds("density_matrix", 4**width)
-        methods.append(min(seconds, key=seconds.__getitem__))
-        total += seconds[methods[-1]] + shots * _SHOT_SECONDS
+        methods.append(Method(*min(seconds.items(), key=lambda item: item[1])))
+        total += methods[-1].seconds + shots * _SHOT_SECONDS
         if total > MAX_SECONDS:
             raise TooLargeError(
                 f"Simulating {gates:,} noisy gates on {width} qubits for {shots:,} shots would "
@@ -129,19 +156,31 @@ def _measures_midway(circuit: QuantumCircuit) -> bool:
 
 
 def _sample(
-    circuit: QuantumCircuit, backend: BackendV2, *, shots: int, seed: int, method: str
-) -> dict[str, int]:
+    circuit: QuantumCircuit, backend: BackendV2, *, shots: int, seed: int, method: Method
+) -> Iterator[dict[str, int]]:
+    """Yield counts in chunks, where each shot is a simulation of its own."""
+    name = method.name
     if isinstance(backend, AerSimulator):
         simulator = backend
         if backend.options.method != "automatic":
-            method = backend.options.method
+            name = backend.options.method
     else:
         circuit, noise_model = with_noise(circuit, backend.target)
         simulator = AerSimulator(noise_model=noise_model)
+    size = shots
+    if name == "statevector" and method.seconds > _CHUNK_SECONDS:
+        size = max(_MIN_CHUNK_SHOTS, int(shots * _CHUNK_SECONDS / method.seconds))
+    for done in range(0, shots, size):
+        yield _run(simulator, circuit, shots=min(size, shots - done), seed=seed + done, method=name)
+
+
+def _run(
+    simulator: AerSimulator, circuit: QuantumCircuit, *, shots: int, seed: int, method: str
+) -> dict[str, int]:
     result = simulator.run(circuit, shots=shots, seed_simulator=seed, method=method).result()
     if not result.success:
         status = " ".join(str(result.status).split())
         raise BackendError(f"Aer could not simulate the circuit ({status}). Try a smaller one.")
     # The raw keys are hexadecimal numbers over all classical bits, whatever the registers are.
     counts = result.data(0).get("counts", {"0x0": shots})
-    return dict(sorted((f"{int(key, 16):0{circuit.num_clbits}b}", n) for key, n in counts.items()))
+    return {f"{int(key, 16):0{circuit.num_clbits}b}": n for key, n in counts.items()}

@@ -33,7 +33,7 @@ class BackendOptions(TypedDict, total=False):
         force: Spend QPU time even if the run is forecast to look like chance.
         confirm: Called with a ``Quote`` before QPU time is spent. Return false to stop.
         progress: Called with the work done so far and the work in all.
-        on_status: Called with a line of text whenever a device job's status changes.
+        on_status: Called with a line of text when a job's status changes or a long wait starts.
     """
 
     oracle: str

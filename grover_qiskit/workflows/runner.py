@@ -112,7 +112,13 @@ class Runner:
             circuits = [self.executable(recipe) for recipe in recipes]
             options = self.settings.device_options()
             return execution.sample_noisy(
-                circuits, self.backend, shots=shots, seed=self.generator, options=options
+                circuits,
+                self.backend,
+                shots=shots,
+                seed=self.generator,
+                options=options,
+                progress=self.access.progress,
+                on_status=self.access.on_status,
             )
         if not isinstance(self.backend, AerSimulator):
             return [self._simulate_elsewhere(recipe) for recipe in recipes]

@@ -146,3 +146,15 @@ def test_bad_input(lagos, circuit):
     circuit.cx(0, 6)
     with pytest.raises(InputError, match="transpile_for"):
         sample_noisy([circuit], lagos, shots=1)
+
+
+def test_a_long_simulation_reports_progress_and_gives_the_same_counts(lagos, monkeypatch):
+    monkeypatch.setitem(noisy._GATE_SECONDS, "density_matrix", (1, 1))
+    whole = sample_noisy([entangler(2)], lagos, shots=40, seed=1)
+    monkeypatch.setattr(noisy, "_CHUNK_SECONDS", 0)
+    monkeypatch.setattr(noisy, "_SECONDS_WORTH_SAYING", 0)
+    steps, lines = [], []
+    hooks = {"progress": lambda *step: steps.append(step), "on_status": lines.append}
+    assert sample_noisy([entangler(2)], lagos, shots=40, seed=1, **hooks) == whole
+    assert steps == [(16, 40), (32, 40), (40, 40)]
+    assert "may take 1 min" in lines[0]
