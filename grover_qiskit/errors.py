@@ -61,9 +61,18 @@ def probability(name: str, value: object) -> float:
     return float(value)
 
 
+def truth(name: str, value: object) -> bool:
+    """Return ``value`` as a ``bool``. Text is refused, since "no" would count as true."""
+    if value not in (True, False):
+        raise InputError(f"{name} must be True or False, got {shorten(value)}.")
+    return bool(value)
+
+
 def suggestion(word: str, known: Iterable[str]) -> str:
     """Return `` Did you mean ...?`` for the nearest known words, or an empty string."""
-    near = difflib.get_close_matches(word, list(known), n=3)
+    known = list(known)
+    near = difflib.get_close_matches(word, known, n=3)
+    near = near or [each for each in known if len(word) > 2 and each.startswith(word)][:3]
     return f" Did you mean {' or '.join(near)}?" if near else ""
 
 

@@ -7,7 +7,7 @@ import uuid
 import zlib
 from pathlib import Path
 
-from grover_qiskit.errors import InputError, TooLargeError
+from grover_qiskit.errors import InputError, TooLargeError, shorten
 
 MAX_FILE_BYTES = 64 * 2**20
 
@@ -28,7 +28,7 @@ def file_kind(path: FilePath) -> str:
     >>> file_kind("PUZZLE.CNF.gz")
     '.cnf'
     """
-    return Path(Path(path).name.lower().removesuffix(".gz")).suffix
+    return Path(_checked(path).name.lower().removesuffix(".gz")).suffix
 
 
 def read_text(path: FilePath) -> str:
@@ -50,7 +50,7 @@ def read_text(path: FilePath) -> str:
 
 def write_file(path: FilePath, content: str | bytes) -> None:
     """Replace a file in one step, so that a crash leaves the old content or the new."""
-    target = Path(path)
+    target = _checked(path)
     scratch = target.parent / f".{uuid.uuid4().hex}.tmp"
     try:
         target.parent.mkdir(parents=True, exist_ok=True)
@@ -66,9 +66,15 @@ def write_file(path: FilePath, content: str | bytes) -> None:
         raise InputError(f"Cannot write {path}: {error.strerror}. Choose another path.") from error
 
 
+def _checked(path: object) -> Path:
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(f"Give a file by its path, as text or a Path, got {shorten(path)}.")
+    return Path(path)
+
+
 def _read_bytes(path: FilePath) -> bytes:
     try:
-        with Path(path).open("rb") as stream:
+        with _checked(path).open("rb") as stream:
             is_gzip = stream.peek(2).startswith(b"\x1f\x8b")
             data = (gzip.GzipFile(fileobj=stream) if is_gzip else stream).read(MAX_FILE_BYTES + 1)
     except (gzip.BadGzipFile, EOFError, zlib.error):

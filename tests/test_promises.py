@@ -125,7 +125,10 @@ def test_a_stored_config_resumes_its_stored_sweep(tmp_path, monkeypatch):
     (tmp_path / "copy" / "sweep" / "sweep.json").unlink()
     monkeypatch.setattr("grover_qiskit.workflows.sweep._run_point", None)
     assert main(["sweep", str(tmp_path / "copy" / "experiment.toml")]) == 0
-    assert gq.load(tmp_path / "copy" / "sweep") == gq.load(PROMISES / "sweep")
+    # The fit is redone, and its last digit depends on the processor.
+    resumed, stored = (gq.load(folder / "sweep") for folder in (tmp_path / "copy", PROMISES))
+    assert resumed.results == stored.results
+    assert resumed.curves[0].decay == pytest.approx(stored.curves[0].decay)
 
 
 if __name__ == "__main__":

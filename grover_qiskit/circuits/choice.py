@@ -7,7 +7,7 @@ from grover_qiskit.circuits.circuit_oracle import CircuitOracle
 from grover_qiskit.circuits.oracles import Marker, Oracle, check_listing
 from grover_qiskit.circuits.synthesis import synthesize
 from grover_qiskit.circuits.verify import verify_operations
-from grover_qiskit.errors import InputError, one_of, shorten, whole_number
+from grover_qiskit.errors import InputError, one_of, whole_number
 from grover_qiskit.problems import LogicProblem, MarkedStates, Problem, set_bits
 
 ORACLES = ("logic", "table")
@@ -17,8 +17,8 @@ def check_problem(problem: object) -> None:
     """Raise an error that says how to make a problem, unless this is one."""
     if not isinstance(problem, LogicProblem | CircuitOracle):
         raise InputError(
-            f"problem must be a problem, got {shorten(problem)}. Make one with MarkedStates, "
-            "Formula, read_dimacs, read_coloring or CircuitOracle."
+            f"The first argument must be a problem, not a {type(problem).__name__}. Make one with "
+            "MarkedStates, Formula, read_dimacs, read_coloring or CircuitOracle."
         )
 
 
@@ -27,6 +27,8 @@ def choose_oracle(
 ) -> Oracle:
     """Return the oracle built from the problem's own terms, or from the list of its solutions."""
     check_problem(problem)
+    if str(oracle).lower().endswith(".qasm"):
+        raise InputError(f"An oracle's file is the problem itself, as in: grover run {oracle}")
     one_of("oracle", oracle, ORACLES)
     if max_ancillas is not None:
         max_ancillas = whole_number("max_ancillas", max_ancillas)

@@ -12,7 +12,7 @@ from qiskit import QuantumCircuit
 from grover_qiskit.circuits.oracles import BlackBox
 from grover_qiskit.circuits.qasm import read_qasm
 from grover_qiskit.circuits.verify import Verification, data_width, verify_operations
-from grover_qiskit.errors import InputError, warn
+from grover_qiskit.errors import InputError, shorten, warn
 from grover_qiskit.files import FilePath
 from grover_qiskit.problems import Problem, problem_from_dict, state_number
 from grover_qiskit.problems.problem import Frozen
@@ -45,6 +45,14 @@ class CircuitOracle(Frozen):
         if isinstance(circuit, str | os.PathLike):
             circuit = read_qasm(circuit)
         operations = flatten_gates(circuit, "An oracle")
+        registers = getattr(circuit, "qregs", [])
+        if num_qubits is None and len(registers) > 1 and not circuit.num_ancillas:
+            last = registers[-1]
+            warn(
+                f"All {circuit.num_qubits} qubits are taken as data. If the register "
+                f"{shorten(last.name)} holds ancillas, give num_qubits "
+                f"(--num-qubits {circuit.num_qubits - last.size})."
+            )
         self._define(operations, circuit.num_qubits, data_width(circuit, num_qubits))
         if self.num_states > self.count_solutions() > self.num_states / 2:
             warn(

@@ -3,6 +3,7 @@
 import contextlib
 import io
 import re
+from itertools import accumulate, chain
 
 from qiskit import QuantumCircuit, qasm2, qasm3
 
@@ -12,6 +13,7 @@ from grover_qiskit.problems.limits import MAX_QUBITS, check_limit
 
 MAX_QASM_CHARACTERS = 5_000_000
 MAX_QASM_GATES = 200_000
+MAX_QASM_NESTING = 100
 
 _COMMENT = re.compile(r"//[^\n]*|/\*.*?(?:\*/|\Z)", re.DOTALL)
 _HEADER = re.compile(r"\A\s*openqasm\s+(\d)", re.IGNORECASE)
@@ -32,6 +34,7 @@ def read_qasm(path: FilePath) -> QuantumCircuit:
     text = _COMMENT.sub(lambda comment: " " + "\n" * comment[0].count("\n"), text)
     if not text.strip():
         raise InputError(f"{path} is empty, so it has no qubits. Export the circuit again.")
+    _check_nesting(text, path)
     _check_declarations(text, path)
     try:
         circuit = _parse(text, path)
@@ -62,7 +65,8 @@ def _parse(text: str, path: FilePath) -> QuantumCircuit:
             return _parse_version_2(text) if is_version_2 else qasm3.loads(text)
     except Exception as error:
         reason = _describe(error, complaints.getvalue())
-        raise InputError(f"{path}{reason}. Mend it or export it again.") from None
+        remedy = "Mend it or export it again." if header else "It should start with OPENQASM 3.0;"
+        raise InputError(f"{path}{reason}. {remedy}") from None
 
 
 def _parse_version_2(text: str) -> QuantumCircuit:
@@ -70,6 +74,17 @@ def _parse_version_2(text: str) -> QuantumCircuit:
     defined = set(re.findall(r"\bgate\s+(\w+)", text))
     extras = [gate for gate in qasm2.LEGACY_CUSTOM_INSTRUCTIONS if gate.name not in defined]
     return qasm2.loads(text, include_path=(), custom_instructions=extras)
+
+
+def _check_nesting(text: str, path: FilePath) -> None:
+    """The OpenQASM 3 parser can look ahead for minutes before its stack overflows."""
+    steps = (1 if bracket in "([{" else -1 for bracket in re.findall(r"[][(){}]", text))
+    operators = (len(re.findall(r"[-+*/%^&|<>!~]", part)) for part in re.split("[;,]", text))
+    if max(chain(accumulate(steps), operators)) > MAX_QASM_NESTING:
+        raise TooLargeError(
+            f"{path} nests too deeply: an expression may have {MAX_QASM_NESTING} operators or "
+            "levels of brackets. Write its value instead."
+        )
 
 
 def _check_declarations(text: str, path: FilePath) -> None:
@@ -94,7 +109,7 @@ def _check_declarations(text: str, path: FilePath) -> None:
 def _describe(error: BaseException, printed: str) -> str:
     if isinstance(error, RecursionError):
         return " nests too deeply"
-    while not str(error) and error.__cause__ is not None:
+    while str(error) in ("", "parse failed") and error.__cause__ is not None:
         error = error.__cause__
     cause = error.args[0] if error.args else None
     if token := getattr(cause, "offendingToken", None):

@@ -59,7 +59,8 @@ def _explain(error: Exception) -> tuple[str, int]:
         return str(error), 2 if isinstance(error, InputError) else 1
     # Typer does not export the class of its usage errors.
     if hasattr(error, "format_message"):
-        return f"{error.format_message().rstrip('.')}. See --help.", 2
+        message = error.format_message()
+        return f"{message}{'' if message.endswith(('.', '?')) else '.'} See --help.", 2
     if isinstance(error, MemoryError):
         return "The machine ran out of memory. Use a smaller problem.", 1
     return f"Unexpected {type(error).__name__}: {error}. Use --debug for the traceback.", 1

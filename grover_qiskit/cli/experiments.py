@@ -3,6 +3,8 @@
 import grover_qiskit as gq
 from grover_qiskit.cli.flags import PROBLEM, RUN, argument, reworded
 from grover_qiskit.cli.request import Request, command
+from grover_qiskit.errors import InputError
+from grover_qiskit.files import file_kind
 from grover_qiskit.views.terminal import progress_bar
 
 _SWEEP = (*RUN, "random_states", "workers", "scheduler", "output")
@@ -44,6 +46,9 @@ def sweep(request: Request) -> None:
 def report(request: Request) -> None:
     """Make one HTML page from saved results or sweeps."""
     path = request["output"] or "report.html"
+    for name in request["results"]:
+        if file_kind(name) == ".html":
+            raise InputError(f"{name} is no saved result. Name the page to write with --output.")
     gq.write_report(request["results"], path, title=request["title"])
     request.show({"output": path}, [("report", path)])
 

@@ -4,6 +4,7 @@ import grover_qiskit as gq
 from grover_qiskit.cli.flags import DEVICE, ORACLE, PROBLEM, argument, reworded
 from grover_qiskit.cli.request import Request, command
 from grover_qiskit.errors import InputError
+from grover_qiskit.files import file_kind
 from grover_qiskit.views.terminal import progress_bar
 
 _SHARED = ("backend", "seed", *ORACLE, *DEVICE)
@@ -54,13 +55,15 @@ def count(request: Request) -> None:
     "yes",
     "output",
     file=argument(str | None, "EXPRESSION", "The same as --expr."),
-    expr=reworded("expr", 'The integer expression, such as "(x-5)**2".'),
+    expression=reworded("expression", 'The integer expression, such as "(x-5)**2".'),
 )
 def minimize(request: Request) -> None:
     """Find the least or greatest value of an expression."""
-    if (request["expr"] is None) == (request["file"] is None):
+    if (request["expression"] is None) == (request["file"] is None):
         raise InputError('Give one expression, as in: grover minimize --expr "(x-5)**2" --var x:4')
-    expression = request["expr"] or request["file"] or ""
+    expression = request["expression"] or request["file"] or ""
+    if file_kind(expression) in (".cnf", ".dimacs", ".col", ".qasm", ".toml"):
+        raise InputError('minimize takes an expression, not a file. Write it like "(x-5)**2".')
     request.deliver(gq.minimize(expression, **request.options(*_MINIMIZE), **request.interaction()))
 
 

@@ -29,7 +29,13 @@ FLAGS: dict[str, Any] = {
         "A state to find, as bits with qubit 0 last (101), or as a number (42, 0xb). Repeatable.",
         metavar="STATE",
     ),
-    "expr": _flag(str, 'An expression to make true, such as "x*y == 35".'),
+    "expression": _flag(
+        list[str],
+        'An expression to make true, such as "x*y == 35".',
+        "--expr",
+        "--expression",
+        metavar="TEXT",
+    ),
     "variables": _flag(
         list[str],
         "An integer and its bits, such as x:3. Repeatable.",
@@ -84,7 +90,9 @@ FLAGS: dict[str, Any] = {
     "budget": _flag(int, "The most oracle calls to spend."),
     "count_first": _flag(bool, "Estimate M first, then use the best count.", "--count-first"),
     "counting_bits": _flag(int, "Each bit halves the error and doubles the oracle calls."),
-    "constraint": _flag(str, "An expression that the variables must make true."),
+    "constraint": _flag(
+        list[str], "An expression that the variables must make true.", metavar="TEXT"
+    ),
     "maximize": _flag(bool, "Find the largest value instead.", "--maximize"),
     "oracle_toffolis": _flag(int, "Toffoli gates in one oracle call."),
     "oracle_ancillas": _flag(int, "Work qubits of that oracle."),
@@ -93,7 +101,7 @@ FLAGS: dict[str, Any] = {
     "debug": _flag(bool, "Show tracebacks.", "--debug"),
 }
 
-PROBLEM = ("file", "marked", "expr", "variables", "colors", "num_qubits", "num_states")
+PROBLEM = ("file", "marked", "expression", "variables", "colors", "num_qubits", "num_states")
 SCHEDULE = (
     "iterations",
     "method",

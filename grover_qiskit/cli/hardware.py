@@ -17,7 +17,7 @@ _JOB_ID = argument(str, "ID", "The job's id, or the start of it.")
     iterations=reworded("iterations", "One count, or several such as 0..4 for one job."),
 )
 def submit(request: Request) -> None:
-    """Send a search to a device and return at once."""
+    """Store a search as a job on --backend, and return at once."""
     options = {"backend": "aer", **request.options(*RUN, several=("iterations",))}
     job = gq.submit(
         request.config.problem(),

@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from grover_qiskit.records import Record
 
 _INTERRUPTED = 130
+_NOT_JSON = (".png", ".svg", ".pdf", ".html")
 
 
 class Request:
@@ -34,6 +35,11 @@ class Request:
         self.config = Config()
         if file_kind(given.get("file", "")) == ".toml":
             self.config = read_config(given.pop("file"))
+        # The parser would keep the last of several, and so drop a condition in silence.
+        for name in given.keys() & {"expression", "constraint"}:
+            if len(given[name]) > 1:
+                raise InputError(f'Give one {name}. Join conditions with "and".')
+            [given[name]] = given[name]
         if "variables" in given:
             given["variables"] = _variables(given["variables"])
         if "marked" in given:
@@ -96,6 +102,11 @@ class Request:
         for name in ("output", "plot", "qasm"):
             if self[name] and Path(self[name]).resolve() in sources:
                 raise InputError(f"--{name} would overwrite the input {self[name]}. Name another.")
+        if "plot" in self._names and file_kind(self["output"] or "") in _NOT_JSON:
+            raise InputError(
+                f"--output saves JSON, and {self['output']} is no name for that. Use --plot for a "
+                "picture, or `grover report` for a page."
+            )
         if self["plot"]:
             from grover_qiskit.views.plots import check_plot_path
 
@@ -160,6 +171,8 @@ def _variables(texts: list[str]) -> dict[str, int]:
 def _states(texts: list[str], given: dict[str, Any]) -> list[str | int]:
     """Digits other than 0 and 1 make a number, if the size of the search is given."""
     is_sized = "num_qubits" in given or "num_states" in given
+    stated = re.fullmatch("[0-9]{1,9}", given.get("num_qubits", ""))
+    width = int(stated[0]) if stated else (given.get("num_states", 1) - 1).bit_length()
     states: list[str | int] = []
     for text in map(str.strip, ",".join(texts).split(",")):
         is_number = re.fullmatch(r"0x[0-9a-fA-F]{1,999}|-?[0-9]{1,999}", text)
@@ -170,10 +183,10 @@ def _states(texts: list[str], given: dict[str, Any]) -> list[str | int]:
                 f"--marked takes bits such as 101, got {shorten(text)}. For a number, also give "
                 "--num-qubits or --num-states."
             )
-        elif is_number and len(text) < (given.get("num_states", 1) - 1).bit_length():
+        elif is_number and len(text) < width:
             raise InputError(
-                f"--marked {text} is read as {len(text)} bits, too few for {given['num_states']} "
-                f"states. Pad it with zeros, or write the number {text} as {int(text):#x}."
+                f"--marked {text} is read as {len(text)} bits, too few for {width} "
+                f"qubits. Pad it with zeros, or write the number {text} as {int(text):#x}."
             )
         else:
             states.append(text)

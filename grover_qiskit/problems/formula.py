@@ -123,7 +123,7 @@ class Formula(LogicProblem):
 def parse_text(name: str, text: object) -> Program:
     """Parse an argument that should be the text of an expression."""
     if not isinstance(text, str):
-        hint = " Pass a function to Formula.from_function." if callable(text) else ""
+        hint = " Only Formula.from_function takes a function." if callable(text) else ""
         raise InputError(f"{name} must be text such as 'a & ~b', got {shorten(text)}.{hint}")
     return parse(text)
 

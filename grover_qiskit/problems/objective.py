@@ -3,7 +3,7 @@
 import numbers
 from collections.abc import Hashable
 
-from grover_qiskit.errors import InputError, shorten
+from grover_qiskit.errors import InputError, shorten, warn
 from grover_qiskit.problems.formula import (
     Formula,
     Variables,
@@ -56,6 +56,12 @@ class Objective(Frozen):
         # Lowered now, so that a fault such as x % y is reported before a search starts.
         for part in (program, condition):
             to_logic(part, widths)
+        if variables is None:
+            first = next(iter(widths))
+            warn(
+                "No widths are given, so each variable has one bit. Give them, as in "
+                f'variables={{"{first}": 4}} (--var {first}:4).'
+            )
 
     @property
     def variables(self) -> dict[str, int]:

@@ -40,6 +40,7 @@ _HINTS = {
     ".": "Numbers must be whole.",
     "[": "Name variables like x0 and x1, and group with round brackets.",
 }
+_LIKE_A_POWER = re.compile(r"(?<=[\w)])\^[2-9]\b")
 _TOKEN = re.compile(
     r"(?P<number>[0-9]\w*)|(?P<call>[^\W\d]\w*)\s*\(|(?P<name>[^\W\d]\w*)"
     r"|(?P<symbol>&&|\|\||<<|>>|\*\*|//|[=!<>]=|\S)"
@@ -105,6 +106,11 @@ class _Parser:
             warn(
                 f"{self._place(self.doubtful_offset)}: & | ^ bind tighter than comparisons, so "
                 "'a == 1 & b == 2' means 'a == (1 & b) == 2'. Add brackets, or write and, or."
+            )
+        if power := _LIKE_A_POWER.search(self.text):
+            warn(
+                f"{self._place(power.start())}: ^ is XOR. Write ** for a power, or put spaces "
+                "around ^ if XOR is meant."
             )
         return self.writer.finish(self.operands[0].step)
 

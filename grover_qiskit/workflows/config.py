@@ -16,12 +16,12 @@ from grover_qiskit.records import Record, first_fault
 
 CONFIG_FORMAT = 1
 
-_SOURCES = ("file", "marked", "expr")
+_SOURCES = ("file", "marked", "expression")
 _PATHS = ("file", "state_preparation", "output", "plot")
 # What each way of stating a problem can be told besides.
 _DETAILS = {
     "marked": ("num_qubits", "num_states"),
-    "expr": ("variables",),
+    "expression": ("variables",),
     ".col": ("colors",),
     ".qasm": ("num_qubits",),
 }
@@ -35,7 +35,7 @@ class Config(Record):
     format: int = CONFIG_FORMAT
     file: str | None = None
     marked: list[str | int] | str | int | None = None
-    expr: str | None = None
+    expression: str | None = None
     variables: dict[str, int] | None = None
     colors: int | None = None
     num_qubits: list[int] | int | str | None = None
@@ -82,18 +82,25 @@ class Config(Record):
     def problem(self) -> Problem:
         """Build the problem."""
         sources = [name for name in _SOURCES if getattr(self, name) is not None]
-        if len(sources) != 1:
+        if not sources:
+            is_sweep = isinstance(numbers("num_qubits", self.num_qubits), list)
             raise InputError(
-                f'Give {"only " if sources else ""}one problem: --marked 101, --expr "a & ~b", '
-                "or a .cnf, .col, .qasm or .toml file."
+                'Give one problem: --marked 101, --expr "a & ~b", or a .cnf, .col, .qasm or .toml '
+                f"file.{' Sizes without a problem are for `grover sweep`.' if is_sweep else ''}"
+            )
+        if len(sources) > 1:
+            raise InputError(
+                f"Give only one problem, not {' and '.join(sources)}. For several states, repeat "
+                "--marked."
             )
         kind = sources[0] if self.file is None else file_kind(self.file)
         for name in ("variables", "colors", "num_states", "num_qubits"):
             if getattr(self, name) is not None and name not in _DETAILS.get(kind, ()):
                 raise InputError(f"{name} does not apply to this kind of problem. Leave it out.")
-        width = single("num_qubits", numbers("num_qubits", self.num_qubits))
-        if self.expr is not None:
-            return Formula(self.expr, variables=self.variables)
+        sizes = numbers("num_qubits", self.num_qubits)
+        width = single("num_qubits", sizes, "sweep the sizes without a problem")
+        if self.expression is not None:
+            return Formula(self.expression, variables=self.variables)
         if self.file is None:
             states = self.marked if isinstance(self.marked, list) else [self.marked or 0]
             return MarkedStates(states, num_qubits=width, num_states=self.num_states)
@@ -104,7 +111,7 @@ class Config(Record):
         if kind != ".col":
             raise InputError(
                 f"{self.file} is no .cnf, .dimacs, .col, .qasm or .toml file. Rename it to say "
-                "which it is, or give a state with --marked."
+                "which it is, or give a state with --marked, or a size with --num-qubits."
             )
         if self.colors is None:
             raise InputError(f"{self.file} is a graph. Say how many colours with --colors.")
@@ -164,10 +171,10 @@ def numbers(name: str, value: list[int] | int | str | None) -> list[int] | int |
     return found if "," in value or ".." in value else found[0]
 
 
-def single(name: str, value: Any) -> Any:
+def single(name: str, value: Any, otherwise: str = "use `grover sweep`") -> Any:
     """Return a value that must not be a list of several."""
     if not isinstance(value, list):
         return value
     if len(value) != 1:
-        raise InputError(f"{name} has {len(value)} values. Give one, or use `grover sweep`.")
+        raise InputError(f"{name} has {len(value)} values. Give one, or {otherwise}.")
     return value[0]

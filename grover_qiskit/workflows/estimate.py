@@ -99,7 +99,7 @@ def estimate_resources(
         14488038916154245684
     """
     if (problem is None) == (num_qubits is None):
-        raise InputError("Give a problem or num_qubits, such as 128 for a key, but not both.")
+        raise InputError("Give either a problem or num_qubits, such as 128 for a key.")
     notes = [
         "Any two qubits can interact, and only two-qubit gates fail. No error correction.",
         "A gate with c controls is 2c-3 Toffolis, 8c-9 T and 6c-6 CX, on c-2 clean ancillas.",

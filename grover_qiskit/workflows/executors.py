@@ -23,6 +23,10 @@ def open_executor(
     workers = whole_number("workers", workers, minimum=1, maximum=MAX_WORKERS)
     if (executor is not None) + (workers > 1) + (scheduler is not None) > 1:
         raise InputError("Give only one of executor, workers and scheduler.")
+    if executor is not None and not hasattr(executor, "submit"):
+        raise InputError(
+            "executor must be a concurrent.futures.Executor. For a number, use workers."
+        )
     if scheduler is not None:
         yield from _cluster(scheduler)
     elif workers > 1:

@@ -4,7 +4,7 @@ from typing import Any
 
 from qiskit import QuantumCircuit
 
-from grover_qiskit.errors import InputError, shorten
+from grover_qiskit.errors import InputError, shorten, warn
 from grover_qiskit.execution import get_backend
 from grover_qiskit.transpiler import cost
 from grover_qiskit.transpiler.compile import compile_circuit
@@ -33,7 +33,12 @@ def circuit_cost(circuit: QuantumCircuit, backend: Any = None) -> cost.CircuitCo
     With the backend that it was transpiled for, the cost includes its duration.
     """
     _check_circuit(circuit)
-    return cost.measure_cost(circuit, None if backend is None else get_backend(backend).target)
+    if backend is None:
+        return cost.measure_cost(circuit)
+    target = get_backend(backend).target
+    if foreign := sorted(set(circuit.count_ops()) - {"barrier", *target.operation_names}):
+        warn(f"The backend has no {foreign[0]} gate. For its true cost, call transpile_for first.")
+    return cost.measure_cost(circuit, target)
 
 
 def _check_circuit(circuit: object) -> None:

@@ -6,7 +6,7 @@ from typing import Any, ClassVar, Unpack
 
 from pydantic import Field
 
-from grover_qiskit.errors import whole_number
+from grover_qiskit.errors import truth, whole_number
 from grover_qiskit.execution import library_versions
 from grover_qiskit.problems import Objective
 from grover_qiskit.records import StoredRecord, amount, at_least
@@ -85,6 +85,7 @@ def minimize(
         budget: The most oracle calls. By default the paper's 22.5√N + 1.4 log₂²N.
         options: Any of :class:`BackendOptions`.
     """
+    maximize = truth("maximize", maximize)
     objective = Objective(expression, variables=variables, constraint=constraint)
     problem = objective.feasible()
     runner = Runner(backend, problem, *split_options(options, BackendOptions, shots=1, seed=seed))

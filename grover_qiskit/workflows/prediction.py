@@ -61,19 +61,22 @@ class Prediction(Record):
 
 def predict(amplifier: Amplifier, settings: Settings) -> tuple[Schedule, Fraction, Prediction]:
     """Return the schedule that the settings ask for, the start's share, and the prediction."""
-    problem, count = amplifier.problem, settings.num_solutions
-    if count is None:
-        count = problem.count_solutions()
-    else:
-        solution_share(num_states=problem.num_states, num_solutions=count)
-        if problem.num_qubits <= _MAX_CHECKED_QUBITS and problem.count_solutions() != count:
-            warn(f"num_solutions is {count}, but the problem has {problem.count_solutions()}.")
+    problem, stated = amplifier.problem, settings.num_solutions
+    if stated is not None:
+        solution_share(num_states=problem.num_states, num_solutions=stated)
+    is_trusted = problem.num_qubits > _MAX_CHECKED_QUBITS
+    count = stated if stated is not None and is_trusted else problem.count_solutions()
+    if stated not in (None, count):
+        warn(
+            f"num_solutions is {stated}, but the problem has {count}. The circuit is built for "
+            f"{stated}, and its success is predicted for {count}."
+        )
     share = amplifier.share(count, settings.initial_probability)
     schedule = choose_schedule(
         amplifier,
         method=settings.method,
         iterations=settings.iterations,
-        num_solutions=count,
+        num_solutions=count if stated is None else stated,
         initial_probability=settings.initial_probability,
         min_solutions=settings.min_solutions,
         failure=settings.failure,

@@ -122,7 +122,8 @@ def show_answer(answer: Decoded) -> str:
     """Return a decoded state as text, such as ``x=5 y=7``."""
     if isinstance(answer, str):
         return answer
-    return " ".join(f"{name}={value}" for name, value in answer.items())
+    text = " ".join(f"{name}={value}" for name, value in answer.items())
+    return f"{text} (vertex=colour)" if isinstance(next(iter(answer), ""), int) else text
 
 
 def with_numeric_keys(answer: Any) -> Any:
@@ -153,6 +154,13 @@ def judge_counts(
     if prediction.method == "standard" and 0.5 <= prediction.chance < 1:
         notes.append(
             'Half or more are solutions, so iterating cannot help; method="exact" gives 1.'
+        )
+    if prediction.num_solutions and not prediction.chance:
+        notes.append("The state preparation never gives a solution, so nothing can be amplified.")
+    is_assumed = facts["backend"] == "external" and facts["settings"].iterations is None
+    if is_assumed and verdict not in ("matches_theory", "no_solutions"):
+        notes.append(
+            f"k = {prediction.iterations} was assumed. If it was another, give iterations."
         )
     if facts["settings"].oracle == "table":
         notes.append(TABLE_NOTE)

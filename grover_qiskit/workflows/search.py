@@ -11,7 +11,7 @@ from pydantic import AfterValidator, Field
 from qiskit import QuantumCircuit
 
 from grover_qiskit.circuits import Amplifier, Recipe, restore_problem
-from grover_qiskit.errors import InputError, TooLargeError, shorten, whole_number
+from grover_qiskit.errors import InputError, TooLargeError, shorten, truth, whole_number
 from grover_qiskit.execution import library_versions
 from grover_qiskit.problems import Decoded, Problem
 from grover_qiskit.problems.problem import counted
@@ -40,6 +40,8 @@ class SearchResult(StoredRecord):
         solution: A state that was measured and checked classically, or ``None``.
         assignment: That state, decoded.
         confidence: If none was found, the least chance that the rounds had of finding one.
+        prepared: Whether a state preparation was used. ``confidence`` then covers only solutions
+            that it gives with a chance of 1/N or more.
         oracle_calls: Iterations over all rounds, and those of counting first.
         call_bound: The paper's bound on the mean calls for one solution. More solutions take fewer.
         budget: The most iterations that the rounds could have used.
@@ -56,13 +58,17 @@ class SearchResult(StoredRecord):
     solution: int | None
     assignment: Annotated[Decoded | None, AfterValidator(with_numeric_keys)]
     confidence: float | None
+    prepared: bool
     oracle_calls: int
     call_bound: float
     budget: int
     rounds: list[int]
 
     def summary(self) -> list[tuple[str, str]]:
-        answer = f"Found nothing. Confidence that there is none: {at_least(self.confidence or 0)}."
+        claim = "there is none"
+        if self.prepared:
+            claim = "the state preparation gives one with a chance below 1/N"
+        answer = f"Found nothing. Confidence that {claim}: {at_least(self.confidence or 0)}."
         if self.assignment is not None:
             answer = show_answer(self.assignment)
         calls = f"{amount(self.oracle_calls)} in {counted(len(self.rounds), 'round')}"
@@ -105,7 +111,7 @@ def search(
     amplifier = runner.amplifier(problem, state_preparation)
     budget = default_budget(problem) if budget is None else whole_number("budget", budget)
     check_growth(growth)
-    if not count_first:
+    if not truth("count_first", count_first):
         return search_with(runner, amplifier, growth, budget)
     runner.settings = settings.model_copy(update={"shots": DEFAULT_SHOTS})
     counted = count_with(runner, amplifier, None, None)
@@ -155,6 +161,7 @@ def search_with(
         "rounds": rounds,
         "losses": losses,
         "budget": budget,
+        "prepared": not amplifier.start.is_uniform,
         "earlier_calls": earlier_calls,
     }
     counts: list[Counts] = []
@@ -196,6 +203,7 @@ def finish_search(
         solution=None if found is None else int(found, 2),
         assignment=None if found is None else problem.decode(found),
         confidence=_confidence(size, rounds, context["losses"]) if found is None else None,
+        prepared=context["prepared"],
         oracle_calls=context["earlier_calls"] + sum(rounds),
         call_bound=9 * size / (4 * math.sqrt(max(1, size - 1))),
         budget=context["budget"],

@@ -132,6 +132,7 @@ def test_files_as_people_save_them(tmp_path, data):
             "OPENQASM 3; qubit[2] q; U(0, 0, " + "(" * 50_000 + "1" + ")" * 50_000 + ") q[0];",
             "nests too deeply",
         ),
+        ("OPENQASM 3; qubit[2] q; U(0, 0, " + "1+" * 50_000 + "1) q[0];", "100 operators"),
         ("", "no qubits"),
         (
             QASM
@@ -141,7 +142,7 @@ def test_files_as_people_save_them(tmp_path, data):
             "unrolls to more than",
         ),
     ],
-    ids=range(10),
+    ids=range(11),
 )
 def test_bad_files_name_their_cause(tmp_path, capsys, text, cause):
     (tmp_path / "o.qasm").write_text(text, encoding="utf-8")

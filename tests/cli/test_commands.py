@@ -151,7 +151,20 @@ def test_a_config_saved_on_windows(grover):
         (f"run --marked {'1' * 60}", "grover estimate"),
         ("compare --marked 101", "--counts"),
         ("fetch nothing", "no job"),
-        ("rnu", "run"),
+        ("rnu", "'run'? See"),
+        ("run --expr a --expr b", "Give one expression"),
+        ("minimize x --var x:3 --constraint 'x>2' --constraint 'x<6'", "Give one constraint"),
+        ("minimize bad.cnf", "not a file"),
+        ("run --marked 10 --num-qubits 4", "0xa"),
+        ("run --marked 101 110", "repeat --marked"),
+        ("run --marked 101 --output counts.png", "--plot"),
+        ("run --marked 101 --oracle mine.qasm", "grover run mine.qasm"),
+        ("run --num-qubits 3..5", "grover sweep"),
+        ("sweep --marked 5 --num-qubits 3..4", "without a problem"),
+        ("report result.json page.html", "--output"),
+        ("run short.toml", "Did you mean expression"),
+        ("run unended.qasm", "line 3: unexpected 'cz'"),
+        ("transpile bad.cnf", "OPENQASM"),
     ],
 )
 def test_bad_input_gets_one_line_and_status_two(grover, line, cause):
@@ -159,9 +172,24 @@ def test_bad_input_gets_one_line_and_status_two(grover, line, cause):
     Path("typo.toml").write_text('marked = "1"\nshot = 3\n')
     Path("text.toml").write_text('marked = "1"\nshots = "many"\n')
     Path("future.toml").write_text("format = 99\n")
+    Path("short.toml").write_text('expr = "a"\n')
+    Path("unended.qasm").write_text("OPENQASM 3.0;\nqubit[2] q\ncz q[0], q[1];\n")
     assert grover(f"{line} --json", 2) == ""
     assert cause in grover.err
     assert grover.err.count("\n") == 1
+
+
+@pytest.mark.parametrize(
+    ("line", "doubt"),
+    [
+        ("run --expr 'x^2 == 9' --var x:4", "column 2: ^ is XOR"),
+        ("minimize '(x-5)**2'", "--var x:4"),
+        (f"run {CONFIGS.parent / 'examples/data/oracle.qasm'}", "--num-qubits 5"),
+    ],
+)
+def test_likely_slips_get_a_warning(grover, line, doubt):
+    grover(line)
+    assert doubt in grover.err
 
 
 def test_control_codes_are_spelled_out(grover):

@@ -171,3 +171,23 @@ def test_an_estimate_past_the_range_of_floats_stays_readable():
     rows = dict(gq.estimate_resources(num_qubits=10_000).summary())
     assert rows["iterations"] == "1.11e+1505"
     assert rows["gate error for 50%"] == "below 1e-300"
+
+
+@pytest.mark.parametrize("solutions", [3, 27])
+def test_counting_takes_the_likeliest_whole_number(solutions):
+    # Rounding the likeliest share gave 28 for 27 at a third of the seeds.
+    estimates = {gq.count(marking(solutions, 5), seed=seed).estimate for seed in range(10)}
+    assert estimates == {solutions}
+
+
+def test_a_preparation_that_misses_the_solution_is_not_proof_that_there_is_none():
+    problem, idle = gq.MarkedStates("101"), QuantumCircuit(3)
+    idle.h(0)
+    found = gq.search(problem, state_preparation=idle, seed=1)
+    assert "state preparation gives one" in dict(found.summary())["answer"]
+    assert "never gives a solution" in gq.run(problem, state_preparation=idle).notes[0]
+
+
+def test_text_is_not_taken_for_a_truth_value():
+    with pytest.raises(gq.InputError, match="True or False"):
+        gq.minimize("x", variables={"x": 2}, maximize="no")

@@ -206,3 +206,22 @@ def test_an_untranspiled_plan_does_not_claim_zero_two_qubit_gates():
     problem = gq.MarkedStates("1011")
     assert "two-qubit gates" not in dict(gq.plan(problem).summary())
     assert "two-qubit gates" in dict(gq.plan(problem, "fake_lima").summary())
+
+
+def test_a_wrong_number_of_solutions_sets_the_circuit_but_not_the_prediction():
+    with pytest.warns(gq.GroverWarning, match="the problem has 1"):
+        result = gq.run(gq.MarkedStates("1011"), num_solutions=4, seed=1)
+    assert (result.iterations, result.num_solutions, result.chance) == (1, 1, 1 / 16)
+    assert result.predicted == pytest.approx(121 / 256)
+    assert result.verdict == "matches_theory"
+
+
+def test_counts_that_miss_an_assumed_iteration_count_say_so():
+    counts = gq.run(SIX, iterations=2, seed=1).counts
+    assert "k = 6 was assumed" in gq.compare(SIX, counts).notes[0]
+    assert gq.compare(SIX, counts, iterations=2).notes == []
+
+
+def test_the_cost_of_an_untranspiled_circuit_on_a_chip_warns():
+    with pytest.warns(gq.GroverWarning, match="transpile_for"):
+        gq.circuit_cost(gq.grover_circuit(SIX), "fake_lagos")
