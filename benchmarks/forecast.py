@@ -153,7 +153,3 @@ def main() -> None:
     for fitted_on, checked_on, factors, checked in rows:
         figures = [f"{figure:.3f}" for figure in (*factors, *score(checked, factors))]
         print(*(f"{cell:<14}" for cell in (fitted_on, checked_on, *figures)))
-
-
-if __name__ == "__main__":
-    main()
