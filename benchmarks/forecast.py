@@ -1,6 +1,6 @@
 """Refit the forecast's two factors to runs on real devices, and print how well it does.
 
-Usage: GROVER_CORPUS=FOLDER python benchmarks/forecast.py
+Usage: GROVER_CORPUS=FOLDER python -m benchmarks forecast
 
 The folder holds hardware-runs.json, which docs/forecast.md describes.
 """

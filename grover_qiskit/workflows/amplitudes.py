@@ -24,7 +24,6 @@ MAX_TRACED_ITERATIONS = 8
 _CURVE_POINTS = 600
 _MAX_SWINGS = 25
 # A fitted decay counts once it is this many standard errors above zero.
-_SIGNIFICANT_ERRORS = 3
 
 Values = NDArray[np.float64]
 
@@ -125,7 +124,7 @@ def model_curve(curve: Curve) -> CurveModel:
         steps = np.union1d(steps, np.linspace(steps.min(), steps.max(), _CURVE_POINTS))
         ideal = np.sin((2 * steps + 1) * theta) ** 2
     decay, error, amplitude = curve.decay or 0, curve.decay_error or 0, curve.amplitude or 0
-    if curve.backend == "aer" or decay <= _SIGNIFICANT_ERRORS * error:
+    if curve.backend == "aer" or decay <= error:
         return CurveModel(steps, ideal, None, None)
     kept, noise = amplitude * np.exp(-decay * steps), curve.noise_rate
     return CurveModel(steps, ideal, noise + kept * (ideal - noise), noise + kept * (1 - noise))
