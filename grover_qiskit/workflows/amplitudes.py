@@ -23,7 +23,6 @@ MAX_TRACED_ITERATIONS = 8
 # A line of this many points follows about 25 swings.
 _CURVE_POINTS = 600
 _MAX_SWINGS = 25
-# A fitted decay counts once it is this many standard errors above zero.
 
 Values = NDArray[np.float64]
 
