@@ -18,14 +18,9 @@ import numpy as np
 from qiskit import QuantumCircuit, transpile
 from qiskit.quantum_info import Statevector
 
-from grover_qiskit.analysis.forecast import (
-    FITTED,
-    ErrorBudget,
-    Factors,
-    error_budget,
-    forecast_from,
-)
-from grover_qiskit.execution import get_backend
+from grover_qiskit.analysis.forecast import FITTED, Factors, error_budget, forecast_from
+from grover_qiskit.devices.loss import ErrorBudget
+from grover_qiskit.samplers.names import get_backend
 
 # The runs used levels 2 and 3. Their seeds and layouts were not recorded.
 COMPILATIONS = [(level, seed) for level in (2, 3) for seed in range(8)]

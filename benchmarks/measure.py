@@ -32,7 +32,9 @@ def clear_caches() -> None:
     """Make the package forget what it has worked out, so that the next timing is a cold one."""
     for name, module in list(sys.modules.items()):
         # Loaded snapshots stay, since Qiskit is not charged for loading them either.
-        if name.startswith(("grover_qiskit.transpiler.", "grover_qiskit.circuits.")):
+        if name.startswith(
+            ("grover_qiskit.transpiler.", "grover_qiskit.circuits.", "grover_qiskit.ir.")
+        ):
             for member in list(vars(module).values()):
                 if hasattr(member, "cache_clear"):
                     member.cache_clear()

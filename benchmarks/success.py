@@ -14,7 +14,8 @@ from benchmarks.check import check_search
 from benchmarks.compiling import Compiled, best_of, fewest_errors
 from benchmarks.options import Options
 from benchmarks.table import print_table
-from grover_qiskit.execution import DeviceOptions, sample_noisy
+from grover_qiskit.devices.options import DeviceOptions
+from grover_qiskit.simulators.noisy import sample_noisy
 
 BACKEND = "fake_kingston"
 SIZES = ((5, 3), (6, 4), (7, 5))

@@ -1,8 +1,11 @@
 """Frozen records: the base of everything that is returned to users or stored for them."""
 
 import html
+import importlib.metadata
 import json
+import platform
 import re
+from contextlib import suppress
 from decimal import Decimal
 from typing import Any, ClassVar, Self
 
@@ -10,6 +13,8 @@ from pydantic import BaseModel, ConfigDict, ValidationError
 
 from grover_qiskit.errors import InputError, shorten
 from grover_qiskit.files import FilePath, read_text, write_file
+
+_LIBRARIES = ("grover-qiskit", "qiskit", "qiskit-aer", "qiskit-ibm-runtime", "numpy")
 
 
 class Record(BaseModel):
@@ -139,3 +144,17 @@ def first_fault(error: ValidationError) -> str:
         str(part) for part in fault["loc"] if not re.match(r"(list|dict)\[|int$|str$", str(part))
     ]
     return f"{'.'.join(path)}: {fault['msg']}"
+
+
+def library_versions() -> dict[str, str]:
+    """Return the versions of Python and of the libraries that shape a result."""
+    versions = {"python": platform.python_version()}
+    for name in _LIBRARIES:
+        with suppress(importlib.metadata.PackageNotFoundError):
+            versions[name] = importlib.metadata.version(name)
+    return versions
+
+
+def counted(number: int, singular: str, plural: str | None = None) -> str:
+    """Return a number with its noun, as in ``1 clause`` and ``2 clauses``."""
+    return f"{number} {singular if number == 1 else plural or singular + 's'}"

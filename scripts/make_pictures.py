@@ -11,9 +11,9 @@ from matplotlib.patches import Circle, FancyArrowPatch, Rectangle
 from numpy.typing import NDArray
 
 import grover_qiskit as gq
+from grover_qiskit.devices.chip import read_chip
 from grover_qiskit.files import write_file
-from grover_qiskit.transpiler.chip import read_chip
-from grover_qiskit.transpiler.tree import Tree, grow_tree
+from grover_qiskit.transpiler.tree.growth import Tree, grow_tree
 from grover_qiskit.views import canvas
 from grover_qiskit.views.chip_map import couplers, site_places
 

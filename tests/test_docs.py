@@ -9,7 +9,7 @@ import pytest
 
 import grover_qiskit as gq
 from grover_qiskit.cli import main
-from grover_qiskit.workflows.config import read_config
+from grover_qiskit.experiments.config import read_config
 from scripts import make_reference
 
 ROOT = Path(__file__).parents[1]

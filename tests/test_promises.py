@@ -1,12 +1,14 @@
 """Programs and files from any release keep working.
 
-``promises/surface.txt`` lists what has been public, one item on a line. To record additions, run
-``python -m tests.test_promises``. The other files there were stored by a release.
+Each ``promises/surface*.txt`` lists what one release made public. To record additions, run
+``python -m tests.test_promises NAME.txt``. The other files there were stored by a release.
 """
 
+import importlib
 import inspect
 import json
 import shutil
+import sys
 from pathlib import Path
 from typing import get_args
 
@@ -16,9 +18,10 @@ from pydantic import BaseModel
 
 import grover_qiskit as gq
 from grover_qiskit.cli import app, main
-from grover_qiskit.workflows.config import Config
+from grover_qiskit.experiments.config import Config
 
 PROMISES = Path(__file__).parent / "promises"
+SURFACES = sorted(PROMISES.glob("surface*.txt"))
 JSON_COMMANDS = {
     "inspect": "inspect --marked 101 --backend fake_lima",
     "submit": "submit --marked 101",
@@ -67,16 +70,23 @@ def surface():
                     found = getattr(member, key, None)
                     is_method = inspect.isroutine(found) and not hasattr(found, "attrname")
                     yield from keywords(f"{name}.{key}", found) if is_method else [f"{name}.{key}"]
+    for name in ("error_budget", "forecast_from", "shots_to_detect"):
+        module = importlib.import_module("grover_qiskit.analysis.forecast")
+        yield from keywords(f"analysis.forecast.{name}", getattr(module, name))
     yield from keys("toml", Config)
     for name, command in typer.main.get_command(app).commands.items():
         flags = [flag for each in command.params for flag in (*each.opts, *each.secondary_opts)]
         yield from (f"grover {name} {flag}" for flag in flags if flag.startswith("-"))
 
 
+def promised_in(paths):
+    return {line for path in paths for line in path.read_text(encoding="utf-8").splitlines()}
+
+
 def test_nothing_public_has_disappeared():
-    promised = set((PROMISES / "surface.txt").read_text(encoding="utf-8").splitlines())
+    promised = promised_in(SURFACES)
     assert sorted(promised - set(surface())) == []
-    assert sorted(set(surface()) - promised) == [], "Run python -m tests.test_promises."
+    assert sorted(set(surface()) - promised) == [], "Record the additions: see above."
 
 
 def test_commands_keep_the_json_keys_that_no_record_has(capsys, tmp_path, monkeypatch):
@@ -123,7 +133,7 @@ def test_stored_jobs_of_every_kind_open_offline(grover_home):
 def test_a_stored_config_resumes_its_stored_sweep(tmp_path, monkeypatch):
     shutil.copytree(PROMISES, tmp_path / "copy")
     (tmp_path / "copy" / "sweep" / "sweep.json").unlink()
-    monkeypatch.setattr("grover_qiskit.workflows.sweep._run_point", None)
+    monkeypatch.setattr("grover_qiskit.experiments.sweep.run_point", None)
     assert main(["sweep", str(tmp_path / "copy" / "experiment.toml")]) == 0
     # The fit is redone, and its last digit depends on the processor.
     resumed, stored = (gq.load(folder / "sweep") for folder in (tmp_path / "copy", PROMISES))
@@ -132,6 +142,6 @@ def test_a_stored_config_resumes_its_stored_sweep(tmp_path, monkeypatch):
 
 
 if __name__ == "__main__":
-    path = PROMISES / "surface.txt"
-    known = path.read_text(encoding="utf-8").splitlines() if path.exists() else []
-    path.write_text("\n".join(sorted({*known, *surface()})) + "\n", encoding="utf-8")
+    path = PROMISES / sys.argv[1]
+    added = set(surface()) - promised_in(set(SURFACES) - {path})
+    path.write_text("\n".join(sorted(added)) + "\n", encoding="utf-8")

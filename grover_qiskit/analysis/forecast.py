@@ -14,10 +14,10 @@ from qiskit import QuantumCircuit
 from qiskit.providers import BackendV2
 from scipy.stats import binom, norm
 
-from grover_qiskit.errors import InputError, probability, shorten, warn
-from grover_qiskit.execution import backend_kind, get_backend
-from grover_qiskit.execution.isa import check_isa
+from grover_qiskit.devices.loss import ErrorBudget
+from grover_qiskit.errors import InputError, probability, shorten
 from grover_qiskit.records import Record
+from grover_qiskit.samplers.choice import choose_sampler
 
 __all__ = [
     "FITTED",
@@ -44,19 +44,9 @@ FITTED = Factors(typical=1.41, good=0.81)
 _SPREAD = 2.5
 # Spoiled shots are not quite uniform, so they succeed at chance give or take this.
 _BIAS = 0.01
-# A dead coupler has an error of 1. A finite cost keeps budgets safe to subtract and scale.
-_MAX_ERROR = 1 - 1e-9
-
 _SIGNIFICANCE = 0.05
 _POWER = 0.9
 _MAX_EXACT_SHOTS = 10**9
-
-
-class ErrorBudget(NamedTuple):
-    """Terms of -ln F by the calibration. Each adds up over the parts of a circuit."""
-
-    gates: float
-    readout: float
 
 
 class Forecast(Record):
@@ -102,21 +92,7 @@ def error_budget(circuit: QuantumCircuit, backend: BackendV2 | str) -> ErrorBudg
     """Add up -ln(1 - error) over a compiled circuit. Each block of control flow counts once."""
     if not isinstance(circuit, QuantumCircuit):
         raise InputError(f"circuit must be a QuantumCircuit, got {shorten(circuit)}.")
-    backend = get_backend(backend)
-    if backend_kind(backend) == "ideal":
-        return ErrorBudget(gates=0.0, readout=0.0)
-    target = backend.target
-    gates = readout = 0.0
-    for (name, qubits), count in check_isa(circuit, backend).items():
-        error = getattr(target[name].get(qubits), "error", None) or 0.0
-        cost = -count * math.log1p(-min(error, _MAX_ERROR))
-        if name.startswith("measure"):
-            readout += cost
-        else:
-            gates += cost
-    if "measure" in target and not any(target["measure"].values()):
-        warn(f"{backend.name} has no calibration, so the forecast leaves its noise out.")
-    return ErrorBudget(gates=gates, readout=readout)
+    return choose_sampler(backend).loss(circuit)
 
 
 def forecast_from(

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import mpmath
 
-from grover_qiskit.transpiler.operations import Operation, Phase, Toggle
+from grover_qiskit.ir.operations import Operation, Phase, Toggle
 
 
 class Tally(NamedTuple):

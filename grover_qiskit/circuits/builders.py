@@ -8,11 +8,14 @@ from fractions import Fraction
 
 from qiskit import AncillaRegister, QuantumCircuit, QuantumRegister
 
-from grover_qiskit.circuits.amplifier import Amplifier, Recipe
-from grover_qiskit.circuits.choice import choose_oracle
-from grover_qiskit.circuits.start import Start
-from grover_qiskit.circuits.verify import data_width
+from grover_qiskit.circuits.oracles.choice import choose_oracle
+from grover_qiskit.circuits.oracles.verify import data_width
+from grover_qiskit.circuits.search import GroverSearch, Reflections
+from grover_qiskit.circuits.start import StartState
 from grover_qiskit.errors import InputError, one_of, whole_number
+from grover_qiskit.ir.emit import append_operations
+from grover_qiskit.ir.flatten import flatten_gates
+from grover_qiskit.ir.operations import HADAMARD, NOT, OneQubit, relabelled
 from grover_qiskit.problems import Problem
 from grover_qiskit.problems.limits import MAX_QUBITS
 from grover_qiskit.theory import (
@@ -22,9 +25,6 @@ from grover_qiskit.theory import (
     exact_schedule,
     fixed_point_schedule,
 )
-from grover_qiskit.transpiler.emit import append_operations
-from grover_qiskit.transpiler.flatten import flatten_gates
-from grover_qiskit.transpiler.operations import HADAMARD, NOT, OneQubit, relabelled
 
 DEFAULT_FAILURE = 0.1
 
@@ -40,8 +40,8 @@ def phase_oracle(
             the solutions, which means that the problem has been solved classically.
         max_ancillas: Recompute parts of the formula, to use no more ancillas than this.
     """
-    recipe = Recipe(Amplifier.of(problem, None, oracle, max_ancillas), Schedule(1))
-    return _named("oracle", recipe.blank(recipe.amplifier.oracle.phase(math.pi)))
+    search = GroverSearch(Reflections.of(problem, None, oracle, max_ancillas), Schedule(1))
+    return _named("oracle", search.blank(search.reflections.oracle.phase(math.pi)))
 
 
 def bit_flip_oracle(
@@ -86,9 +86,9 @@ def diffuser(num_qubits: int, *, state_preparation: QuantumCircuit | None = None
     """
     num_qubits = whole_number("num_qubits", num_qubits, minimum=1, maximum=MAX_QUBITS)
     if state_preparation is None:
-        start = Start.uniform(num_qubits, 1 << num_qubits)
+        start = StartState.uniform(num_qubits, 1 << num_qubits)
     else:
-        start = Start.custom(num_qubits, state_preparation)
+        start = StartState.custom(num_qubits, state_preparation)
     circuit = QuantumCircuit(num_qubits, name="diffuser")
     append_operations(circuit, start.reflection(math.pi))
     return circuit
@@ -102,8 +102,10 @@ def grover_iteration(
     max_ancillas: int | None = None,
 ) -> QuantumCircuit:
     """Return the oracle, then the diffuser. Its global phase is right, so it can be controlled."""
-    recipe = Recipe(Amplifier.of(problem, state_preparation, oracle, max_ancillas), Schedule(1))
-    return _named("iteration", recipe.blank(*recipe.step(next(recipe.runs()))))
+    search = GroverSearch(
+        Reflections.of(problem, state_preparation, oracle, max_ancillas), Schedule(1)
+    )
+    return _named("iteration", search.blank(*search.step(next(search.runs()))))
 
 
 def grover_circuit(
@@ -136,9 +138,9 @@ def grover_circuit(
         oracle: ``"logic"`` or ``"table"``, as for :func:`phase_oracle`.
         max_ancillas: As for :func:`phase_oracle`.
     """
-    amplifier = Amplifier.of(problem, state_preparation, oracle, max_ancillas)
+    reflections = Reflections.of(problem, state_preparation, oracle, max_ancillas)
     schedule = choose_schedule(
-        amplifier,
+        reflections,
         method=method,
         iterations=iterations,
         num_solutions=num_solutions,
@@ -146,11 +148,11 @@ def grover_circuit(
         min_solutions=min_solutions,
         failure=failure,
     )
-    return Recipe(amplifier, schedule).circuit(measure=measure)
+    return GroverSearch(reflections, schedule).circuit(measure=measure)
 
 
 def choose_schedule(
-    amplifier: Amplifier,
+    reflections: Reflections,
     *,
     method: str,
     iterations: int | None,
@@ -169,17 +171,17 @@ def choose_schedule(
             )
         if method == "standard" and iterations is not None:
             return Schedule(whole_number("iterations", iterations))
-        share = amplifier.share(num_solutions, initial_probability)
+        share = reflections.share(num_solutions, initial_probability)
         return (
             exact_schedule(share, iterations)
             if method == "exact"
             else Schedule(best_iterations(share))
         )
-    states = amplifier.problem.num_states
+    states = reflections.problem.num_states
     fewest = 1 if min_solutions is None else min_solutions
     least = Fraction(whole_number("min_solutions", fewest, minimum=1, maximum=states), states)
-    if not amplifier.start.is_uniform and min_solutions is None:
-        least = amplifier.share(num_solutions, initial_probability) or least
+    if not reflections.start.is_uniform and min_solutions is None:
+        least = reflections.share(num_solutions, initial_probability) or least
     return fixed_point_schedule(least, DEFAULT_FAILURE if failure is None else failure, iterations)
 
 

@@ -7,8 +7,8 @@ from qiskit import QuantumCircuit
 from qiskit.circuit.library import Initialize, StatePreparation, UniformSuperpositionGate
 
 from grover_qiskit.errors import InputError
-from grover_qiskit.transpiler.flatten import flatten_gates
-from grover_qiskit.transpiler.operations import (
+from grover_qiskit.ir.flatten import flatten_gates
+from grover_qiskit.ir.operations import (
     HADAMARD,
     Literals,
     OneQubit,
@@ -19,7 +19,7 @@ from grover_qiskit.transpiler.operations import (
 
 
 @dataclass(frozen=True)
-class Start:
+class StartState:
     """Operations that prepare |s⟩ from |0…0⟩. ``is_uniform`` if it is even over the space."""
 
     num_qubits: int
@@ -27,7 +27,7 @@ class Start:
     is_uniform: bool
 
     @classmethod
-    def uniform(cls, num_qubits: int, num_states: int) -> "Start":
+    def uniform(cls, num_qubits: int, num_states: int) -> "StartState":
         """Return the even superposition of the states below ``num_states``."""
         used = (num_states - 1).bit_length()
         if num_states == 1 << used:
@@ -36,7 +36,7 @@ class Start:
         return cls(num_qubits, tuple(flatten_gates(gate, "The start")), True)
 
     @classmethod
-    def custom(cls, num_qubits: int, preparation: QuantumCircuit) -> "Start":
+    def custom(cls, num_qubits: int, preparation: QuantumCircuit) -> "StartState":
         """Return the state that a user's circuit or gate prepares."""
         operations = flatten_gates(_without_resets(preparation), "state_preparation")
         if preparation.num_qubits != num_qubits:

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 import numpy as np
 from numpy.typing import NDArray
 
-from grover_qiskit.transpiler.operations import Literals, OneQubit, Operation, Toggle
+from grover_qiskit.ir.operations import Literals, OneQubit, Operation, Toggle
 
 MAX_DENSE_QUBITS = 24
 

@@ -46,7 +46,7 @@ def jobs(request: Request) -> None:
 @command("wait", "timeout", "output", "plot", job_id=_JOB_ID)
 def fetch(request: Request) -> None:
     """Wait for a job and show its result."""
-    from grover_qiskit.execution.store import find_record
+    from grover_qiskit.ibm.store import find_record
 
     result = gq.fetch(request["job_id"], on_status=tell, **request.options("wait", "timeout"))
     if result is None:

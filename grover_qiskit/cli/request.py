@@ -26,7 +26,7 @@ class Request:
     """Values by name. One that was not given is ``None``, and is left to the function's default."""
 
     def __init__(self, names: tuple[str, ...], flags: dict[str, Any]) -> None:
-        from grover_qiskit.workflows.config import Config, read_config
+        from grover_qiskit.experiments.config import Config, read_config
 
         self._names = names
         given = {name: value for name, value in flags.items() if value not in (None, [])}
@@ -51,7 +51,7 @@ class Request:
         self._check_outputs()
 
     def __getitem__(self, name: str) -> Any:
-        from grover_qiskit.workflows.config import numbers
+        from grover_qiskit.experiments.config import numbers
 
         if name not in self._names:
             return None
@@ -60,7 +60,7 @@ class Request:
 
     def options(self, *names: str, several: tuple[str, ...] = ()) -> dict[str, Any]:
         """Return the keywords that were given. Only those in ``several`` may be lists."""
-        from grover_qiskit.workflows.config import single
+        from grover_qiskit.experiments.config import single
 
         given = {name: self[name] for name in names if self[name] is not None}
         return {name: v if name in several else single(name, v) for name, v in given.items()}

@@ -27,7 +27,7 @@ def run(request: Request) -> None:
 @command(*PROBLEM, *_PLAN, "state_preparation", "draw", "qasm", "plot")
 def inspect(request: Request) -> None:
     """Show depth, gates and forecast beside Qiskit's. Spends nothing."""
-    from grover_qiskit.circuits import write_qasm
+    from grover_qiskit.circuits.qasm import write_qasm
 
     config = request.config
     plan = gq.plan(
@@ -76,7 +76,7 @@ def compare(request: Request) -> None:
 )
 def transpile(request: Request) -> None:
     """Transpile your own circuit, and show its cost beside Qiskit's."""
-    from grover_qiskit.circuits import write_qasm
+    from grover_qiskit.circuits.qasm import write_qasm
     from grover_qiskit.transpiler.stock import transpile_stock
 
     circuit = gq.read_qasm(request["circuit"])

@@ -5,10 +5,11 @@ from collections.abc import Hashable, Iterable
 from typing import Any
 
 from grover_qiskit.errors import InputError, shorten, whole_number
-from grover_qiskit.problems.builder import LogicBuilder
 from grover_qiskit.problems.limits import MAX_CLAUSES, MAX_LITERALS, MAX_QUBITS, check_limit
-from grover_qiskit.problems.logic import Logic, Signal
-from grover_qiskit.problems.problem import LogicProblem, counted, members, state_number
+from grover_qiskit.problems.logic.builder import LogicBuilder
+from grover_qiskit.problems.logic.graph import Logic, Signal
+from grover_qiskit.problems.problem import LogicProblem, members, state_number
+from grover_qiskit.records import counted
 
 Clauses = tuple[tuple[int, ...], ...]
 

@@ -5,10 +5,11 @@ from itertools import islice
 from typing import Any
 
 from grover_qiskit.errors import InputError, shorten, warn, whole_number
-from grover_qiskit.problems.builder import LogicBuilder
 from grover_qiskit.problems.limits import MAX_EDGES, MAX_QUBITS, check_limit
-from grover_qiskit.problems.logic import FALSE, Logic
-from grover_qiskit.problems.problem import LogicProblem, counted, members, state_number
+from grover_qiskit.problems.logic.builder import LogicBuilder
+from grover_qiskit.problems.logic.graph import FALSE, Logic
+from grover_qiskit.problems.problem import LogicProblem, members, state_number
+from grover_qiskit.records import counted
 
 
 class Coloring(LogicProblem):

@@ -10,7 +10,7 @@ from grover_qiskit.files import FilePath, read_text
 from grover_qiskit.problems.cnf import CNF
 from grover_qiskit.problems.coloring import Coloring
 from grover_qiskit.problems.limits import MAX_CLAUSES, MAX_EDGES, MAX_LITERALS, MAX_QUBITS
-from grover_qiskit.problems.problem import counted
+from grover_qiskit.records import counted
 
 _WORD = re.compile(r"\S+")
 _FORMAT_NAME = re.compile(r"p\s+\S+")

@@ -5,13 +5,13 @@ from collections.abc import Callable, Hashable, Iterable, Mapping
 from typing import Any, Self
 
 from grover_qiskit.errors import InputError, shorten, warn, whole_number
+from grover_qiskit.problems.expressions.parser import parse
+from grover_qiskit.problems.expressions.program import Program, names_in, program_to_json
+from grover_qiskit.problems.expressions.semantics import to_logic
+from grover_qiskit.problems.expressions.tracing import trace
 from grover_qiskit.problems.limits import MAX_INTEGER_BITS, MAX_QUBITS, check_limit
-from grover_qiskit.problems.logic import Logic
-from grover_qiskit.problems.lowering import to_logic
-from grover_qiskit.problems.parser import parse
+from grover_qiskit.problems.logic.graph import Logic
 from grover_qiskit.problems.problem import LogicProblem, members, state_number
-from grover_qiskit.problems.program import Program, names_in, program_to_json
-from grover_qiskit.problems.tracing import trace
 
 # Names with their widths in bits, or names alone for one bit each.
 Variables = Mapping[str, int] | Iterable[str]
@@ -63,14 +63,15 @@ class Formula(LogicProblem):
         name = getattr(function, "__name__", "")
         description = f"{name if name.isidentifier() else 'function'}({', '.join(names)})"
         widths = {name: declared.get(name, 1) for name in names}
-        formula = cls._from_program(program, widths, description)
-        formula._warn_if_undeclared_integers(declared)
+        formula = cls.from_program(program, widths, description)
+        cls._warn_if_undeclared_integers(formula, declared)
         return formula
 
     @classmethod
-    def _from_program(cls, program: Program, variables: dict[str, int], description: str) -> Self:
+    def from_program(cls, program: Program, variables: dict[str, int], description: str) -> Self:
+        """Return the formula of steps that are already parsed or traced."""
         formula = cls.__new__(cls)
-        formula._define(program, variables, abridged(description), None)
+        cls._define(formula, program, variables, abridged(description), None)
         return formula
 
     @property

@@ -7,10 +7,11 @@ from itertools import islice
 from typing import Any
 
 from grover_qiskit.errors import InputError, shorten, whole_number
-from grover_qiskit.problems.builder import LogicBuilder
 from grover_qiskit.problems.limits import MAX_MARKED_STATES, MAX_QUBITS, check_limit
-from grover_qiskit.problems.logic import Logic
-from grover_qiskit.problems.problem import LogicProblem, counted, members, state_number
+from grover_qiskit.problems.logic.builder import LogicBuilder
+from grover_qiskit.problems.logic.graph import Logic
+from grover_qiskit.problems.problem import LogicProblem, members, state_number
+from grover_qiskit.records import counted
 
 
 class MarkedStates(LogicProblem):

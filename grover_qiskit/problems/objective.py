@@ -4,6 +4,8 @@ import numbers
 from collections.abc import Hashable
 
 from grover_qiskit.errors import InputError, shorten, warn
+from grover_qiskit.problems.expressions.program import Program, ProgramWriter, names_in
+from grover_qiskit.problems.expressions.semantics import to_logic, value_at
 from grover_qiskit.problems.formula import (
     Formula,
     Variables,
@@ -14,9 +16,7 @@ from grover_qiskit.problems.formula import (
     total_qubits,
     with_undeclared,
 )
-from grover_qiskit.problems.lowering import to_logic, value_at
 from grover_qiskit.problems.problem import Frozen, state_number
-from grover_qiskit.problems.program import Program, ProgramWriter, names_in
 
 
 class Objective(Frozen):
@@ -79,7 +79,7 @@ class Objective(Frozen):
     def feasible(self) -> Formula:
         """Return the problem of meeting the constraint."""
         description = f"any value of {self.description}"
-        return Formula._from_program(self._constraint, self._variables, description)
+        return Formula.from_program(self._constraint, self._variables, description)
 
     def below(self, value: int) -> Formula:
         """Return the problem of meeting the constraint with a value less than this one."""
@@ -96,7 +96,7 @@ class Objective(Frozen):
         bound = writer.apply(comparison, writer.include(self._program), writer.write(int(value)))
         program = writer.finish(writer.apply("and", writer.include(self._constraint), bound))
         description = f"{word} {shorten(int(value))}: {self.description}"
-        return Formula._from_program(program, self._variables, description)
+        return Formula.from_program(program, self._variables, description)
 
     def _key(self) -> Hashable:
         return self._program, self._constraint, tuple(self._variables.items())

@@ -7,9 +7,9 @@ from functools import cached_property
 from typing import Any, Protocol, runtime_checkable
 
 from grover_qiskit.errors import InputError, TooLargeError, shorten, whole_number
-from grover_qiskit.problems.counting import count_solutions
-from grover_qiskit.problems.logic import Logic
-from grover_qiskit.problems.planes import evaluate
+from grover_qiskit.problems.logic.counting import count_solutions
+from grover_qiskit.problems.logic.graph import Logic
+from grover_qiskit.problems.logic.planes import evaluate
 
 Decoded = str | dict[str, int] | dict[int, int]
 
@@ -152,8 +152,3 @@ def members(name: str, collection: object, example: str) -> Iterator[Any]:
     if isinstance(collection, Iterable) and not isinstance(collection, str | bytes | dict):
         return iter(collection)
     raise InputError(f"{name} must be a list such as {example}, got {shorten(collection)}.")
-
-
-def counted(number: int, singular: str, plural: str | None = None) -> str:
-    """Return a number with its noun, as in ``1 clause`` and ``2 clauses``."""
-    return f"{number} {singular if number == 1 else plural or singular + 's'}"

@@ -6,10 +6,10 @@ from typing import Any
 from grover_qiskit.errors import InputError, TooLargeError, one_of, shorten
 from grover_qiskit.problems.cnf import CNF
 from grover_qiskit.problems.coloring import Coloring
+from grover_qiskit.problems.expressions.program import names_in, program_from_json
 from grover_qiskit.problems.formula import Formula, checked_widths
 from grover_qiskit.problems.marked import MarkedStates
 from grover_qiskit.problems.problem import LogicProblem
-from grover_qiskit.problems.program import names_in, program_from_json
 
 
 def problem_from_dict(data: object) -> LogicProblem:
@@ -65,7 +65,7 @@ def _formula(data: Mapping[str, Any]) -> Formula:
     if "steps" in data:
         program = program_from_json(data["steps"])
         _check_declared(names_in(program), variables)
-        return Formula._from_program(program, variables, _field(data, "description", str))
+        return Formula.from_program(program, variables, _field(data, "description", str))
     formula = Formula(_field(data, "expression", str), variables=variables)
     _check_declared(list(formula.variables), variables)
     return formula

@@ -18,12 +18,12 @@ from qiskit.transpiler.passes import (
     TwoQubitPeepholeOptimization,
 )
 
+from grover_qiskit.devices.chip import Chip, read_chip
 from grover_qiskit.errors import InputError, whole_number
-from grover_qiskit.transpiler.by_routing import lower_by_routing
-from grover_qiskit.transpiler.chip import Chip, read_chip
+from grover_qiskit.internals import set_layout
+from grover_qiskit.ir.flatten import NotFlattenable, flatten
+from grover_qiskit.ir.layers import LayeredCircuit, find_layers
 from grover_qiskit.transpiler.dense import dense_blocks, with_diagonals
-from grover_qiskit.transpiler.flatten import NotFlattenable, flatten
-from grover_qiskit.transpiler.layers import Program, find_layers
 from grover_qiskit.transpiler.lowering import (
     Lowering,
     assemble,
@@ -31,12 +31,13 @@ from grover_qiskit.transpiler.lowering import (
     place_rest,
 )
 from grover_qiskit.transpiler.on_line import lower_on_line
-from grover_qiskit.transpiler.on_tree import lower_on_tree
+from grover_qiskit.transpiler.routing.trials import lower_by_routing
 from grover_qiskit.transpiler.stock import (
     on_working_parts,
     transpile_stock,
     transpile_tuned,
 )
+from grover_qiskit.transpiler.tree.arrangement import lower_on_tree
 
 # From this width on, a tree takes a small fraction of the gates that Qiskit's synthesis does.
 _TREE_ALWAYS_WINS = 5
@@ -53,7 +54,7 @@ def compile_circuit(circuit: QuantumCircuit, target: Target, seed: int | None) -
     try:
         if target.build_coupling_map() is None:
             return transpile(circuit, target=target, optimization_level=1, seed_transpiler=0)
-        return min(_candidates(circuit, target, seed), key=_rank)
+        return min(candidates(circuit, target, seed), key=_rank)
     except TranspilerError as error:
         raise InputError(
             f"The circuit does not fit this backend's gates and working qubits: {error.message} "
@@ -61,14 +62,14 @@ def compile_circuit(circuit: QuantumCircuit, target: Target, seed: int | None) -
         ) from error
 
 
-def _candidates(circuit: QuantumCircuit, target: Target, seed: int) -> list[QuantumCircuit]:
+def candidates(circuit: QuantumCircuit, target: Target, seed: int) -> list[QuantumCircuit]:
     chip = read_chip(target)
     if not chip.edge_loss and circuit.num_qubits > 1:
         raise InputError("This backend reports no working two-qubit gate. Choose another one.")
     try:
         program = find_layers(flatten(circuit))
     except NotFlattenable:
-        program = Program([], 0, [])
+        program = LayeredCircuit([], 0, [])
     blocks = program.block_counts()
     widths = [len(phase.literals) for block in blocks for phase in block.phases]
     widths += [len(toggle.controls) + 1 for block in blocks for toggle in block.compute]
@@ -94,7 +95,7 @@ def _candidates(circuit: QuantumCircuit, target: Target, seed: int) -> list[Quan
 
 def _finished(
     source: QuantumCircuit,
-    program: Program,
+    program: LayeredCircuit,
     lowerings: list[Lowering | None],
     chip: Chip,
     target: Target,
@@ -106,7 +107,7 @@ def _finished(
         if sites is None:
             continue
         result = _finishing(target).run(assemble(source, program, lowering, sites, chip.size))
-        result._layout = _layout(source, sites, result)
+        set_layout(result, _layout(source, sites, result))
         results.append(result)
     return results
 

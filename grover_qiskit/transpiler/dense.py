@@ -8,16 +8,16 @@ from numpy.typing import NDArray
 from qiskit import QuantumCircuit
 from qiskit.circuit.library import DiagonalGate
 
-from grover_qiskit.transpiler.emit import append_operations
+from grover_qiskit.ir.emit import append_operations
+from grover_qiskit.ir.layers import Block, LayeredCircuit
+from grover_qiskit.ir.operations import OneQubit
 from grover_qiskit.transpiler.gadgets import two_qubit_count
-from grover_qiskit.transpiler.layers import Block, Program
 from grover_qiskit.transpiler.lowering import Lowering, block_qubits
-from grover_qiskit.transpiler.operations import OneQubit
 
 _MAX_QUBITS = 10
 
 
-def dense_blocks(program: Program, tree: Lowering | None) -> set[Block]:
+def dense_blocks(program: LayeredCircuit, tree: Lowering | None) -> set[Block]:
     """Return the blocks for which a diagonal may be cheaper than the tree."""
     return {
         block
@@ -28,7 +28,9 @@ def dense_blocks(program: Program, tree: Lowering | None) -> set[Block]:
     }
 
 
-def with_diagonals(source: QuantumCircuit, program: Program, dense: set[Block]) -> QuantumCircuit:
+def with_diagonals(
+    source: QuantumCircuit, program: LayeredCircuit, dense: set[Block]
+) -> QuantumCircuit:
     """Return the program on the source's qubits, with those blocks as diagonal gates."""
     circuit = source.copy_empty_like()
     circuit.global_phase = program.global_phase

@@ -9,11 +9,12 @@ from qiskit import QuantumCircuit, QuantumRegister
 from qiskit.circuit import AncillaQubit, CircuitInstruction
 from qiskit.circuit.library import get_standard_gate_name_mapping
 
-from grover_qiskit.transpiler.chip import Chip
-from grover_qiskit.transpiler.emit import one_qubit_gate
+from grover_qiskit.devices.chip import Chip
+from grover_qiskit.internals import append_unchecked
+from grover_qiskit.ir.emit import one_qubit_gate
+from grover_qiskit.ir.layers import Block, LayeredCircuit
+from grover_qiskit.ir.operations import qubits_of
 from grover_qiskit.transpiler.gadgets import Step
-from grover_qiskit.transpiler.layers import Block, Program
-from grover_qiskit.transpiler.operations import qubits_of
 from grover_qiskit.transpiler.stock import starts_at_zero
 
 _STANDARD_GATES = get_standard_gate_name_mapping()
@@ -33,7 +34,7 @@ def block_qubits(block: Block) -> set[int]:
     return set().union(*map(qubits_of, block.compute), *map(qubits_of, block.phases))
 
 
-def clean_qubits(source: QuantumCircuit, program: Program) -> set[int]:
+def clean_qubits(source: QuantumCircuit, program: LayeredCircuit) -> set[int]:
     """Return the qubits that are known to be 0 between blocks."""
     measured = {qubit for qubit, _ in program.measurements}
     touched = measured.union(*(layer.gates for layer in program.layers))
@@ -62,7 +63,7 @@ def place_rest(
 
 
 def assemble(
-    source: QuantumCircuit, program: Program, lowering: Lowering, sites: list[int], size: int
+    source: QuantumCircuit, program: LayeredCircuit, lowering: Lowering, sites: list[int], size: int
 ) -> QuantumCircuit:
     """Return the program on a chip's sites, in standard gates, with the source's classical bits."""
     circuit = QuantumCircuit(QuantumRegister(size, "q"), name=source.name, metadata=source.metadata)
@@ -78,13 +79,13 @@ def assemble(
     for layer in program.layers:
         for qubit, matrix in layer.gates.items():
             gate, phase = one_qubit_gate(matrix)
-            circuit._append(CircuitInstruction(gate, (wires[sites[qubit]],)))
+            append_unchecked(circuit, CircuitInstruction(gate, (wires[sites[qubit]],)))
             global_phase += phase
         for block in layer.blocks:
             instructions, phase = next(versions)[block]
             global_phase += phase
             for instruction in instructions:
-                circuit._append(instruction)
+                append_unchecked(circuit, instruction)
     for qubit, clbit in program.measurements:
         circuit.measure(sites[qubit], clbit)
     circuit.global_phase = global_phase

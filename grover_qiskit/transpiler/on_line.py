@@ -12,12 +12,12 @@ from itertools import permutations, product
 import numpy as np
 from scipy.linalg import hadamard
 
-from grover_qiskit.transpiler.chip import Chip
+from grover_qiskit.devices.chip import Chip
+from grover_qiskit.ir.layers import Block
+from grover_qiskit.ir.operations import Phase, wrap_angle
 from grover_qiskit.transpiler.dense import phase_angles
 from grover_qiskit.transpiler.gadgets import Step, mirror, two_qubit_count
-from grover_qiskit.transpiler.layers import Block
 from grover_qiskit.transpiler.lowering import Lowering, block_qubits
-from grover_qiskit.transpiler.operations import Phase, wrap_angle
 
 _Wires = tuple[int, ...]
 # CX gates as (control, target).

@@ -18,6 +18,8 @@ from qiskit.transpiler.preset_passmanagers.plugin import (
     PassManagerStagePluginManager,
 )
 
+from grover_qiskit.internals import append_unchecked
+
 _PLACEMENT = "grover_placement"
 
 
@@ -45,7 +47,7 @@ class _Lower(TransformationPass):
         placement = dict(zip(sites + borrowed, result.qubits, strict=True))
         for item in compiled.data:
             qubits = [placement[compiled.find_bit(qubit).index] for qubit in item.qubits]
-            result._append(item.replace(qubits=qubits))
+            append_unchecked(result, item.replace(qubits=qubits))
         self.property_set[_PLACEMENT] = Layout(placement)
         self.property_set["original_qubit_indices"] = {q: i for i, q in enumerate(result.qubits)}
         return circuit_to_dag(result)

@@ -7,7 +7,8 @@ from qiskit.circuit import AncillaQubit
 from qiskit.transpiler import Target, generate_preset_pass_manager
 from qiskit.transpiler.passes import HLSConfig
 
-from grover_qiskit.transpiler.chip import Chip, read_chip
+from grover_qiskit.devices.chip import Chip, read_chip
+from grover_qiskit.internals import set_input_width
 
 
 def transpile_stock(
@@ -35,7 +36,7 @@ def transpile_tuned(circuit: QuantumCircuit, target: Target, seed: int | None) -
         for synthesis in (None, HLSConfig(mcx=["n_clean_m15", "default"])):
             results.append(transpile_stock(wider, target, seed, synthesis))
             # The borrowed qubits are ancillas of the layout, like the chip's other idle qubits.
-            results[-1].layout._input_qubit_count = circuit.num_qubits
+            set_input_width(results[-1].layout, circuit.num_qubits)
     return min(results, key=lambda result: result.num_nonlocal_gates())
 
 

@@ -5,9 +5,9 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
+from grover_qiskit.experiments.amplitudes import Trace, Values, trace_amplitudes
 from grover_qiskit.problems import Problem
 from grover_qiskit.views import canvas
-from grover_qiskit.workflows.amplitudes import Trace, Values, trace_amplitudes
 
 _MAX_TICKS = 16
 

@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from qiskit.providers import BackendV2
 
 from grover_qiskit.errors import InputError, shorten
-from grover_qiskit.execution import get_backend
+from grover_qiskit.samplers.names import get_backend
 from grover_qiskit.views import canvas
 from grover_qiskit.views.chip_map import couplers, free_direction, site_places
 from grover_qiskit.workflows.plan import Plan
@@ -93,9 +93,7 @@ def plot_layout(
 
 
 def _find_chip(record: Plan | Result, backend: Any) -> BackendV2:
-    if backend is None and (runner := getattr(record, "_runner", None)):
-        backend = runner.backend
-    backend = record.backend if backend is None else backend
+    backend = getattr(record, "resolved_backend", record.backend) if backend is None else backend
     if isinstance(backend, str) and (name := re.search(r"(?:ibm|fake)_(\w+)", backend.lower())):
         with suppress(InputError):
             backend = get_backend(f"fake_{name[1]}")

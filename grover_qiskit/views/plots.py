@@ -7,14 +7,14 @@ from pathlib import Path
 from matplotlib.figure import Figure
 
 from grover_qiskit.errors import InputError, shorten
+from grover_qiskit.experiments.amplitudes import Rotation
+from grover_qiskit.experiments.curves import Sweep
 from grover_qiskit.files import FilePath, write_file
 from grover_qiskit.views import canvas
 from grover_qiskit.views.counts import plot_counts
 from grover_qiskit.views.layout import plot_layout
 from grover_qiskit.views.rotation import draw_rotation
 from grover_qiskit.views.sweep import plot_sweep
-from grover_qiskit.workflows.amplitudes import Rotation
-from grover_qiskit.workflows.curves import Sweep
 from grover_qiskit.workflows.plan import Plan
 from grover_qiskit.workflows.result import Result
 

@@ -6,9 +6,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
+from grover_qiskit.algorithms.minimize import MinimizeResult
+from grover_qiskit.algorithms.search import SearchResult
 from grover_qiskit.views import canvas
-from grover_qiskit.workflows.minimize import MinimizeResult
-from grover_qiskit.workflows.search import SearchResult
 
 
 def plot_rounds(result: SearchResult, *, ax: Axes | None = None) -> Figure:

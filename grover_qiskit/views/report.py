@@ -7,11 +7,10 @@ from pathlib import Path
 import jinja2
 
 from grover_qiskit.errors import InputError, shorten
-from grover_qiskit.execution import library_versions
+from grover_qiskit.experiments.saved import Saved, load
 from grover_qiskit.files import FilePath, write_file
-from grover_qiskit.records import Record
+from grover_qiskit.records import Record, library_versions
 from grover_qiskit.views.sections import Section, describe
-from grover_qiskit.workflows.saved import Saved, load
 
 DEFAULT_TITLE = "Grover search report"
 

@@ -8,10 +8,10 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Circle, FancyArrowPatch
 
+from grover_qiskit.experiments.amplitudes import Rotation
 from grover_qiskit.problems import Problem
 from grover_qiskit.records import amount, rate
 from grover_qiskit.views import canvas
-from grover_qiskit.workflows.amplitudes import Rotation
 
 _MAX_DRAWN_ITERATIONS = 12
 _MAX_LABELLED_ITERATIONS = 1000

@@ -7,8 +7,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter
 
+from grover_qiskit.experiments.scaling import DEFAULT_SIZES, scaling
 from grover_qiskit.views import canvas
-from grover_qiskit.workflows.scaling import DEFAULT_SIZES, scaling
 
 # A point's attribute, with the label, colour and marker of its line.
 _TRANSPILERS = (

@@ -8,21 +8,20 @@ from typing import Any, NamedTuple
 
 from matplotlib.figure import Figure
 
+from grover_qiskit.algorithms.count import CountResult
+from grover_qiskit.algorithms.minimize import MinimizeResult
+from grover_qiskit.algorithms.search import SearchResult
 from grover_qiskit.analysis.verdict import SENTENCES
 from grover_qiskit.errors import InputError
-from grover_qiskit.problems.problem import counted
-from grover_qiskit.records import amount, rate
+from grover_qiskit.experiments.curves import Curve, Sweep
+from grover_qiskit.experiments.saved import Saved
+from grover_qiskit.records import amount, counted, rate
 from grover_qiskit.views import canvas
 from grover_qiskit.views.counts import plot_counts
 from grover_qiskit.views.layout import plot_layout
 from grover_qiskit.views.progress import plot_history, plot_rounds
 from grover_qiskit.views.sweep import plot_sweep
-from grover_qiskit.workflows.count import CountResult
-from grover_qiskit.workflows.curves import Curve, Sweep
-from grover_qiskit.workflows.minimize import MinimizeResult
 from grover_qiskit.workflows.result import Result
-from grover_qiskit.workflows.saved import Saved
-from grover_qiskit.workflows.search import SearchResult
 
 _DPI = 130
 _MAX_OPEN_ROWS = 25

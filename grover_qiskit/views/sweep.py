@@ -8,9 +8,9 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from grover_qiskit.errors import InputError
+from grover_qiskit.experiments.amplitudes import model_curve
+from grover_qiskit.experiments.curves import Curve, Sweep
 from grover_qiskit.views import canvas
-from grover_qiskit.workflows.amplitudes import model_curve
-from grover_qiskit.workflows.curves import Curve, Sweep
 
 _STYLES: dict[str, dict[str, Any]] = {
     "ideal": {"linestyle": "-", "linewidth": 1.1},

@@ -1,1 +1,1 @@
-"""The verbs: plan, run, submit, sweep, search, count, minimize and estimate. None prints."""
+"""The main path alone: plan, run and compare. Nothing here prints."""

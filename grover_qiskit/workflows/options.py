@@ -1,21 +1,24 @@
 """The options that the workflows share. Each has one name in Python, flags, JSON and TOML."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, fields
+from dataclasses import fields
 from typing import Any, TypedDict
 
 import numpy as np
 from pydantic import ValidationError
 
+from grover_qiskit.circuits.oracles.choice import check_problem
+from grover_qiskit.devices.options import DeviceOptions
 from grover_qiskit.errors import InputError, shorten, suggestion, whole_number
-from grover_qiskit.execution import DeviceOptions
+from grover_qiskit.problems.problem import Problem
 from grover_qiskit.records import first_fault
+from grover_qiskit.samplers.choice import choose_sampler
+from grover_qiskit.samplers.sampler import Access, Progress, Sampler
+from grover_qiskit.samplers.simulation import check_width
 
 MAX_SHOTS = 10_000_000
 
 Seed = int | np.random.Generator | None
-# Called with the work done so far and the work in all.
-Progress = Callable[[int, int], object]
 
 
 class BackendOptions(TypedDict, total=False):
@@ -86,23 +89,6 @@ class Settings(DeviceOptions):
     postselect: bool = False
     correct_readout: bool = False
 
-    def device_options(self) -> DeviceOptions:
-        """Return the part that the execution package needs."""
-        return DeviceOptions(**{name: getattr(self, name) for name in DeviceOptions.model_fields})
-
-
-@dataclass(frozen=True)
-class Access:
-    """The options that reach a backend or the user, and are never stored."""
-
-    service: Any = None
-    instance: str | None = None
-    batch: Any = None
-    force: bool = False
-    confirm: Callable[[Any], bool] | None = None
-    progress: Progress | None = None
-    on_status: Callable[[str], object] | None = None
-
 
 def split_options(
     options: Mapping[str, Any], allowed: type, **named: Any
@@ -125,3 +111,16 @@ def split_options(
         return Settings(**values), access
     except ValidationError as error:
         raise InputError(f"Bad option {first_fault(error)}.") from None
+
+
+def open_sampler(
+    backend: Any, problem: Problem, settings: Settings, access: Access, *, runs: bool = True
+) -> Sampler:
+    """Return the sampler for a backend. If the problem ``runs`` there, it must fit."""
+    check_problem(problem)
+    options = DeviceOptions(**settings.model_dump(include=set(DeviceOptions.model_fields)))
+    sampler = choose_sampler(backend, options, settings.seed, access, min_qubits=problem.num_qubits)
+    if runs and not sampler.is_remote:
+        # Before counting solutions and compiling, which would take longer to fail.
+        check_width(problem)
+    return sampler

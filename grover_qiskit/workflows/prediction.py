@@ -1,14 +1,13 @@
 """What theory expects of a search, before any backend is involved."""
 
 import math
-from fractions import Fraction
 
 from grover_qiskit.analysis.verdict import Expectation
-from grover_qiskit.circuits import Amplifier
 from grover_qiskit.circuits.builders import choose_schedule
+from grover_qiskit.circuits.search import GroverSearch, Reflections
 from grover_qiskit.errors import warn
 from grover_qiskit.records import Record, amount
-from grover_qiskit.theory import Schedule, classical_probability, solution_share
+from grover_qiskit.theory import classical_probability, solution_share
 from grover_qiskit.workflows.options import Settings
 
 # Counting takes a moment up to here, so a stated M is checked.
@@ -54,14 +53,14 @@ class Prediction(Record):
             ("search", f"n = {self.num_qubits}, {size}, {steps}, {self.method}"),
         ]
 
-    def _expectation(self) -> Expectation:
+    def expectation(self) -> Expectation:
         """Return the rates that a verdict needs."""
         return Expectation(self.predicted, self.chance, self.classical, self.noise_rate)
 
 
-def predict(amplifier: Amplifier, settings: Settings) -> tuple[Schedule, Fraction, Prediction]:
-    """Return the schedule that the settings ask for, the start's share, and the prediction."""
-    problem, stated = amplifier.problem, settings.num_solutions
+def predict(reflections: Reflections, settings: Settings) -> tuple[GroverSearch, Prediction]:
+    """Return the search that the settings ask for, and what theory expects of it."""
+    problem, stated = reflections.problem, settings.num_solutions
     if stated is not None:
         solution_share(num_states=problem.num_states, num_solutions=stated)
     is_trusted = problem.num_qubits > _MAX_CHECKED_QUBITS
@@ -71,9 +70,9 @@ def predict(amplifier: Amplifier, settings: Settings) -> tuple[Schedule, Fractio
             f"num_solutions is {stated}, but the problem has {count}. The circuit is built for "
             f"{stated}, and its success is predicted for {count}."
         )
-    share = amplifier.share(count, settings.initial_probability)
+    share = reflections.share(count, settings.initial_probability)
     schedule = choose_schedule(
-        amplifier,
+        reflections,
         method=settings.method,
         iterations=settings.iterations,
         num_solutions=count if stated is None else stated,
@@ -82,7 +81,7 @@ def predict(amplifier: Amplifier, settings: Settings) -> tuple[Schedule, Fractio
         failure=settings.failure,
     )
     steps = schedule.iterations
-    if amplifier.start.is_uniform:
+    if reflections.start.is_uniform:
         classical = classical_probability(
             num_states=problem.num_states, num_solutions=count, iterations=steps
         )
@@ -100,4 +99,4 @@ def predict(amplifier: Amplifier, settings: Settings) -> tuple[Schedule, Fractio
         chance=float(share),
         classical=classical,
     )
-    return schedule, share, prediction
+    return GroverSearch(reflections, schedule), prediction

@@ -9,12 +9,12 @@ from pydantic import Field, model_validator
 from grover_qiskit.analysis.forecast import Forecast
 from grover_qiskit.analysis.readout import corrected_distribution
 from grover_qiskit.analysis.verdict import SENTENCES, Verdict, count_hits, interval, judge, p_value
-from grover_qiskit.execution import library_versions
+from grover_qiskit.devices.cost import CircuitCost
 from grover_qiskit.problems import Decoded, Problem
-from grover_qiskit.records import Record, StoredRecord, amount, rate
-from grover_qiskit.transpiler.cost import CircuitCost
+from grover_qiskit.records import Record, StoredRecord, amount, library_versions, rate
+from grover_qiskit.samplers.sampler import Samples
 from grover_qiskit.workflows.options import Settings
-from grover_qiskit.workflows.plan import TABLE_NOTE, Plan
+from grover_qiskit.workflows.plan_record import TABLE_NOTE, PlanRecord
 from grover_qiskit.workflows.prediction import Prediction
 
 _SHOWN_SOLUTIONS = 8
@@ -142,11 +142,11 @@ def judge_counts(
     hits = sum(counts[bits] for bits in states)
     verdict: Verdict = "no_solutions"
     if prediction.num_solutions or hits:
-        verdict = judge(hits, shots, prediction._expectation())
+        verdict = judge(hits, shots, prediction.expectation())
     notes = []
     if verdict == "no_signal":
         backwards = count_hits(counts, lambda bits: problem.is_solution(bits[::-1]))
-        if judge(backwards, shots, prediction._expectation()) in (
+        if judge(backwards, shots, prediction.expectation()) in (
             "matches_theory",
             "beats_classical",
         ):
@@ -180,12 +180,15 @@ def judge_counts(
     )
 
 
-def judge_run(problem: Problem, plan: Plan, outcomes: Mapping[str, int], **facts: Any) -> Result:
-    """Return the result of a planned run, whose outcomes may have ancilla bits on their left."""
+def judge_run(problem: Problem, plan: PlanRecord, samples: Samples, position: int = 0) -> Result:
+    """Return the result of one sampled circuit. Its outcomes may have ancilla bits on the left."""
     width = plan.num_qubits
+    facts: dict[str, Any] = {"source": samples.source}
+    if samples.job:
+        facts |= {"job_id": samples.job.id, "versions": samples.job.versions}
     counts: Counter[str] = Counter()
     clean: Counter[str] = Counter()
-    for bits, count in outcomes.items():
+    for bits, count in samples.counts[position].items():
         counts[bits[-width:]] += count
         clean[bits[-width:]] += 0 if "1" in bits[:-width] else count
     if plan.settings.postselect:

@@ -1,20 +1,21 @@
-"""The main job: build, lower, run and compare."""
+"""The main path: build, compile, forecast, sample, judge."""
 
-import os
 from collections.abc import Mapping, Sequence
 from typing import Any, Unpack
 
 from qiskit import QuantumCircuit
 
-from grover_qiskit.analysis.counts import data_counts, read_counts
-from grover_qiskit.circuits import Amplifier, restore_problem
-from grover_qiskit.execution import JobRecord
+from grover_qiskit.circuits.oracles.circuit_oracle import restore_problem
+from grover_qiskit.ibm.store import JobRecord
 from grover_qiskit.problems import Problem
-from grover_qiskit.workflows.options import RunOptions, Seed, split_options
-from grover_qiskit.workflows.plan import Plan, make_plan
+from grover_qiskit.samplers.compiled import Compiled
+from grover_qiskit.samplers.sampler import Sampler, Samples
+from grover_qiskit.workflows.build import build_reflections
+from grover_qiskit.workflows.consent import get_consent
+from grover_qiskit.workflows.options import RunOptions, Seed, Settings, open_sampler, split_options
+from grover_qiskit.workflows.plan_record import PlanRecord, forecast_run
 from grover_qiskit.workflows.prediction import predict
-from grover_qiskit.workflows.result import Result, judge_counts, judge_run
-from grover_qiskit.workflows.runner import Runner
+from grover_qiskit.workflows.result import Result, judge_run
 
 
 def run(
@@ -49,81 +50,54 @@ def run(
         {'10': 100}
     """
     named = {"iterations": iterations, "shots": shots, "seed": seed, "method": method}
-    runner = Runner(backend, problem, *split_options(options, RunOptions, **named))
-    planned = make_plan(runner, runner.amplifier(problem, state_preparation), runner.settings)
-    if runner.kind == "device":
-        return results_of(runner.wait(submit_plans(runner, [planned], {"workflow": "run"})))[0]
-    return run_locally(runner, planned)
+    settings, access = split_options(options, RunOptions, **named)
+    sampler = open_sampler(backend, problem, settings, access)
+    return run_on(sampler, problem, state_preparation, settings)
 
 
-def compare(
-    problem: Problem,
-    counts: Any,
-    *,
-    iterations: int | None = None,
-    method: str = "standard",
-    state_preparation: QuantumCircuit | None = None,
-    num_solutions: int | None = None,
-    initial_probability: float | None = None,
-    min_solutions: int | None = None,
-    failure: float | None = None,
+def run_on(
+    sampler: Sampler, problem: Problem, preparation: QuantumCircuit | None, settings: Settings
 ) -> Result:
-    """Judge counts that were obtained anywhere.
-
-    Args:
-        problem: What was searched.
-        counts: A mapping, a Qiskit ``BitArray``, or the path of a JSON or CSV file.
-        iterations: Oracle calls in each shot. By default, the best number is assumed.
-
-    The other arguments say how the circuit was built, as for :func:`grover_circuit`.
-    """
-    amplifier = Amplifier.of(problem, state_preparation)
-    counts = read_counts(counts) if isinstance(counts, str | os.PathLike) else counts
-    counts = data_counts(counts, problem.num_qubits)
-    settings, _ = split_options(
-        {},
-        RunOptions,
-        iterations=iterations,
-        method=method,
-        num_solutions=num_solutions,
-        initial_probability=initial_probability,
-        min_solutions=min_solutions,
-        failure=failure,
+    """Take a problem through each stage in turn."""
+    search, prediction = predict(
+        build_reflections(problem, preparation, settings, sampler), settings
     )
-    settings = settings.model_copy(update={"shots": sum(counts.values())})
-    prediction = predict(amplifier, settings)[2]
-    return judge_counts(
-        problem, prediction, counts, backend="external", source="the user", settings=settings
-    )
+    compiled = sampler.compile(search, measure_ancillas=settings.postselect)
+    plan = forecast_run(compiled, prediction, settings)
+    get_consent(sampler, [compiled], settings.shots, plan.objection(), plan.forecast)
+    samples = sampler.sample([compiled], settings.shots, job_context("run", [(compiled, plan)]))
+    return judge_run(problem, plan, samples)
 
 
-def run_locally(runner: Runner, planned: Plan) -> Result:
-    """Run a plan on a backend that is no device."""
-    [counts] = runner.simulate([planned._recipe])
-    return judge_run(planned._recipe.amplifier.problem, planned, counts, source=runner.source)
+def submit_runs(
+    sampler: Sampler, workflow: str, runs: Sequence[tuple[Compiled, PlanRecord]], **context: Any
+) -> JobRecord:
+    """Send prepared runs as one job, which :func:`judge_job` finishes."""
+    circuits, plans = [compiled for compiled, _ in runs], [plan for _, plan in runs]
+    best = max(plans, key=lambda plan: (plan.detectable, plan.forecast.expected - plan.chance))
+    get_consent(sampler, circuits, best.shots, best.objection(), best.forecast)
+    return sampler.submit(circuits, best.shots, job_context(workflow, runs) | context)
 
 
-def submit_plans(runner: Runner, plans: Sequence[Plan], context: Mapping[str, Any]) -> JobRecord:
-    """Send planned circuits as one job, with all that is needed to judge them later."""
-    problems = list(dict.fromkeys(planned._recipe.amplifier.problem for planned in plans))
-    circuits = [
-        {"problem": problems.index(planned._recipe.amplifier.problem), "plan": planned.to_dict()}
-        for planned in plans
-    ]
-    best = max(plans, key=lambda each: (each.detectable, each.forecast.expected - each.chance))
-    return runner.submit(
-        [planned._recipe for planned in plans],
-        {**context, "problems": [problem.to_dict() for problem in problems], "circuits": circuits},
-        objection=best._objection(),
-        forecast=best.forecast,
-    )
+def job_context(workflow: str, runs: Sequence[tuple[Compiled, PlanRecord]]) -> dict[str, Any]:
+    """Return all that is needed to judge the runs in another process."""
+    searched = [compiled.search.reflections.problem for compiled, _ in runs]
+    problems = list(dict.fromkeys(searched))
+    return {
+        "description": problems[0].description,
+        "workflow": workflow,
+        "problems": [problem.to_dict() for problem in problems],
+        "circuits": [
+            {"problem": problems.index(problem), "plan": plan.to_dict()}
+            for problem, (_, plan) in zip(searched, runs, strict=True)
+        ],
+    }
 
 
-def results_of(job: JobRecord) -> list[Result]:
-    """Judge each circuit of a finished job that :func:`submit_plans` sent."""
-    problems = [restore_problem(problem) for problem in job.context["problems"]]
-    facts = {"source": job.context["source"], "job_id": job.id, "versions": job.versions}
+def judge_job(context: Mapping[str, Any], samples: Samples) -> list[Result]:
+    """Judge each run of a finished job."""
+    problems = [restore_problem(problem) for problem in context["problems"]]
     return [
-        judge_run(problems[entry["problem"]], Plan.model_validate(entry["plan"]), counts, **facts)
-        for entry, counts in zip(job.context["circuits"], job.counts or [], strict=True)
+        judge_run(problems[entry["problem"]], PlanRecord(**entry["plan"]), samples, position)
+        for position, entry in enumerate(context["circuits"])
     ]

@@ -16,14 +16,16 @@ from scipy.stats import binomtest
 from benchmarks.forecast import fit, load_cases, score
 from grover_qiskit.analysis.forecast import (
     FITTED,
-    ErrorBudget,
     error_budget,
     forecast,
     forecast_from,
     shots_to_detect,
 )
+from grover_qiskit.devices.loss import ErrorBudget
+from grover_qiskit.devices.options import DeviceOptions
 from grover_qiskit.errors import GroverWarning, InputError
-from grover_qiskit.execution import DeviceOptions, get_backend, sample_noisy
+from grover_qiskit.samplers.names import get_backend
+from grover_qiskit.simulators.noisy import sample_noisy
 
 rates = st.floats(0, 1)
 

@@ -91,7 +91,7 @@ def test_a_device_asks_first_and_a_job_outlives_its_file(grover, ibm, monkeypatc
     assert grover(f"fetch {first} --no-wait --json")["status"] == "queued"
     assert grover(f"cancel {second} --json")["status"] == "cancelled"
     with monkeypatch.context() as patch:
-        patch.setattr("grover_qiskit.execution.jobs.time.sleep", raise_interrupt)
+        patch.setattr("grover_qiskit.ibm.waiting.time.sleep", raise_interrupt)
         grover(f"fetch {first}", 130)
     assert f"grover fetch {first}" in grover.err
     ibm.finish()

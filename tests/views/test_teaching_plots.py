@@ -13,7 +13,8 @@ from grover_qiskit.views import canvas
 def arrows(figure):
     """Return each arrow's start and end."""
     patches = figure.axes[0].patches
-    return {patch.get_label(): np.array(patch._posA_posB) for patch in patches if patch.get_label()}
+    # Matplotlib has no getter for an arrow's ends.
+    return {p.get_label(): np.array(p._posA_posB) for p in patches if p.get_label()}  # noqa: SLF001
 
 
 def heights(ax):

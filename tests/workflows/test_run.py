@@ -6,10 +6,10 @@ from qiskit_aer import AerSimulator
 from scipy.stats import chisquare
 
 import grover_qiskit as gq
-from grover_qiskit.circuits import Amplifier, Recipe
-from grover_qiskit.execution import sample_noisy
+from grover_qiskit.circuits.search import GroverSearch, Reflections
+from grover_qiskit.samplers import simulation
+from grover_qiskit.simulators.noisy import sample_noisy
 from grover_qiskit.theory import Schedule
-from grover_qiskit.workflows import simulation
 from tests.support.circuits import distribution, textbook_search
 
 SIX = gq.MarkedStates("101101")
@@ -57,10 +57,10 @@ def test_none_most_and_all(backend):
 )
 def test_every_simulation_method_samples_the_built_circuit(problem, schedule, monkeypatch):
     monkeypatch.setattr(simulation, "_CHUNK_GATES", 20)
-    recipe = Recipe(Amplifier.of(problem), schedule)
-    chances = distribution(recipe.circuit())[: problem.num_states]
-    chosen = simulation.Simulation(recipe, 20_000)
-    methods = list(chosen._methods())
+    search = GroverSearch(Reflections.of(problem), schedule)
+    chances = distribution(search.circuit())[: problem.num_states]
+    chosen = simulation.Simulation(search, 20_000)
+    methods = list(chosen.methods())
     assert len(methods) == 3
     for chosen.method in methods:
         progress = []
@@ -84,7 +84,7 @@ def test_a_satlib_file(corpus):
 
 def test_a_wrong_oracle_shows_in_the_counts(monkeypatch):
     wrong = gq.Formula("a & b & c & ~d").logic
-    from grover_qiskit.circuits import choice, synthesis
+    from grover_qiskit.circuits.oracles import choice, synthesis
 
     monkeypatch.setattr(choice, "synthesize", lambda *_: synthesis.synthesize(wrong))
     assert gq.run(gq.Formula("a & b & c & d"), seed=1).verdict == "no_signal"

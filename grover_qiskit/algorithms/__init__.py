@@ -1,0 +1,1 @@
+"""The relatives of plain search: unknown M, counting, minimum finding and resource estimates."""

@@ -1,0 +1,41 @@
+"""How noisy circuits are, for the workflows that do not know M and so cannot make a plan."""
+
+import math
+import sys
+
+from grover_qiskit.analysis.forecast import FITTED
+from grover_qiskit.circuits.search import GroverSearch, Reflections
+from grover_qiskit.samplers.sampler import Sampler
+from grover_qiskit.theory import Schedule
+
+_HOPELESS = 0.02
+
+
+def losses(sampler: Sampler, reflections: Reflections, iterations: list[int]) -> list[float]:
+    """Return −ln(chance of a clean shot) by the calibration, scaled up from one iteration."""
+    if not sampler.has_chip:
+        return [0.0] * len(iterations)
+    step, readout = sampler.compile(GroverSearch(reflections, Schedule(1))).loss
+    return [readout + step * steps for steps in iterations]
+
+
+def clean_chance(loss: float) -> float:
+    """Return the chance of a clean shot on a typical day."""
+    return math.exp(-FITTED.typical * loss)
+
+
+def deepest_useful(sampler: Sampler, reflections: Reflections) -> int:
+    """Return the most iterations that leave a useful share of shots clean."""
+    none, one = losses(sampler, reflections, [0, 1])
+    allowed = -math.log(_HOPELESS) / FITTED.typical - none
+    return max(0, int(allowed / (one - none))) if one > none else sys.maxsize
+
+
+def objection(sampler: Sampler, loss: float) -> str | None:
+    """Return why a job whose first useful circuit has this loss is a waste, or ``None``."""
+    if clean_chance(loss) >= _HOPELESS:
+        return None
+    return (
+        f"On {sampler.name} only {clean_chance(loss):.1%} of shots are forecast to be free of "
+        "errors, so the result would look like chance. Use a smaller problem."
+    )

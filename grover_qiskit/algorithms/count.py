@@ -1,0 +1,196 @@
+"""Estimate how many solutions there are, or how likely a state preparation is to give one."""
+
+import math
+from collections.abc import Mapping
+from contextlib import suppress
+from typing import Any, ClassVar, Unpack
+
+from pydantic import Field
+from qiskit import QuantumCircuit
+
+from grover_qiskit.algorithms import allowance
+from grover_qiskit.analysis.likelihood import from_amplified_runs, from_phase_estimation
+from grover_qiskit.analysis.verdict import count_hits
+from grover_qiskit.circuits.oracles.circuit_oracle import restore_problem
+from grover_qiskit.circuits.search import GroverSearch, Reflections
+from grover_qiskit.errors import TooLargeError, one_of, whole_number
+from grover_qiskit.problems import Problem
+from grover_qiskit.records import StoredRecord, amount, library_versions
+from grover_qiskit.samplers.sampler import Sampler, Samples
+from grover_qiskit.theory import Schedule
+from grover_qiskit.workflows.build import build_reflections
+from grover_qiskit.workflows.consent import get_consent
+from grover_qiskit.workflows.options import (
+    BackendOptions,
+    Seed,
+    Settings,
+    open_sampler,
+    split_options,
+)
+
+COUNT_METHODS = ("phase-estimation", "likelihood")
+MAX_COUNTING_BITS = 16
+DEFAULT_SHOTS = 128
+
+_QUICK_SECONDS = 10
+_LEAST_USEFUL_CHANCE = 0.2
+
+
+class CountResult(StoredRecord):
+    """An estimate of M, or of the success chance of a state preparation.
+
+    Attributes:
+        quantity: ``solutions`` or ``probability``: what ``estimate`` and ``interval`` are of.
+        estimate: The likeliest value.
+        interval: Its 95% interval.
+        error_bound: What theory allows. For phase estimation, the bound of Brassard, Høyer, Mosca
+            and Tapp on a single shot; for likelihood, two Cramér-Rao errors without noise.
+        oracle_calls: Over all shots.
+        iterations: Oracle calls in one shot of each circuit.
+        counts: For each circuit, of its counting qubits or its data qubits.
+    """
+
+    KIND: ClassVar[str] = "count"
+
+    description: str
+    backend: str
+    source: str
+    settings: Settings
+    versions: dict[str, str] = Field(default_factory=library_versions)
+    method: str
+    quantity: str
+    estimate: int | float
+    interval: tuple[int | float, int | float]
+    error_bound: float
+    oracle_calls: int
+    iterations: list[int]
+    counts: list[dict[str, int]]
+
+    def summary(self) -> list[tuple[str, str]]:
+        low, high = self.interval
+        return [
+            ("problem", self.description),
+            ("method", f"{self.method}, with up to {amount(max(self.iterations))} iterations"),
+            ("counts from", self.source),
+            (self.quantity, f"{self.estimate:.7g} (95% interval {low:.7g} to {high:.7g})"),
+            ("error bound", f"{self.error_bound:.2g} by theory"),
+            ("oracle calls", amount(self.oracle_calls)),
+        ]
+
+
+def count(
+    problem: Problem,
+    backend: Any = "aer",
+    *,
+    method: str | None = None,
+    counting_bits: int | None = None,
+    shots: int = DEFAULT_SHOTS,
+    seed: Seed = None,
+    state_preparation: QuantumCircuit | None = None,
+    **options: Unpack[BackendOptions],
+) -> CountResult:
+    """Estimate the number of solutions with quantum circuits.
+
+    Args:
+        problem: What is counted.
+        backend: As for :func:`run`.
+        method: ``"phase-estimation"`` controls the iteration. ``"likelihood"`` runs plain searches
+            of 0, 1, 2, 4, … iterations, and is far shallower. By default the first is used where
+            Aer can do it in seconds, and the second elsewhere, devices included.
+        counting_bits: t. Either method makes 2^t − 1 oracle calls per shot, and each bit halves
+            the error. By default about n/2, or as many as the device can bear.
+        shots: Of each circuit.
+        seed: Fixes a local run.
+        state_preparation: With a circuit A, the chance that A|0⟩ is a solution is estimated.
+        options: Any of :class:`BackendOptions`.
+    """
+    settings, access = split_options(options, BackendOptions, shots=shots, seed=seed)
+    sampler = open_sampler(backend, problem, settings, access)
+    reflections = build_reflections(problem, state_preparation, settings, sampler)
+    return count_with(sampler, reflections, settings, method, counting_bits)
+
+
+def count_with(
+    sampler: Sampler,
+    reflections: Reflections,
+    settings: Settings,
+    method: str | None,
+    bits: int | None,
+) -> CountResult:
+    """Count on a sampler that is already set up."""
+    if bits is not None:
+        bits = whole_number("counting_bits", bits, minimum=1, maximum=MAX_COUNTING_BITS)
+    usual_bits = min(MAX_COUNTING_BITS - 2, max(3, math.ceil(reflections.problem.num_qubits / 2)))
+    phase_bits = bits or usual_bits + 2
+    searches = [GroverSearch(reflections, Schedule(2**phase_bits - 1), phase_bits)]
+    if method is None:
+        method = "phase-estimation" if _is_quick(sampler, searches[0]) else "likelihood"
+    one_of("method", method, COUNT_METHODS)
+    if method == "likelihood":
+        steps = [0, *(2**power for power in range(bits or usual_bits))]
+        losses = allowance.losses(sampler, reflections, steps)
+        while (
+            not bits
+            and len(steps) > 2
+            and allowance.clean_chance(losses[-1]) < _LEAST_USEFUL_CHANCE
+        ):
+            del steps[-1], losses[-1]
+        searches = [GroverSearch(reflections, Schedule(k)) for k in steps]
+    else:
+        # Plain iterations cost less than controlled ones, so this spares compiling a lost cause.
+        losses = allowance.losses(sampler, reflections, [searches[0].schedule.iterations])
+        if losses[0] and not allowance.objection(sampler, losses[0]):
+            losses = [sum(sampler.loss(sampler.compile(searches[0]).circuit))]
+    context = {
+        "description": reflections.problem.description,
+        "workflow": "count",
+        "settings": settings.to_dict(),
+        "problem": reflections.problem.to_dict(),
+        "method": method,
+        "quantity": "solutions" if reflections.start.is_uniform else "probability",
+        "iterations": [search.schedule.iterations for search in searches],
+        "losses": losses,
+    }
+    circuits = [sampler.compile(search) for search in searches]
+    get_consent(sampler, circuits, settings.shots, allowance.objection(sampler, losses[:2][-1]))
+    return finish_count(context, sampler.sample(circuits, settings.shots, context), sampler.name)
+
+
+def finish_count(context: Mapping[str, Any], samples: Samples, backend: str) -> CountResult:
+    """Turn the counts of a counting job into its result."""
+    problem, steps = restore_problem(context["problem"]), context["iterations"]
+    counts = samples.counts
+    shots = [sum(each.values()) for each in counts]
+    size = problem.num_states if context["quantity"] == "solutions" else None
+    if context["method"] == "likelihood":
+        hits = [count_hits(each, problem.is_solution) for each in counts]
+        share, low, high = from_amplified_runs(steps, hits, shots, context["losses"], size)
+        step = sum(n * (2 * k + 1) ** 2 for k, n in zip(steps, shots, strict=True)) ** -0.5
+    else:
+        share, low, high = from_phase_estimation(counts[0], context["losses"][0], size)
+        step = math.pi / (steps[0] + 1)
+    bound = min(1, 2 * step * math.sqrt(share * (1 - share)) + step**2)
+    estimate: float = share
+    if size:
+        estimate, low, high = (round(value * size) for value in (share, low, high))
+        bound *= size
+    return CountResult(
+        description=problem.description,
+        backend=backend,
+        source=samples.source,
+        settings=context["settings"],
+        method=context["method"],
+        quantity=context["quantity"],
+        estimate=estimate,
+        interval=(low, high),
+        error_bound=bound,
+        oracle_calls=sum(k * n for k, n in zip(steps, shots, strict=True)),
+        iterations=steps,
+        counts=list(counts),
+    )
+
+
+def _is_quick(sampler: Sampler, search: GroverSearch) -> bool:
+    with suppress(TooLargeError):
+        return sampler.local_seconds(search) < _QUICK_SECONDS
+    return False

@@ -1,0 +1,124 @@
+"""Find the best value of an expression (Dürr and Høyer, quant-ph/9607014)."""
+
+import math
+from collections.abc import Mapping
+from typing import Any, ClassVar, Unpack
+
+from pydantic import Field
+
+from grover_qiskit.algorithms.search import DEFAULT_GROWTH, default_budget, search_with
+from grover_qiskit.errors import truth, whole_number
+from grover_qiskit.problems import Objective
+from grover_qiskit.records import StoredRecord, amount, at_least, library_versions
+from grover_qiskit.workflows.build import build_reflections
+from grover_qiskit.workflows.options import (
+    BackendOptions,
+    Seed,
+    Settings,
+    open_sampler,
+    split_options,
+)
+from grover_qiskit.workflows.result import show_answer
+
+
+class MinimizeResult(StoredRecord):
+    """The best value that was found.
+
+    Attributes:
+        value: The best value, or ``None`` if nothing met the constraint.
+        assignment: The variables that give it.
+        history: Each value that was the best so far.
+        confidence: The least chance that the last search had of finding a better one.
+        oracle_calls: Over all searches.
+        budget: The most that could have been used.
+    """
+
+    KIND: ClassVar[str] = "minimum"
+
+    description: str
+    backend: str
+    source: str
+    settings: Settings
+    versions: dict[str, str] = Field(default_factory=library_versions)
+    maximize: bool
+    value: int | None
+    assignment: dict[str, int] | None
+    history: list[int]
+    confidence: float
+    oracle_calls: int
+    budget: int
+
+    def summary(self) -> list[tuple[str, str]]:
+        answer = "Nothing was found that meets the constraint."
+        if self.assignment is not None:
+            answer = f"{self.value} at {show_answer(self.assignment)}"
+        return [
+            ("objective", self.description),
+            ("counts from", self.source),
+            ("maximum" if self.maximize else "minimum", answer),
+            ("values on the way", ", ".join(map(str, self.history)) or "none"),
+            (
+                "confidence",
+                f"{at_least(self.confidence)} that nothing is better",
+            ),
+            ("oracle calls", f"{amount(self.oracle_calls)}, of a budget of {amount(self.budget)}"),
+        ]
+
+
+def minimize(
+    expression: str,
+    *,
+    variables: Mapping[str, int] | None = None,
+    constraint: str | None = None,
+    maximize: bool = False,
+    backend: Any = "aer",
+    seed: Seed = None,
+    budget: int | None = None,
+    **options: Unpack[BackendOptions],
+) -> MinimizeResult:
+    """Search again and again for a value that beats the best so far.
+
+    Each comparison is an oracle built from the expression. On a device each search is one job.
+
+    Args:
+        expression: An integer expression, written as for :class:`Formula`.
+        variables: Bits for each name.
+        constraint: An expression that the variables must make true.
+        maximize: Find the largest value instead.
+        backend: As for :func:`run`.
+        seed: Fixes a local run.
+        budget: The most oracle calls. By default the paper's 22.5√N + 1.4 log₂²N.
+        options: Any of :class:`BackendOptions`.
+    """
+    maximize = truth("maximize", maximize)
+    objective = Objective(expression, variables=variables, constraint=constraint)
+    problem = objective.feasible()
+    settings, access = split_options(options, BackendOptions, shots=1, seed=seed)
+    sampler = open_sampler(backend, problem, settings, access)
+    if budget is None:
+        budget = math.isqrt(2025 * problem.num_states) // 2 + math.ceil(1.4 * problem.num_qubits**2)
+    budget = whole_number("budget", budget)
+    best, history, spent = None, [], 0
+    while True:
+        allowed = min(default_budget(problem), budget - spent)
+        reflections = build_reflections(problem, None, settings, sampler)
+        found = search_with(sampler, reflections, settings, DEFAULT_GROWTH, allowed)
+        spent += found.oracle_calls
+        if found.solution is None:
+            break
+        best = found.solution
+        history.append(objective.value(best))
+        problem = objective.above(history[-1]) if maximize else objective.below(history[-1])
+    return MinimizeResult(
+        description=objective.description,
+        backend=sampler.name,
+        source=found.source,
+        settings=settings,
+        maximize=maximize,
+        value=history[-1] if history else None,
+        assignment=None if best is None else objective.decode(best),
+        history=history,
+        confidence=found.confidence or 0.0,
+        oracle_calls=spent,
+        budget=budget,
+    )

@@ -1,0 +1,1 @@
+"""Oracles: their forms, their synthesis from logic, users' own, and the proof of any."""

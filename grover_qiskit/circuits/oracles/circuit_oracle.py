@@ -1,0 +1,149 @@
+"""A user's own phase oracle, as a problem."""
+
+import math
+import os
+from collections.abc import Hashable, Mapping
+from functools import cached_property
+from typing import Any, Self
+
+import numpy as np
+from qiskit import QuantumCircuit
+
+from grover_qiskit.circuits.oracles.forms import BlackBoxOracle
+from grover_qiskit.circuits.oracles.verify import Verification, data_width, verify_operations
+from grover_qiskit.circuits.qasm import read_qasm
+from grover_qiskit.errors import InputError, shorten, warn
+from grover_qiskit.files import FilePath
+from grover_qiskit.ir.flatten import flatten_gates
+from grover_qiskit.ir.operations import OneQubit, Operation, Phase, Toggle, qubits_of
+from grover_qiskit.problems import Problem, problem_from_dict, state_number
+from grover_qiskit.problems.problem import Frozen
+
+
+class CircuitOracle(Frozen):
+    """The problem whose solutions a circuit multiplies by −1. The circuit is verified first.
+
+    Args:
+        circuit: A circuit or gate with the data qubits first, or the path of an OpenQASM file.
+        num_qubits: How many qubits are data. By default, all but its ancilla registers.
+
+    Example:
+        >>> circuit = QuantumCircuit(2)
+        >>> _ = circuit.cz(0, 1)
+        >>> CircuitOracle(circuit).is_solution("11")
+        True
+    """
+
+    num_qubits: int
+    description: str
+    verification: Verification
+    _operations: tuple[Operation, ...]
+
+    def __init__(
+        self, circuit: QuantumCircuit | FilePath, *, num_qubits: int | None = None
+    ) -> None:
+        if isinstance(circuit, str | os.PathLike):
+            circuit = read_qasm(circuit)
+        operations = flatten_gates(circuit, "An oracle")
+        registers = getattr(circuit, "qregs", [])
+        if num_qubits is None and len(registers) > 1 and not circuit.num_ancillas:
+            last = registers[-1]
+            warn(
+                f"All {circuit.num_qubits} qubits are taken as data. If the register "
+                f"{shorten(last.name)} holds ancillas, give num_qubits "
+                f"(--num-qubits {circuit.num_qubits - last.size})."
+            )
+        self._define(operations, circuit.num_qubits, data_width(circuit, num_qubits))
+        if self.num_states > self.count_solutions() > self.num_states / 2:
+            warn(
+                f"The oracle marks {self.count_solutions()} of {self.num_states} states. "
+                "If the others are the solutions, add π to its global phase."
+            )
+
+    def _define(self, operations: list[Operation], width: int, num_qubits: int) -> None:
+        self._freeze(
+            verification=verify_operations(operations, width, num_qubits),
+            _operations=tuple(operations),
+            num_qubits=num_qubits,
+            description=f"oracle circuit on {num_qubits} data qubits",
+        )
+
+    @property
+    def num_states(self) -> int:
+        """Size of the search space."""
+        return 1 << self.num_qubits
+
+    @cached_property
+    def black_box(self) -> BlackBoxOracle:
+        """The circuit's operations, with its global phase taken out."""
+        found = self.verification
+        operations = (*self._operations, Phase((), -found.global_phase))
+        return BlackBoxOracle(operations, found.num_qubits + found.num_ancillas, found.num_ancillas)
+
+    def count_solutions(self) -> int:
+        """Return how many states the circuit marks."""
+        return self.verification.num_solutions
+
+    def is_solution(self, state: int | str) -> bool:
+        """Return whether the circuit marks a state."""
+        return bool(self.verification.table >> state_number(state, self.num_qubits) & 1)
+
+    def decode(self, state: int | str) -> str:
+        """Return the state's bit string."""
+        return format(state_number(state, self.num_qubits), f"0{self.num_qubits}b")
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return the problem as JSON values."""
+        return {
+            "kind": "circuit",
+            "num_qubits": self.num_qubits,
+            "num_ancillas": self.verification.num_ancillas,
+            "operations": [_to_json(operation) for operation in self._operations],
+        }
+
+    @classmethod
+    def from_dict(cls, data: Mapping[str, Any]) -> Self:
+        """Rebuild what :meth:`to_dict` returned."""
+        try:
+            operations = [_from_json(*entry) for entry in data["operations"]]
+            num_qubits = int(data["num_qubits"])
+            width = num_qubits + int(data["num_ancillas"])
+            if not all(0 <= qubit < width for op in operations for qubit in qubits_of(op)):
+                raise IndexError
+        except (LookupError, TypeError, ValueError):
+            raise InputError("The stored oracle circuit is damaged. Save it again.") from None
+        problem = cls.__new__(cls)
+        cls._define(problem, operations, width, num_qubits)
+        return problem
+
+    def _key(self) -> Hashable:
+        return repr(self.to_dict())
+
+    def __repr__(self) -> str:
+        return f"<CircuitOracle: {self.description}>"
+
+
+def restore_problem(data: object) -> Problem:
+    """Rebuild any kind of problem from what its ``to_dict`` returned."""
+    if isinstance(data, Mapping) and data.get("kind") == "circuit":
+        return CircuitOracle.from_dict(data)
+    return problem_from_dict(data)
+
+
+def _to_json(operation: Operation) -> list[Any]:
+    if isinstance(operation, OneQubit):
+        entries = np.array(operation.matrix, dtype=complex, order="C").view(float)
+        return ["gate", operation.qubit, entries.ravel().tolist()]
+    kind = "toggle" if isinstance(operation, Toggle) else "phase"
+    return [kind, [list(literal) for literal in operation[0]], operation[1]]
+
+
+def _from_json(kind: str, where: Any, what: Any) -> Operation:
+    if kind == "gate":
+        return OneQubit(int(where), np.array(what, dtype=float).view(complex).reshape(2, 2))
+    literals = tuple((int(qubit), int(bool(value))) for qubit, value in where)
+    if kind == "toggle":
+        return Toggle(literals, int(what))
+    if kind != "phase" or not math.isfinite(what):
+        raise ValueError(kind)
+    return Phase(literals, float(what))

@@ -1,0 +1,212 @@
+"""Prove, from its gates alone, what a phase oracle does to every input."""
+
+import cmath
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import NoReturn
+
+import numpy as np
+from numpy.typing import NDArray
+from qiskit import QuantumCircuit
+
+from grover_qiskit.circuits.statevector import MAX_DENSE_QUBITS, basis_state, evolve
+from grover_qiskit.errors import InputError, TooLargeError, whole_number
+from grover_qiskit.ir.flatten import flatten_gates
+from grover_qiskit.ir.layers import simplified
+from grover_qiskit.ir.operations import (
+    Literals,
+    OneQubit,
+    Operation,
+    Phase,
+    Toggle,
+    is_diagonal,
+    is_flip,
+    wrap_angle,
+)
+from grover_qiskit.problems import MAX_ENUMERATED_QUBITS, input_blocks, set_bits
+
+# OpenQASM files often round their angles to a few digits more than this.
+_TOLERANCE = 1e-6
+# Gates times amplitudes, and literals times inputs: each a minute or two.
+_MAX_DENSE_WORK = 2 * 10**10
+_MAX_CLASSICAL_WORK = 2 * 10**13
+
+
+@dataclass(frozen=True)
+class Verification:
+    """An oracle multiplies ``solutions`` by −1 and every input by e^{i global_phase}.
+
+    Attributes:
+        num_qubits: Data qubits. Every input on them was checked.
+        num_ancillas: The other qubits. Each returns to 0 for every input.
+        global_phase: 0 if the oracle's phases are ±1. If not, the rarer phase marks solutions.
+        table: Bit x is 1 if state x is a solution.
+    """
+
+    num_qubits: int
+    num_ancillas: int
+    global_phase: float
+    table: int = field(repr=False)
+
+    @property
+    def num_solutions(self) -> int:
+        """How many inputs the oracle marks."""
+        return self.table.bit_count()
+
+    @cached_property
+    def solutions(self) -> list[int]:
+        """The marked inputs, in order."""
+        return set_bits(self.table)
+
+
+def verify_oracle(circuit: QuantumCircuit, *, num_qubits: int | None = None) -> Verification:
+    """Check that a circuit is diagonal, is ±1 up to a global phase, and cleans its ancillas.
+
+    Gates that map basis states to basis states are evaluated on all inputs at once, with any
+    number of ancillas. Other circuits are simulated, up to 24 qubits in all.
+
+    Args:
+        circuit: A circuit or a gate, with the data qubits first.
+        num_qubits: How many of its qubits are data. By default, all but its ancilla registers.
+
+    Raises:
+        InputError: Naming a qubit or a phase that is wrong, and an input that shows it.
+    """
+    operations = flatten_gates(circuit, "An oracle")
+    return verify_operations(operations, circuit.num_qubits, data_width(circuit, num_qubits))
+
+
+def data_width(circuit: QuantumCircuit, num_qubits: int | None) -> int:
+    """Return the number of data qubits, as given or as the circuit's registers imply."""
+    if num_qubits is None:
+        num_qubits = circuit.num_qubits - getattr(circuit, "num_ancillas", 0)
+    return whole_number("num_qubits", num_qubits, minimum=1, maximum=max(1, circuit.num_qubits))
+
+
+def verify_operations(operations: list[Operation], width: int, num_qubits: int) -> Verification:
+    """Verify an oracle on ``width`` wires that is already flat."""
+    if num_qubits > MAX_ENUMERATED_QUBITS:
+        raise TooLargeError(
+            f"Checking every input of {num_qubits} qubits is past the limit of "
+            f"{MAX_ENUMERATED_QUBITS}. Use a smaller problem; `grover inspect` and "
+            "`grover estimate` work on larger ones."
+        )
+    operations = simplified(operations)
+    gates = [operation.matrix for operation in operations if isinstance(operation, OneQubit)]
+    is_classical = all(is_diagonal(matrix) or is_flip(matrix) for matrix in gates)
+    blocks = (_evaluate if is_classical else _simulate)(operations, width, num_qubits)
+    reference, pieces = None, []
+    for first, size, signs, angles in blocks:
+        reference = float(angles[0]) if reference is None else reference
+        half_turns = (angles - reference) / math.pi
+        wrong = np.flatnonzero(abs(half_turns - half_turns.round()) > _TOLERANCE)
+        if wrong.size:
+            raise InputError(
+                f"Not a phase oracle: input {first + wrong[0]:0{num_qubits}b} gets a phase of "
+                f"{half_turns[wrong[0]] % 1:.4g}π beside input {0:0{num_qubits}b}, up to sign. "
+                "Mark solutions with a phase of exactly π."
+            )
+        odd = np.packbits(np.broadcast_to(half_turns.round() % 2 == 1, size), bitorder="little")
+        pieces.append(
+            (signs ^ int.from_bytes(odd.tobytes(), "little")).to_bytes(len(odd), "little")
+        )
+    table = int.from_bytes(b"".join(pieces), "little")
+    phase = wrap_angle(reference or 0)
+    is_real = abs(math.sin(phase)) < _TOLERANCE
+    if math.cos(phase) < 0 if is_real else 2 * table.bit_count() > 1 << num_qubits:
+        table, phase = table ^ ((1 << (1 << num_qubits)) - 1), wrap_angle(phase + math.pi)
+    return Verification(num_qubits, width - num_qubits, 0.0 if is_real else phase, table)
+
+
+# First input, number of inputs, a plane of signs, and further angles: one each, or one for all.
+_Block = tuple[int, int, int, NDArray[np.float64]]
+
+
+def _evaluate(operations: Sequence[Operation], width: int, num_qubits: int) -> Iterator[_Block]:
+    steps = [step for operation in operations for step in _classical(operation)]
+    _check_work(sum(len(step[0]) + 1 for step in steps) << num_qubits, _MAX_CLASSICAL_WORK)
+    for first, size, inputs in input_blocks(num_qubits, min(width + 4, 10**6)):
+        ones = (1 << size) - 1
+        start = inputs + [0] * (width - num_qubits)
+        planes, signs, angles = list(start), 0, np.zeros(1)
+        for step in steps:
+            where = _holding(step[0], planes, ones)
+            if isinstance(step, Toggle):
+                planes[step.target] ^= where
+            elif step.angle == math.pi:
+                signs ^= where
+            elif where == ones:
+                angles = angles + step.angle
+            elif where:
+                angles = angles + step.angle * unpack(where, size)
+        for qubit, (before, after) in enumerate(zip(start, planes, strict=True)):
+            if changed := before ^ after:
+                _refuse(qubit, first + (changed & -changed).bit_length() - 1, num_qubits)
+        yield first, size, signs, angles
+
+
+def unpack(plane: int, size: int) -> NDArray[np.bool_]:
+    """Return a plane's bits as an array."""
+    packed = np.frombuffer(plane.to_bytes((size + 7) // 8, "little"), np.uint8)
+    return np.unpackbits(packed, count=size, bitorder="little").view(np.bool_)
+
+
+def _classical(operation: Operation) -> list[Toggle | Phase]:
+    if not isinstance(operation, OneQubit):
+        return [operation]
+    low, high = (cmath.phase(entry) for entry in operation.matrix.sum(axis=0))
+    phases = [Phase((), low), Phase(((operation.qubit, 1),), wrap_angle(high - low))]
+    return [*phases, *[Toggle((), operation.qubit)] * is_flip(operation.matrix)]
+
+
+def _holding(literals: Literals, planes: list[int], ones: int) -> int:
+    required, forbidden = ones, 0
+    for qubit, value in literals:
+        if value:
+            required &= planes[qubit]
+        else:
+            forbidden |= planes[qubit]
+    return required & (forbidden ^ ones) if forbidden else required
+
+
+def _simulate(operations: Sequence[Operation], width: int, num_qubits: int) -> Iterator[_Block]:
+    if width > MAX_DENSE_QUBITS:
+        raise TooLargeError(
+            f"This oracle makes superpositions, so it must be simulated, and its {width} qubits "
+            f"are past the limit of {MAX_DENSE_QUBITS}. Write it with X, MCX and phase gates."
+        )
+    _check_work(len(operations) << width, _MAX_DENSE_WORK)
+    size = 1 << num_qubits
+    # With random weights, only a diagonal circuit leaves the size of every amplitude alone.
+    generator = np.random.default_rng(0)
+    weights = generator.uniform(1, 2, size) * np.exp(1j * generator.uniform(0, math.tau, size))
+    ratios = evolve(np.pad(weights, (0, (1 << width) - size)), operations)[:size] / weights
+    state = int(np.argmax(abs(abs(ratios) - 1)))
+    if abs(abs(ratios[state]) - 1) > _TOLERANCE:
+        chances = abs(evolve(basis_state(state, width), operations)) ** 2
+        changes = [chances.reshape(-1, 2, 1 << q)[:, ~state >> q & 1].sum() for q in range(width)]
+        _refuse(int(np.argmax(changes)), state, num_qubits)
+    yield 0, size, 0, np.angle(ratios)
+
+
+def _check_work(work: int, limit: int) -> None:
+    if work > limit:
+        raise TooLargeError(
+            "Checking this oracle on every input would take too long. Use fewer qubits or gates; "
+            "`grover inspect` works at this size."
+        )
+
+
+def _refuse(qubit: int, state: int, num_qubits: int) -> NoReturn:
+    shown = f"input {state:0{num_qubits}b}"
+    if qubit >= num_qubits:
+        raise InputError(
+            f"The oracle leaves ancilla qubit {qubit} dirty for {shown}: it does not return to 0. "
+            "Uncompute it after the phase. If it is the output bit, wrap with phase_kickback."
+        )
+    raise InputError(
+        f"Not a phase oracle: it changes data qubit {qubit} for {shown}. Undo every gate but the "
+        "phase, or give num_qubits if the last qubits are ancillas."
+    )

@@ -1,0 +1,76 @@
+"""Where a circuit's operations sit on a chip, and whether the chip has them."""
+
+from collections import Counter
+from collections.abc import Iterable, Sequence
+
+from qiskit import QuantumCircuit
+from qiskit.providers import BackendV2
+
+from grover_qiskit.errors import InputError, shorten
+
+PlacedGate = tuple[str, tuple[int, ...]]
+
+
+def count_placements(
+    circuit: QuantumCircuit, qubits: Sequence[int] | None = None
+) -> Counter[PlacedGate]:
+    """Count each (name, physical qubits) pair, looking inside control flow and past barriers."""
+    index = dict(zip(circuit.qubits, qubits or range(circuit.num_qubits), strict=True))
+    placements: Counter[PlacedGate] = Counter()
+    for instruction in circuit.data:
+        if instruction.name in ("barrier", "store"):
+            continue
+        place = tuple(index[qubit] for qubit in instruction.qubits)
+        placements[instruction.name, place] += 1
+        if instruction.is_control_flow():
+            for block in instruction.operation.blocks:
+                placements.update(count_placements(block, place))
+    return placements
+
+
+def check_isa(circuit: QuantumCircuit, backend: BackendV2) -> Counter[PlacedGate]:
+    """Return the circuit's placements, or raise an error for the first the backend lacks."""
+    remedy = "Compile it with transpile_for(circuit, backend)."
+    target = backend.target
+    if circuit.num_qubits > target.num_qubits:
+        raise InputError(
+            f"The circuit has {circuit.num_qubits} qubits and {backend.name} has "
+            f"{target.num_qubits}. Choose a larger backend."
+        )
+    placements = count_placements(circuit)
+    for name, qubits in placements:
+        if not target.instruction_supported(name, qubits):
+            raise InputError(f"{backend.name} has no {name} on qubits {list(qubits)}. {remedy}")
+    return placements
+
+
+def check_circuits(circuits: Sequence[QuantumCircuit]) -> None:
+    """Raise an error unless there are circuits and each one can yield counts."""
+    if not isinstance(circuits, Sequence) or not circuits:
+        raise InputError(f"circuits must be a list of one or more, got {shorten(circuits)}.")
+    for circuit in circuits:
+        if not isinstance(circuit, QuantumCircuit):
+            raise InputError(f"Each circuit must be a QuantumCircuit, got {shorten(circuit)}.")
+        if circuit.num_parameters:
+            raise InputError(
+                f"The circuit's parameter {circuit.parameters[0]} has no value. "
+                "Set it with assign_parameters."
+            )
+        if not circuit.num_clbits:
+            raise InputError("The circuit measures nothing. Add measurements to it.")
+
+
+def used_qubits(placements: Iterable[PlacedGate]) -> list[int]:
+    """Return, in order, the qubits that do more than wait."""
+    return sorted({qubit for name, qubits in placements if name != "delay" for qubit in qubits})
+
+
+def measured_qubits(circuit: QuantumCircuit) -> list[int]:
+    """Return the qubit that each classical bit is read from."""
+    found = {item.clbits[0]: item.qubits[0] for item in circuit.data if item.name == "measure"}
+    return [circuit.find_bit(found[clbit]).index for clbit in circuit.clbits]
+
+
+def unmeasured_qubits(circuit: QuantumCircuit) -> list[int]:
+    """Return the other qubits in use, which are a compiled search's ancillas."""
+    return sorted(set(used_qubits(count_placements(circuit))) - set(measured_qubits(circuit)))

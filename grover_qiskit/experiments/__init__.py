@@ -1,0 +1,1 @@
+"""Many runs, and what is stored: sweeps, TOML files, workers, jobs and saved results."""

@@ -1,0 +1,31 @@
+"""Open a saved file without knowing what kind it is."""
+
+from pathlib import Path
+
+from grover_qiskit.algorithms.count import CountResult
+from grover_qiskit.algorithms.minimize import MinimizeResult
+from grover_qiskit.algorithms.search import SearchResult
+from grover_qiskit.experiments.curves import Sweep
+from grover_qiskit.experiments.sweep_folder import SweepFolder
+from grover_qiskit.files import FilePath
+from grover_qiskit.records import read_json
+from grover_qiskit.workflows.result import Result
+
+Saved = Result | Sweep | SearchResult | CountResult | MinimizeResult
+
+# A key that only that kind has.
+_KINDS: dict[str, type[Saved]] = {
+    "curves": Sweep,
+    "rounds": SearchResult,
+    "quantity": CountResult,
+    "history": MinimizeResult,
+}
+
+
+def load(path: FilePath) -> Saved:
+    """Read any saved result, or a sweep's folder, finished or not."""
+    if Path(path).is_dir():
+        return SweepFolder(path).load()
+    data = read_json(path)
+    keys = data if isinstance(data, dict) else {}
+    return next((kind for key, kind in _KINDS.items() if key in keys), Result).load(path)

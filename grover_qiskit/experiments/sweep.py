@@ -1,0 +1,275 @@
+"""Run a search over iteration counts, sizes and backends."""
+
+import hashlib
+import json
+import random
+import secrets
+from collections.abc import Iterable, Iterator, Sequence
+from concurrent.futures import BrokenExecutor, Executor, as_completed
+from itertools import islice
+from typing import Any, NamedTuple, Unpack
+
+import numpy as np
+from qiskit import QuantumCircuit
+
+from grover_qiskit.circuits.oracles.choice import check_problem
+from grover_qiskit.circuits.search import Reflections
+from grover_qiskit.errors import BackendError, InputError, TooLargeError, whole_number
+from grover_qiskit.experiments.curves import Sweep
+from grover_qiskit.experiments.executors import open_executor
+from grover_qiskit.experiments.sweep_folder import SweepFolder
+from grover_qiskit.files import FilePath
+from grover_qiskit.ibm.store import JobRecord
+from grover_qiskit.ibm.waiting import list_jobs
+from grover_qiskit.problems import MarkedStates, Problem
+from grover_qiskit.problems.limits import MAX_QUBITS
+from grover_qiskit.records import counted
+from grover_qiskit.samplers.sampler import Access, Sampler
+from grover_qiskit.workflows.build import build_reflections
+from grover_qiskit.workflows.options import RunOptions, Seed, Settings, open_sampler, split_options
+from grover_qiskit.workflows.plan import prepare_run
+from grover_qiskit.workflows.prediction import predict
+from grover_qiskit.workflows.result import Result
+from grover_qiskit.workflows.run import (
+    judge_job,
+    run_on,
+    submit_runs,
+)
+
+MAX_POINTS = 10_000
+_DEFAULT_POINTS = 24
+
+
+class _Task(NamedTuple):
+    key: str
+    label: str
+    backend: int
+    problem: Problem
+    settings: Settings
+
+
+def sweep(
+    problem: Problem | Sequence[Problem] | None = None,
+    backend: Any = "aer",
+    *,
+    iterations: Iterable[int] | int | None = None,
+    num_qubits: Iterable[int] | int | None = None,
+    random_states: int | None = None,
+    shots: int = 1024,
+    seed: Seed = None,
+    method: str = "standard",
+    state_preparation: QuantumCircuit | None = None,
+    output: FilePath | None = None,
+    workers: int = 1,
+    scheduler: str | None = None,
+    executor: Executor | None = None,
+    **options: Unpack[RunOptions],
+) -> Sweep:
+    """Measure success against the iteration count, and fit its decay.
+
+    Each point has its own seed, so the results do not depend on where or in what order they run.
+    A device gets all its points in one job.
+
+    Args:
+        problem: One problem or several. Leave it out to give ``num_qubits``.
+        backend: One backend or a list, each as for :func:`run`.
+        iterations: The counts to try. By default, from 0 to the first dip after the peak.
+        num_qubits: Sizes to sweep, each with one random marked state.
+        random_states: Average over this many random choices of the marked states.
+        output: A folder that keeps each finished point. The same call then does only the rest.
+        workers: Local processes. A script that uses them needs ``if __name__ == "__main__":``.
+        scheduler: The address of a Dask scheduler.
+        executor: Any ``concurrent.futures.Executor``.
+
+    The other arguments are those of :func:`run`.
+    """
+    settings, access = split_options(options, RunOptions, shots=shots, seed=seed, method=method)
+    folder = None if output is None else SweepFolder(output)
+    if settings.seed is None:
+        drawn = folder.seed() if folder else secrets.randbits(48)
+        settings = settings.model_copy(update={"seed": drawn})
+    problems = _labelled_problems(problem, num_qubits, random_states, settings)
+    widest = max((each for _, each in problems), key=lambda each: each.num_qubits)
+    backends = _listed("backend", backend)
+    samplers = [open_sampler(each, widest, settings, access) for each in backends]
+    if len({sampler.name for sampler in samplers}) < len(samplers):
+        raise InputError("Two of the backends have the same name. Give each once, or rename one.")
+    tasks = _tasks(problems, samplers, iterations, state_preparation, settings)
+    done = {t.key: found for t in tasks if folder and (found := folder.finished(t.key))}
+    missing = [task for task in tasks if task.key not in done]
+
+    def finished() -> Iterator[tuple[_Task, Result]]:
+        jobs = [
+            (sampler, own, _submit(sampler, own, state_preparation, folder))
+            for index, sampler in enumerate(samplers)
+            if sampler.is_remote and (own := [t for t in missing if t.backend == index])
+        ]
+        local = [task for task in missing if not samplers[task.backend].is_remote]
+        with open_executor(executor, workers, scheduler) as pool:
+            yield from _simulate(local, backends, state_preparation, pool)
+        for sampler, own, job in jobs:
+            judged = judge_job(job.context, sampler.wait(job))
+            results = dict(zip(job.context["keys"], judged, strict=True))
+            yield from ((task, results[task.key]) for task in own)
+
+    for task, result in finished():
+        done[task.key] = result
+        if folder:
+            folder.keep(task.key, task.label, result)
+        if access.progress:
+            access.progress(len(done), len(tasks))
+    whole = Sweep.of((task.label, done[task.key]) for task in tasks)
+    if folder:
+        folder.finish(whole)
+    return whole
+
+
+def submit_sweep(
+    sampler: Sampler,
+    problem: Problem,
+    iterations: Iterable[int],
+    preparation: QuantumCircuit | None,
+    settings: Settings,
+) -> JobRecord:
+    """Send one problem's iteration counts as one job."""
+    tasks = _tasks([(problem.description, problem)], [sampler], iterations, preparation, settings)
+    return _submit(sampler, tasks, preparation, None)
+
+
+def _listed(name: str, value: Any) -> list[Any]:
+    is_many = isinstance(value, Iterable) and not isinstance(value, str)
+    values = list(islice(value, MAX_POINTS + 1)) if is_many else [value]
+    if not values:
+        raise InputError(f"{name} is empty. Give at least one.")
+    return values
+
+
+def _labelled_problems(
+    problem: Any, sizes: Any, random_states: int | None, settings: Settings
+) -> list[tuple[str, Problem]]:
+    if (problem is None) == (sizes is None):
+        raise InputError("Give a problem or num_qubits (sizes such as 3..5), but not both.")
+    if problem is None:
+        widths = [
+            whole_number("num_qubits", n, minimum=1, maximum=MAX_QUBITS)
+            for n in _listed("num_qubits", sizes)
+        ]
+        problem = [MarkedStates(0, num_qubits=width) for width in dict.fromkeys(widths)]
+        random_states = 1 if random_states is None else random_states
+    problems = _listed("problem", problem)
+    for each in problems:
+        check_problem(each)
+    if random_states is None:
+        labels = [each.description for each in problems]
+        return [
+            (label if labels.count(label) == 1 else f"{label} (#{position + 1})", each)
+            for position, (label, each) in enumerate(zip(labels, problems, strict=True))
+        ]
+    draws = whole_number("random_states", random_states, minimum=1, maximum=MAX_POINTS)
+    if not all(isinstance(each, MarkedStates) for each in problems):
+        raise InputError("random_states redraws marked states. Use it with those or num_qubits.")
+    return [
+        _redrawn(each, draws, f"{settings.seed} {i}") for each in problems for i in range(draws)
+    ]
+
+
+def _redrawn(model: MarkedStates, draws: int, seed: str) -> tuple[str, Problem]:
+    generator, states = random.Random(f"{seed} {model.num_states}"), set[int]()
+    while len(states) < len(model.states):
+        states.add(generator.randrange(model.num_states))
+    label = f"{len(states)} marked of {model.num_states}, {counted(draws, 'random draw')}"
+    return label, MarkedStates(states, num_qubits=model.num_qubits, num_states=model.num_states)
+
+
+def _tasks(
+    problems: list[tuple[str, Problem]],
+    samplers: list[Sampler],
+    iterations: Any,
+    preparation: QuantumCircuit | None,
+    settings: Settings,
+) -> list[_Task]:
+    given = None if iterations is None else _listed("iterations", iterations)
+    tasks: dict[str, _Task] = {}
+    for index, sampler in enumerate(samplers):
+        for position, (label, problem) in enumerate(problems):
+            reflections = build_reflections(problem, preparation, settings, sampler)
+            start = [np.round(op[1], 12).tolist() for op in reflections.start.operations]
+            start += [op[0] for op in reflections.start.operations]
+            draw = [each for each, _ in problems[:position]].count(label)
+            shared = json.dumps([problem.to_dict(), draw, sampler.name, repr(start)])
+            for steps in given or _default_iterations(reflections, settings):
+                update = {"iterations": whole_number("iterations", steps)}
+                identity = shared + settings.model_copy(update=update).model_dump_json(
+                    exclude_defaults=True
+                )
+                key = hashlib.sha256(identity.encode()).hexdigest()[:20]
+                own = settings.model_copy(update=update | {"seed": int(key[:12], 16)})
+                tasks[key] = _Task(key, label, index, problem, own)
+                if len(tasks) > MAX_POINTS:
+                    raise TooLargeError(f"A sweep has at most {MAX_POINTS:,} points. Use fewer.")
+    return list(tasks.values())
+
+
+def _default_iterations(reflections: Reflections, settings: Settings) -> range:
+    usual = predict(reflections, settings)[1].iterations
+    first, last = usual if settings.method == "exact" else 0, max(4, 2 * usual + 1)
+    return range(first, last + 1, 1 + last // _DEFAULT_POINTS)
+
+
+def _simulate(
+    tasks: list[_Task],
+    backends: list[Any],
+    preparation: QuantumCircuit | None,
+    pool: Executor | None,
+) -> Iterator[tuple[_Task, Result]]:
+    def arguments(task: _Task) -> tuple[Any, Problem, Settings, QuantumCircuit | None]:
+        return backends[task.backend], task.problem, task.settings, preparation
+
+    if pool is None:
+        yield from ((task, run_point(*arguments(task))) for task in tasks)
+        return
+    # The longest points go first, so that no worker is left with one at the end.
+    tasks = sorted(tasks, key=lambda task: (task.problem.num_qubits, task.settings.iterations))
+    futures = {pool.submit(run_point, *arguments(task)): task for task in reversed(tasks)}
+    try:
+        yield from ((futures[future], future.result()) for future in as_completed(futures))
+    except BrokenExecutor:
+        raise BackendError(
+            "A worker process died. Run the sweep again: with an output folder it resumes. In a "
+            'script, call sweep under `if __name__ == "__main__":`.'
+        ) from None
+    finally:
+        for future in futures:
+            future.cancel()
+
+
+def run_point(
+    backend: Any, problem: Problem, settings: Settings, preparation: QuantumCircuit | None
+) -> Result:
+    """Run one point, in whichever process this is."""
+    sampler = open_sampler(backend, problem, settings, Access())
+    return run_on(sampler, problem, preparation, settings)
+
+
+def _submit(
+    sampler: Sampler,
+    tasks: list[_Task],
+    preparation: QuantumCircuit | None,
+    folder: SweepFolder | None,
+) -> JobRecord:
+    """Send the tasks as one job, unless an earlier run of this folder's sweep already did."""
+    context = {
+        "labels": [task.label for task in tasks],
+        "keys": [task.key for task in tasks],
+        "folder": str(folder.path.resolve()) if folder else None,
+    }
+    for job in list_jobs() if folder else ():
+        is_ours = job.context.get("folder") == context["folder"]
+        covers = {task.key for task in tasks} <= set(job.context.get("keys", ()))
+        if is_ours and covers and job.status not in ("failed", "cancelled"):
+            return job
+    built = {
+        t.problem: build_reflections(t.problem, preparation, t.settings, sampler) for t in tasks
+    }
+    runs = [prepare_run(built[task.problem], task.settings, sampler) for task in tasks]
+    return submit_runs(sampler, "sweep", runs, **context)

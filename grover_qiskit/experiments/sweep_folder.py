@@ -1,0 +1,74 @@
+"""A sweep's folder, which keeps each point as soon as it is finished.
+
+``seed.json`` holds the seed of a sweep that was given none. ``points/`` has a file for each
+point, named by a hash of all that decides it. ``sweep.json`` and ``sweep.csv`` come last.
+"""
+
+import secrets
+from pathlib import Path
+from typing import ClassVar
+
+from grover_qiskit.errors import InputError, warn
+from grover_qiskit.experiments.curves import Sweep
+from grover_qiskit.files import FilePath
+from grover_qiskit.records import StoredRecord
+from grover_qiskit.workflows.result import Result
+
+
+class _Seed(StoredRecord):
+    KIND: ClassVar[str] = "sweep seed"
+
+    seed: int
+
+
+class _Point(StoredRecord):
+    KIND: ClassVar[str] = "sweep point"
+
+    label: str
+    result: Result
+
+
+class SweepFolder:
+    """Reads and writes one sweep's files."""
+
+    def __init__(self, path: FilePath) -> None:
+        self.path = Path(path)
+        if self.path.is_file():
+            raise InputError(f"{path} is a file, and a sweep's output is a folder. Name another.")
+
+    def seed(self) -> int:
+        """Return the folder's seed, drawing it the first time."""
+        path = self.path / "seed.json"
+        if not path.exists():
+            _Seed(seed=secrets.randbits(48)).save(path)
+        return _Seed.load(path).seed
+
+    def finished(self, key: str) -> Result | None:
+        """Return a point that an earlier run finished."""
+        point = self._read(self.path / "points" / f"{key}.json")
+        return point.result if point else None
+
+    def keep(self, key: str, label: str, result: Result) -> None:
+        """Save a point."""
+        _Point(label=label, result=result).save(self.path / "points" / f"{key}.json")
+
+    def finish(self, sweep: Sweep) -> None:
+        """Save the whole sweep."""
+        sweep.save(self.path / "sweep.json")
+        sweep.save_csv(self.path / "sweep.csv")
+
+    def load(self) -> Sweep:
+        """Return the last whole sweep, or else the points that there are so far."""
+        if (self.path / "sweep.json").exists():
+            return Sweep.load(self.path / "sweep.json")
+        points = list(filter(None, map(self._read, sorted(self.path.glob("points/[!.]*.json")))))
+        if not points:
+            raise InputError(f"{self.path} holds no sweep. Make one with `grover sweep --output`.")
+        return Sweep.of((point.label, point.result) for point in points)
+
+    def _read(self, path: Path) -> _Point | None:
+        try:
+            return _Point.load(path) if path.exists() else None
+        except InputError as error:
+            warn(f"Skipped a damaged point. {error}")
+            return None

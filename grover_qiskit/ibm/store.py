@@ -1,0 +1,167 @@
+"""The job store: one readable JSON file for each job, which outlives the process that made it."""
+
+import json
+import os
+import uuid
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import Any, ClassVar, Literal, Self
+
+import platformdirs
+from pydantic import AwareDatetime, Field, model_validator
+
+from grover_qiskit.devices.options import DeviceOptions
+from grover_qiskit.errors import InputError, shorten, warn
+from grover_qiskit.records import StoredRecord, library_versions
+
+JobStatus = Literal["submitting", "queued", "running", "done", "failed", "cancelled"]
+
+
+class JobRecord(StoredRecord):
+    """Everything needed to find a job again and to interpret its counts. It holds no token.
+
+    Attributes:
+        id: Names the file, and tags the job at IBM.
+        ibm_job_id: ``None`` on a simulator, and until IBM has confirmed the job.
+        instance: CRN of the IBM instance that is charged.
+        status: As last seen. ``submitting`` means that IBM's reply has not been seen.
+        shots: As requested for each circuit. Twirling takes more, so divide by the counts' sum.
+        context: The submitter's own JSON, which the store does not read.
+        counts: For each circuit, once the job is done.
+        qpu_seconds: What IBM charged, if it had said so when the counts were fetched.
+    """
+
+    KIND: ClassVar[str] = "job"
+
+    id: str = Field(pattern=r"^[0-9a-z]+$")
+    ibm_job_id: str | None = None
+    backend: str
+    instance: str | None = None
+    status: JobStatus
+    created: AwareDatetime
+    shots: int
+    options: DeviceOptions
+    versions: dict[str, str]
+    context: dict[str, Any]
+    counts: list[dict[str, int]] | None = None
+    error: str | None = None
+    qpu_seconds: float | None = None
+
+    @model_validator(mode="after")
+    def _check_counts(self) -> Self:
+        if self.status == "done" and not self.counts:
+            raise ValueError("a job that is done needs counts")
+        return self
+
+    @property
+    def finished(self) -> bool:
+        """Whether the status can no longer change."""
+        return self.status in ("done", "failed", "cancelled")
+
+    def summary(self) -> list[tuple[str, str]]:
+        rows = [
+            ("id", self.id),
+            ("status", self.status),
+            ("backend", self.backend),
+            ("shots", str(self.shots)),
+            ("created", f"{self.created.astimezone():%Y-%m-%d %H:%M}"),
+            ("IBM job", self.ibm_job_id),
+            ("error", self.error),
+        ]
+        return [(label, text) for label, text in rows if text]
+
+
+def store_finished(
+    backend_name: str,
+    counts: Sequence[Mapping[str, int]],
+    *,
+    shots: int,
+    options: DeviceOptions | None = None,
+    context: Mapping[str, Any] | None = None,
+) -> JobRecord:
+    """Store a simulator's counts as a job that is already done."""
+    if not counts:
+        raise InputError("counts must hold the counts of at least one circuit, got none.")
+    return create_record(
+        context,
+        backend=backend_name,
+        status="done",
+        shots=shots,
+        options=options or DeviceOptions(),
+        counts=counts,
+    )
+
+
+def create_record(context: Mapping[str, Any] | None, **fields: Any) -> JobRecord:
+    """Write a new record. Its id is random, so parallel submitters need no lock."""
+    try:
+        # What is returned now must equal what is loaded later.
+        plain_context = json.loads(json.dumps(dict(context or {})))
+    except (TypeError, ValueError) as error:
+        raise InputError(f"context must hold only JSON values: {error}.") from None
+    record = JobRecord(
+        id=uuid.uuid4().hex[:12],
+        created=datetime.now(UTC),
+        versions=library_versions(),
+        context=plain_context,
+        **fields,
+    )
+    record.save(_path(record.id))
+    return record
+
+
+def update_record(record: JobRecord, **changes: Any) -> JobRecord:
+    """Store changes to a record, unless another process has stored its counts meanwhile."""
+    changed = record.model_copy(update=changes)
+    if changed == record:
+        return record
+    with suppress(InputError):
+        if (stored := JobRecord.load(_path(record.id))).status == "done":
+            return stored
+    changed.save(_path(record.id))
+    return changed
+
+
+def find_record(job_id: str) -> JobRecord:
+    """Load a record by its id, a unique start of that id, or IBM's id for the job."""
+    if not isinstance(job_id, str) or not (wanted := job_id.strip().lower()):
+        raise InputError(f"A job id is needed, got {shorten(job_id)}. `grover jobs` lists them.")
+    matches = [path for path in _paths() if path.stem.startswith(wanted)]
+    if len(matches) > 1:
+        raise InputError(
+            f"{len(matches)} job ids start with {shorten(wanted)}. Give more of the id; "
+            "`grover jobs` lists them."
+        )
+    if matches:
+        return JobRecord.load(matches[0])
+    for path in _paths():
+        with suppress(InputError):
+            if ((record := JobRecord.load(path)).ibm_job_id or "").lower() == wanted:
+                return record
+    raise InputError(f"There is no job {shorten(job_id)} in {_folder()}. `grover jobs` lists them.")
+
+
+def stored_records() -> list[JobRecord]:
+    """Return the readable records, newest first, and warn about each of the others."""
+    records = []
+    for path in _paths():
+        try:
+            records.append(JobRecord.load(path))
+        except InputError as error:
+            warn(f"Skipped a damaged job record. {error}")
+    return sorted(records, key=lambda record: record.created, reverse=True)
+
+
+def _folder() -> Path:
+    home = os.environ.get("GROVER_HOME") or platformdirs.user_data_dir("grover-qiskit", False)
+    return Path(home).expanduser() / "jobs"
+
+
+def _path(job_id: str) -> Path:
+    return _folder() / f"{job_id}.json"
+
+
+def _paths() -> list[Path]:
+    return sorted(_folder().glob("[!.]*.json"))

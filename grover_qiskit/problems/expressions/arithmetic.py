@@ -1,0 +1,210 @@
+"""Python's integers as logic. Each result is as wide as its range needs, so nothing overflows."""
+
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+from grover_qiskit.errors import InputError
+from grover_qiskit.problems.limits import MAX_INTEGER_BITS, check_limit
+from grover_qiskit.problems.logic.builder import LogicBuilder
+from grover_qiskit.problems.logic.graph import FALSE, TRUE, Signal
+
+
+class Word(NamedTuple):
+    """An integer from ``low`` to ``high``, lowest bit first; two's complement if ``low < 0``."""
+
+    bits: tuple[Signal, ...]
+    low: int
+    high: int
+
+    @property
+    def sign(self) -> Signal:
+        """The signal that is true when the integer is negative."""
+        return self.bits[-1] if self.low < 0 else FALSE
+
+    @property
+    def is_constant(self) -> bool:
+        """Whether the integer has one possible value."""
+        return self.low == self.high
+
+    def resized(self, width: int) -> tuple[Signal, ...]:
+        """Return the lowest ``width`` bits, extending the sign."""
+        return self.bits[:width] + (self.sign,) * (width - len(self.bits))
+
+
+def constant(value: int) -> Word:
+    """Return the word for a known integer."""
+    return Word(tuple(value >> place & 1 for place in range(_width(value, value))), value, value)
+
+
+def unsigned(bits: Sequence[Signal]) -> Word:
+    """Return the non-negative word with these bits."""
+    return _word(bits, 0, (1 << len(bits)) - 1)
+
+
+def complement(a: Word) -> Word:
+    """Return ``~a``, which is ``-a - 1``."""
+    return _word([bit ^ 1 for bit in (*a.bits, a.sign)], ~a.high, ~a.low)
+
+
+class Arithmetic(LogicBuilder):
+    """A builder that also computes on words. Adding and comparing take one AND for each bit."""
+
+    def add(self, a: Word, b: Word, carry: Signal = FALSE) -> Word:
+        """Return ``a + b + carry``, where the carry is a constant."""
+        low, high = a.low + b.low + carry, a.high + b.high + carry
+        width = _width(low, high)
+        bits = []
+        for left, right in zip(a.resized(width), b.resized(width), strict=True):
+            bits.append(self.parity([left, right, carry]))
+            carry = self.majority(left, right, carry)
+        return _word(bits, low, high)
+
+    def subtract(self, a: Word, b: Word) -> Word:
+        """Return ``a - b``."""
+        return self.add(a, complement(b), TRUE)
+
+    def negate(self, a: Word) -> Word:
+        """Return ``-a``."""
+        return self.subtract(constant(0), a)
+
+    def absolute(self, a: Word) -> Word:
+        """Return ``abs(a)``."""
+        if a.low >= 0:
+            return a
+        return _narrowed(self.select(a.sign, self.negate(a), a), 0, max(-a.low, a.high))
+
+    def multiply(self, a: Word, b: Word) -> Word:
+        """Return ``a * b``, as a sum of shifted copies."""
+        corners = [left * right for left in (a.low, a.high) for right in (b.low, b.high)]
+        if min(corners) == max(corners):
+            return constant(corners[0])
+        _width(min(corners), max(corners))
+        if a.is_constant:
+            a, b = b, a
+        total = constant(0)
+        for place, bit in enumerate(b.bits):
+            if bit != FALSE:
+                row = _shifted(self.select(bit, a, constant(0)), place)
+                is_sign = b.low < 0 and place == len(b.bits) - 1
+                total = self.subtract(total, row) if is_sign else self.add(total, row)
+        return _narrowed(total, min(corners), max(corners))
+
+    def power(self, base: Word, exponent: Word) -> Word:
+        """Return ``base ** exponent`` for a constant exponent, by repeated squaring."""
+        if not exponent.is_constant or exponent.low < 0:
+            raise InputError("The right side of ** must be a constant, 0 or more, as in x ** 2.")
+        result = constant(1)
+        for bit in reversed(exponent.bits):
+            result = self.multiply(result, result)
+            if bit == TRUE:
+                result = self.multiply(result, base)
+        return result
+
+    def divide(self, a: Word, b: Word) -> tuple[Word, Word]:
+        """Return ``divmod(a, b)`` for a constant ``b``, by long division."""
+        if not b.is_constant or b.low == 0:
+            raise InputError("The right side of % and // must be a constant other than 0: x % 3.")
+        divisor = b.low
+        if divisor < 0:
+            quotient, remainder = self.divide(self.negate(a), constant(-divisor))
+            return quotient, self.negate(remainder)
+        if divisor.bit_count() == 1:
+            places = divisor.bit_length() - 1
+            return _shifted(a, -places), unsigned(a.resized(places))
+        if a.low < 0:
+            multiples = -(a.low // divisor)
+            quotient, remainder = self.divide(self.add(a, constant(multiples * divisor)), b)
+            return self.subtract(quotient, constant(multiples)), remainder
+
+        remainder, digits = constant(0), []
+        for bit in reversed(a.bits):
+            partial = _word((bit, *remainder.bits), 0, 2 * remainder.high + 1)
+            reduced = self.subtract(partial, b)
+            digits.append(reduced.sign ^ 1)
+            kept = self.select(reduced.sign, partial, reduced)
+            remainder = _narrowed(kept, 0, min(partial.high, divisor - 1))
+        return _word(digits[::-1], a.low // divisor, a.high // divisor), remainder
+
+    def shift(self, a: Word, amount: Word, direction: int) -> Word:
+        """Return ``a << amount`` for direction 1, and ``a >> amount`` for direction -1."""
+        if amount.low < 0:
+            raise InputError(
+                "The right side of << or >> could be negative. Use a constant or a variable, "
+                "or bound it with abs or %."
+            )
+        if direction > 0:
+            check_limit("bits in an integer", len(a.bits) + amount.high, MAX_INTEGER_BITS)
+        if amount.is_constant:
+            return _shifted(a, direction * amount.low)
+        for place, bit in enumerate(amount.bits):
+            a = self.select(bit, _shifted(a, direction << place), a)
+        return a
+
+    def bitwise(self, operator: str, a: Word, b: Word) -> Word:
+        """Return ``a & b``, ``a | b`` or ``a ^ b``."""
+        gates: dict[str, Callable[[tuple[Signal, Signal]], Signal]]
+        gates = {"&": self.all_of, "|": self.any_of, "^": self.parity}
+        width = max(len(a.bits), len(b.bits))
+        bits = list(map(gates[operator], zip(a.resized(width), b.resized(width), strict=True)))
+        sign = gates[operator]((a.sign, b.sign))
+        return _word([*bits, sign], 0 if sign == FALSE else -1 << width, (1 << width) - 1)
+
+    def select(self, condition: Signal, if_true: Word, if_false: Word) -> Word:
+        """Return ``if_true if condition else if_false``."""
+        if condition in (FALSE, TRUE):
+            return if_true if condition == TRUE else if_false
+        low, high = min(if_true.low, if_false.low), max(if_true.high, if_false.high)
+        width = _width(low, high)
+        pairs = zip(if_true.resized(width), if_false.resized(width), strict=True)
+        return _word([self.choose(condition, *pair) for pair in pairs], low, high)
+
+    def equal(self, a: Word, b: Word) -> Signal:
+        """Return the signal for ``a == b``."""
+        if a.high < b.low or b.high < a.low:
+            return FALSE
+        width = _width(min(a.low, b.low), max(a.high, b.high))
+        pairs = zip(a.resized(width), b.resized(width), strict=True)
+        return self.all_of(self.parity(pair) ^ 1 for pair in pairs)
+
+    def less(self, a: Word, b: Word) -> Signal:
+        """Return the signal for ``a < b``, which is the last borrow of ``a - b``."""
+        if a.high < b.low or a.low >= b.high:
+            return int(a.high < b.low)
+        low = min(a.low, b.low)
+        width = _width(low, max(a.high, b.high))
+        borrow = FALSE
+        for place, (left, right) in enumerate(zip(a.resized(width), b.resized(width), strict=True)):
+            is_sign = low < 0 and place == width - 1
+            borrow = self.majority(left ^ 1 ^ is_sign, right ^ is_sign, borrow)
+        return borrow
+
+
+def _width(low: int, high: int) -> int:
+    """Return how many bits hold every integer from ``low`` to ``high``."""
+    magnitude = max(high, ~low).bit_length()
+    check_limit("bits in an integer", magnitude, MAX_INTEGER_BITS)
+    return magnitude + (low < 0)
+
+
+def _word(bits: Sequence[Signal], low: int, high: int) -> Word:
+    """Return the word with a known range, dropping the bits that the range does not need."""
+    if low == high:
+        return constant(low)
+    kept = tuple(bits[: _width(low, high)])
+    if max(kept) > TRUE:
+        return Word(kept, low, high)
+    value = sum(bit << place for place, bit in enumerate(kept))
+    return constant(value - (kept[-1] << len(kept)) if low < 0 else value)
+
+
+def _narrowed(a: Word, low: int, high: int) -> Word:
+    """Return ``a``, given that its value lies from ``low`` to ``high``."""
+    return _word(a.resized(_width(low, high)), low, high)
+
+
+def _shifted(a: Word, places: int) -> Word:
+    """Shift left by a known number of places, or right if it is negative."""
+    if places >= 0:
+        return _word((FALSE,) * places + a.bits, a.low << places, a.high << places)
+    dropped = min(-places, len(a.bits))
+    return _word((*a.bits[dropped:], a.sign), a.low >> dropped, a.high >> dropped)

@@ -1,0 +1,108 @@
+"""An expression as a flat list of steps, which parsing and tracing both produce.
+
+A value used twice is computed by one step, so a program stays small where its text would double
+with every line of a traced function.
+"""
+
+from typing import NamedTuple
+
+from grover_qiskit.errors import InputError, shorten
+from grover_qiskit.problems.limits import MAX_INTEGER_BITS, MAX_STEPS, check_limit
+
+COMPARISONS = ("==", "!=", "<", "<=", ">", ">=")
+BITWISE = ("&", "|", "^")
+UNARY = ("negate", "plus", "~", "not", "abs")
+BINARY = (*COMPARISONS, *BITWISE, "+", "-", "*", "//", "%", "**", "<<", ">>", "and", "or", "xor")
+
+
+class Call(NamedTuple):
+    """An operator applied to earlier steps, which are named by position."""
+
+    operator: str
+    operands: tuple[int, ...]
+
+
+# A step is a variable's name, a number or an operation. The last step is the program's value.
+ProgramStep = str | int | Call
+Program = tuple[ProgramStep, ...]
+
+
+class ProgramWriter:
+    """Collects steps, sharing equal ones. Each method returns the position of its result."""
+
+    def __init__(self) -> None:
+        self._positions: dict[ProgramStep, int] = {}
+
+    def write(self, step: ProgramStep) -> int:
+        """Add one step."""
+        if isinstance(step, int):
+            check_limit("bits in an integer", step.bit_length(), MAX_INTEGER_BITS)
+        position = self._positions.setdefault(step, len(self._positions))
+        check_limit("operations in an expression", len(self._positions), MAX_STEPS)
+        return position
+
+    def apply(self, operator: str, *operands: int) -> int:
+        """Add an operation."""
+        return self.write(Call(operator, operands))
+
+    def include(self, program: Program) -> int:
+        """Add a whole program."""
+        moved: list[int] = []
+        for step in program:
+            if isinstance(step, Call):
+                moved.append(self.apply(step.operator, *(moved[old] for old in step.operands)))
+            else:
+                moved.append(self.write(step))
+        return moved[-1]
+
+    def finish(self, result: int) -> Program:
+        """Return the steps that ``result`` depends on."""
+        steps = list(self._positions)
+        needed = {result}
+        for position in reversed(range(result + 1)):
+            step = steps[position]
+            if position in needed and isinstance(step, Call):
+                needed.update(step.operands)
+        moved = {old: new for new, old in enumerate(sorted(needed))}
+        return tuple(
+            Call(step.operator, tuple(moved[old] for old in step.operands))
+            if isinstance(step, Call)
+            else step
+            for step in (steps[old] for old in moved)
+        )
+
+
+def names_in(program: Program) -> list[str]:
+    """Return the variables that a program reads."""
+    return [step for step in program if isinstance(step, str)]
+
+
+def program_to_json(program: Program) -> list[object]:
+    """Return the steps as JSON values, such as ``["x", 3, ["<", 0, 1]]`` for ``x < 3``."""
+    return [[step.operator, *step.operands] if isinstance(step, Call) else step for step in program]
+
+
+def program_from_json(data: object) -> Program:
+    """Rebuild what :func:`program_to_json` returned, checking every step."""
+    if not isinstance(data, list) or not data:
+        raise InputError(f"steps must be a list that is not empty, got {shorten(data)}.")
+    steps: list[ProgramStep] = []
+    for step in data:
+        if type(step) in (str, int):
+            steps.append(step)
+        elif isinstance(step, list) and step and _is_operation(step[0], step[1:], len(steps)):
+            steps.append(Call(step[0], tuple(step[1:])))
+        else:
+            raise InputError(
+                f"Step {len(steps)} must be a name, a number or an operator on earlier steps, "
+                f"got {shorten(step)}."
+            )
+    writer = ProgramWriter()
+    return writer.finish(writer.include(tuple(steps)))
+
+
+def _is_operation(operator: object, operands: list[object], position: int) -> bool:
+    operators = {1: UNARY, 2: BINARY}.get(len(operands), ())
+    return (operator == "all_different" or operator in operators) and all(
+        type(operand) is int and 0 <= operand < position for operand in operands
+    )

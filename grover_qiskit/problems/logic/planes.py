@@ -1,0 +1,79 @@
+"""Evaluating logic on many inputs at once. A plane is an ``int`` with one bit for each input."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from grover_qiskit.problems.logic.graph import Logic
+
+MAX_ENUMERATED_QUBITS = 28
+
+# Python stores 30 bits in 4 bytes, so this many bits take 64 MB.
+_BUDGET_BITS = 480_000_000
+# Longer planes fall out of the processor's cache and are no faster.
+_MAX_BLOCK_QUBITS = 18
+
+
+def input_blocks(num_inputs: int, num_wires: int) -> Iterator[tuple[int, int, list[int]]]:
+    """Yield ``(first_state, block_size, planes)`` for blocks that cover every state, in order.
+
+    Bit j of ``planes[i]`` is bit i of ``first_state + j``. Each block has a list of its own.
+
+    Args:
+        num_inputs: Bits in a state.
+        num_wires: How many planes the caller holds at once; they stay within about 64 MB.
+
+    Example:
+        >>> [(first, size, [bin(p) for p in planes]) for first, size, planes in input_blocks(2, 5)]
+        [(0, 4, ['0b1010', '0b1100'])]
+    """
+    affordable = max(1, _BUDGET_BITS // max(1, num_wires)).bit_length() - 1
+    block_qubits = min(num_inputs, affordable, _MAX_BLOCK_QUBITS)
+    varying: list[int] = []
+    for qubit in range(block_qubits):
+        half = 1 << qubit
+        varying = [plane | plane << half for plane in varying]
+        varying.append(((1 << half) - 1) << half)
+
+    block_size = 1 << block_qubits
+    ones = (1 << block_size) - 1
+    for first_state in range(0, 1 << num_inputs, block_size):
+        fixed = [
+            ones if first_state >> qubit & 1 else 0 for qubit in range(block_qubits, num_inputs)
+        ]
+        yield first_state, block_size, varying + fixed
+
+
+def evaluate(logic: Logic, planes: Sequence[int], block_size: int) -> int:
+    """Return the plane of the output, given the plane of each input."""
+    ones = (1 << block_size) - 1
+    values = [0, *planes]
+    for kind, operands in logic.gates:
+        if kind == "and":
+            # Gathering the negated operands saves complementing each of them.
+            required, forbidden = ones, 0
+            for signal in operands:
+                if signal & 1:
+                    forbidden |= values[signal >> 1]
+                else:
+                    required &= values[signal >> 1]
+            values.append(required & (forbidden ^ ones) if forbidden else required)
+        else:
+            parity = 0
+            for signal in operands:
+                parity ^= values[signal >> 1] ^ ones if signal & 1 else values[signal >> 1]
+            values.append(parity)
+    output = values[logic.output >> 1]
+    return output ^ ones if logic.output & 1 else output
+
+
+def set_bits(plane: int) -> list[int]:
+    """Return the positions of a plane's ones, lowest first.
+
+    >>> set_bits(0b100110)
+    [1, 2, 5]
+    """
+    packed = np.frombuffer(plane.to_bytes((plane.bit_length() + 7) // 8, "little"), np.uint8)
+    bits = np.unpackbits(packed, bitorder="little").view(np.bool_)
+    positions: list[int] = np.flatnonzero(bits).tolist()
+    return positions

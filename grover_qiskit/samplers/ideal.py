@@ -1,0 +1,55 @@
+"""Counts without noise."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from functools import cached_property
+from typing import Any
+
+from qiskit import QuantumCircuit
+from qiskit_aer import AerSimulator
+
+from grover_qiskit.circuits.search import GroverSearch
+from grover_qiskit.devices.loss import ErrorBudget
+from grover_qiskit.samplers.compiled import Compiled
+from grover_qiskit.samplers.sampler import Counts, Sampler, Samples
+from grover_qiskit.samplers.simulation import Simulation
+
+
+class IdealSampler(Sampler):
+    """Aer, or any other simulator that has neither errors nor a coupling map."""
+
+    has_chip = False
+
+    @cached_property
+    def name(self) -> str:
+        return "aer" if isinstance(self.backend, AerSimulator) else str(self.backend.name)
+
+    def lower(self, circuit: QuantumCircuit) -> QuantumCircuit:
+        return circuit
+
+    def loss(self, circuit: QuantumCircuit) -> ErrorBudget:
+        return ErrorBudget(gates=0.0, readout=0.0)
+
+    def qpu_seconds(self, durations: Iterable[float], shots: int) -> float:
+        return 0.0
+
+    def local_seconds(self, search: GroverSearch) -> float:
+        return Simulation(search, 1).seconds
+
+    def sample(
+        self, circuits: Sequence[Compiled], shots: int, context: Mapping[str, Any]
+    ) -> Samples:
+        if not isinstance(self.backend, AerSimulator):
+            counts = [self._run(each.circuit, shots) for each in circuits]
+            return Samples(counts, f"the simulator {self.name}")
+        simulations = [Simulation(each.search, shots) for each in circuits]
+        counts = [each.sample(self._draw_seed(), self.access.progress) for each in simulations]
+        return Samples(counts, simulations[-1].description)
+
+    def _run(self, circuit: QuantumCircuit, shots: int) -> Counts:
+        job = self.backend.run(
+            super().lower(circuit), shots=shots, seed_simulator=self._draw_seed()
+        )
+        return dict(job.result().get_counts())
+
+    def _draw_seed(self) -> int:
+        return int(self.generator.integers(2**31))

@@ -1,0 +1,143 @@
+"""Backends by name: the ideal simulator, IBM's snapshots and IBM's devices."""
+
+import functools
+import warnings
+from typing import TYPE_CHECKING, Any
+
+from qiskit.providers import BackendV2
+from qiskit_aer import AerSimulator
+
+from grover_qiskit.errors import InputError, TooLargeError, shorten, suggestion, whole_number
+from grover_qiskit.ibm.account import (
+    connect,
+    find_device,
+    is_batch,
+    is_client_object,
+    least_busy_device,
+    list_devices,
+)
+from grover_qiskit.ibm.client_errors import NoAccountError, client_errors
+from grover_qiskit.records import Record
+
+if TYPE_CHECKING:
+    from qiskit_ibm_runtime import Batch, QiskitRuntimeService
+
+
+_MIN_LISTED_QUBITS = 100
+
+
+class BackendInfo(Record):
+    """One row of the list of backends. A snapshot has no queue, so its length is ``None``."""
+
+    name: str
+    num_qubits: int
+    processor: str
+    queue_length: int | None
+    online: bool
+    simulated: bool
+
+
+def get_backend(
+    backend: "str | BackendV2 | Batch",
+    *,
+    service: "QiskitRuntimeService | None" = None,
+    instance: str | None = None,
+    min_qubits: int = 1,
+) -> BackendV2:
+    """Return the backend that a name stands for.
+
+    Args:
+        backend: ``aer``, a snapshot such as ``fake_kingston``, a device such as ``ibm_kingston``,
+            or ``least_busy``. A backend is returned as it is, and a ``Batch`` gives its own.
+        service: The account to use, in place of the saved one or the environment variables.
+        instance: Name or CRN of an IBM instance. Without one here or in the account, only free
+            instances are used.
+        min_qubits: The fewest qubits that a named snapshot or device may have.
+
+    Example:
+        >>> get_backend("aer").name
+        'aer_simulator'
+    """
+    if isinstance(backend, BackendV2):
+        return backend
+    if is_batch(backend):
+        from qiskit_ibm_runtime.executor_sampler import Sampler
+
+        return Sampler(mode=backend).backend()
+    if is_client_object(backend, "Session"):
+        raise InputError("A Session is billed while it idles. Pass a Batch or a backend instead.")
+    if not isinstance(backend, str):
+        raise InputError(f"backend must be a name, a BackendV2 or a Batch, got {shorten(backend)}.")
+    min_qubits = whole_number("min_qubits", min_qubits, minimum=1)
+    name = backend.strip().lower()
+    if name == "aer":
+        return AerSimulator()
+    if name == "least_busy":
+        return least_busy_device(connect(service), instance=instance, min_qubits=min_qubits)
+    if name.startswith("ibm_"):
+        found = find_device(connect(service), name, instance=instance)
+    elif name in _snapshot_classes():
+        found = _snapshot(name)
+    else:
+        known = ["aer", "least_busy", *_snapshot_classes()]
+        raise InputError(
+            f"There is no backend {shorten(backend)}.{suggestion(name, known)} Use aer, a snapshot "
+            "such as fake_kingston, a device such as ibm_kingston, or least_busy."
+        )
+    if found.num_qubits < min_qubits:
+        raise TooLargeError(
+            f"{name} has {found.num_qubits} qubits and {min_qubits} are needed. "
+            "Choose a larger one from `grover backends`."
+        )
+    return found
+
+
+def list_backends(
+    *, service: "QiskitRuntimeService | None" = None, instance: str | None = None
+) -> list[BackendInfo]:
+    """List the account's devices by name, or without an account the snapshots of 100+ qubits."""
+    try:
+        service = connect(service)
+    except NoAccountError:
+        if instance is not None:
+            raise
+        snapshots = [_describe(_snapshot(name)) for name in sorted(_snapshot_classes())]
+        return [info for info in snapshots if info.num_qubits >= _MIN_LISTED_QUBITS]
+    devices = list_devices(service, instance=instance)
+    with client_errors("read the devices' queues", service):
+        return sorted(map(_describe, devices), key=lambda info: info.name)
+
+
+@functools.cache
+def _snapshot_classes() -> dict[str, Any]:
+    from qiskit_ibm_runtime import fake_provider
+
+    return {
+        member.backend_name: member
+        for member in vars(fake_provider).values()
+        if isinstance(member, type) and hasattr(member, "backend_name")
+    }
+
+
+@functools.cache
+def _snapshot(name: str) -> BackendV2:
+    with warnings.catch_warnings():
+        # Listing the snapshots should not repeat that one of them is synthetic.
+        warnings.filterwarnings("ignore", message="Properties of fake_nighthawk")
+        return _snapshot_classes()[name]()
+
+
+def _describe(backend: BackendV2) -> BackendInfo:
+    configuration = backend.configuration()
+    processor = getattr(configuration, "processor_type", None) or {}
+    revision = f" r{processor['revision']}" if "revision" in processor else ""
+    status = backend.status()
+    simulated = not is_client_object(backend, "IBMBackend")
+    return BackendInfo(
+        name=backend.name,
+        num_qubits=configuration.n_qubits,
+        processor=processor.get("family", "unknown") + revision,
+        queue_length=None if simulated else status.pending_jobs,
+        online=status.operational and status.status_msg == "active",
+        simulated=simulated,
+    )

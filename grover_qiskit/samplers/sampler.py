@@ -1,0 +1,113 @@
+"""The one interface through which every workflow gets counts."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, ClassVar, NamedTuple
+
+import numpy as np
+from qiskit import QuantumCircuit
+from qiskit.providers import BackendV2
+
+from grover_qiskit.circuits.search import GroverSearch
+from grover_qiskit.devices.loss import ErrorBudget, measure_loss
+from grover_qiskit.devices.options import DeviceOptions
+from grover_qiskit.devices.timing import qpu_seconds
+from grover_qiskit.ibm.store import JobRecord, store_finished
+from grover_qiskit.ibm.waiting import fetch_job
+from grover_qiskit.samplers.compiled import Compiled
+from grover_qiskit.transpiler.compile import compile_circuit
+
+Counts = dict[str, int]
+# Called with the work done so far and the work in all.
+Progress = Callable[[int, int], object]
+
+
+@dataclass(frozen=True)
+class Access:
+    """The options that reach an account or the user, and are never stored."""
+
+    service: Any = None
+    instance: str | None = None
+    batch: Any = None
+    force: bool = False
+    confirm: Callable[[Any], bool] | None = None
+    progress: Progress | None = None
+    on_status: Callable[[str], object] | None = None
+
+
+class Samples(NamedTuple):
+    """Counts for each circuit, how they were obtained, and the job that holds them if one does."""
+
+    counts: list[Counts]
+    source: str
+    job: JobRecord | None = None
+
+
+class Sampler(ABC):
+    """One backend with its options. It compiles searches, and turns them into counts."""
+
+    # Whether circuits are placed on qubits that have errors.
+    has_chip: ClassVar[bool] = True
+    # Whether jobs wait in a queue and cost QPU time.
+    is_remote: ClassVar[bool] = False
+
+    def __init__(
+        self, backend: BackendV2, options: DeviceOptions, seed: int | None, access: Access
+    ) -> None:
+        self.backend, self.options, self.seed, self.access = backend, options, seed, access
+        self.generator = np.random.default_rng(seed)
+        self._compiled: dict[tuple[GroverSearch, bool], Compiled] = {}
+
+    @cached_property
+    def name(self) -> str:
+        """The name that results carry."""
+        return str(self.backend.name)
+
+    def compile(self, search: GroverSearch, *, measure_ancillas: bool = False) -> Compiled:
+        """Return the search for this backend. Its gates are lowered when they are first needed."""
+        compiled = Compiled(search, self.lower, self, measure_ancillas)
+        return self._compiled.setdefault((search, measure_ancillas), compiled)
+
+    def lower(self, circuit: QuantumCircuit) -> QuantumCircuit:
+        """Return a circuit in the backend's gates."""
+        return compile_circuit(circuit, self.backend.target, self.seed)
+
+    def loss(self, circuit: QuantumCircuit) -> ErrorBudget:
+        """Return what a lowered circuit loses by the calibration."""
+        return measure_loss(circuit, self.backend)
+
+    def qpu_seconds(self, durations: Iterable[float], shots: int) -> float:
+        """Return what the chip would charge for circuits of these durations."""
+        return qpu_seconds(durations, shots, self.backend)
+
+    def readout_error(self, qubit: int) -> tuple[float, float]:
+        """Return the chances of reading 1 for 0, and 0 for 1."""
+        error = getattr(self.backend.target["measure"].get((qubit,)), "error", None) or 0.0
+        return error, error
+
+    def local_seconds(self, search: GroverSearch) -> float:
+        """Return how long one shot takes here, or infinity if only compiling would tell."""
+        return math.inf
+
+    @abstractmethod
+    def sample(
+        self, circuits: Sequence[Compiled], shots: int, context: Mapping[str, Any]
+    ) -> Samples:
+        """Return the counts. Where they need a job, ``context`` is stored with it."""
+
+    def submit(
+        self, circuits: Sequence[Compiled], shots: int, context: Mapping[str, Any]
+    ) -> JobRecord:
+        """Store a job and return it. On a simulator it is done already."""
+        counts, source, _ = self.sample(circuits, shots, context)
+        context = {**context, "source": source}
+        return store_finished(self.name, counts, shots=shots, options=self.options, context=context)
+
+    def wait(self, job: JobRecord) -> Samples:
+        """Return a job's counts, once it has them."""
+        service = self.access.service or getattr(self.backend, "service", None)
+        job = fetch_job(job.id, on_status=self.access.on_status, service=service)
+        return Samples(job.counts or [], job.context["source"], job)

@@ -1,0 +1,1 @@
+"""Counts from this machine, for circuits that are ready to run."""

@@ -1,0 +1,135 @@
+"""A snapshot's noise, for the qubits that a circuit uses.
+
+The channels are those of Aer's ``NoiseModel.from_backend``: depolarizing, then relaxation, which
+together have the calibrated error. Aer builds them as thousands of small circuits for the whole
+chip, which takes seconds. Here each is a few matrices, and only those in use are built.
+"""
+
+import functools
+import math
+
+import numpy as np
+from qiskit import QuantumCircuit
+from qiskit.circuit import Gate
+from qiskit.circuit.library import IGate, XGate
+from qiskit.quantum_info import Kraus, SuperOp, average_gate_fidelity
+from qiskit.transpiler import PassManager, Target
+from qiskit.transpiler.passes import ALAPScheduleAnalysis, PadDelay, PadDynamicalDecoupling
+from qiskit.utils import apply_prefix
+from qiskit_aer.noise import NoiseModel, QuantumError, ReadoutError
+
+from grover_qiskit.devices.isa import count_placements, used_qubits
+from grover_qiskit.internals import append_unchecked
+
+_Lifetimes = tuple[float, float]
+
+
+def schedule(circuit: QuantumCircuit, target: Target, *, decouple: bool) -> QuantumCircuit:
+    """Make idle time explicit as delays, with pairs of X gates among them if ``decouple``."""
+    padding = (
+        PadDynamicalDecoupling(
+            dd_sequence=[XGate(), XGate()],
+            qubits=used_qubits(count_placements(circuit)),
+            target=target,
+        )
+        if decouple
+        else PadDelay(target=target)
+    )
+    return PassManager([ALAPScheduleAnalysis(target=target), padding]).run(circuit)
+
+
+def with_noise(circuit: QuantumCircuit, target: Target) -> tuple[QuantumCircuit, NoiseModel]:
+    """Return the circuit on its used qubits alone, and the noise model for that numbering."""
+    placements = count_placements(circuit)
+    position = {qubit: index for index, qubit in enumerate(used_qubits(placements))}
+    model = NoiseModel(basis_gates=["id", *{name for name, _ in placements}])
+    for name, qubits in placements:
+        properties = target[name].get(qubits)
+        if name == "delay" or properties is None:
+            continue
+        place = [position[qubit] for qubit in qubits]
+        if name == "measure":
+            if flip := properties.error:
+                model.add_readout_error(ReadoutError([[1 - flip, flip], [flip, 1 - flip]]), place)
+            continue
+        error = properties.error if isinstance(target.operation_from_name(name), Gate) else 0.0
+        if error or properties.duration:
+            lifetimes = tuple(_lifetimes(target, qubit) for qubit in qubits)
+            channel = _channel(error or 0.0, properties.duration or 0.0, lifetimes)
+            model.add_quantum_error(channel, name, place)
+    return _narrow(circuit, position, target, model), model
+
+
+def _narrow(
+    circuit: QuantumCircuit, position: dict[int, int], target: Target, model: NoiseModel
+) -> QuantumCircuit:
+    """Drop unused qubits, and turn each delay into an identity whose decay joins ``model``."""
+    narrow = QuantumCircuit(len(position))
+    narrow.add_bits(circuit.clbits)
+    for register in circuit.cregs:
+        narrow.add_register(register)
+    for variable in circuit.iter_declared_vars():
+        narrow.add_uninitialized_var(variable)
+    physical = {bit: index for index, bit in enumerate(circuit.qubits)}
+    moved = {circuit.qubits[qubit]: narrow.qubits[index] for qubit, index in position.items()}
+    # Decay after a qubit's last operation changes no count, but would stop Aer from drawing all
+    # the shots from one final state.
+    last_use = {
+        bit: step
+        for step, instruction in enumerate(circuit.data)
+        if instruction.name not in ("barrier", "delay")
+        for bit in instruction.qubits
+    }
+    waits: dict[tuple[int, float], IGate] = {}
+    for step, instruction in enumerate(circuit.data):
+        if instruction.name == "barrier":
+            continue
+        if instruction.name == "delay":
+            if last_use.get(instruction.qubits[0], -1) < step:
+                continue
+            qubit, delay = physical[instruction.qubits[0]], instruction.operation
+            seconds = (
+                delay.duration * target.dt
+                if delay.unit == "dt"
+                else apply_prefix(delay.duration, delay.unit)
+            )
+            if (qubit, seconds) not in waits:
+                wait = waits[qubit, seconds] = IGate(label=f"wait{len(waits)}")
+                decay = _channel(0.0, seconds, (_lifetimes(target, qubit),))
+                model.add_quantum_error(decay, wait.label, [position[qubit]])
+            instruction = instruction.replace(operation=waits[qubit, seconds], params=[])
+        append_unchecked(
+            narrow, instruction.replace(qubits=[moved[bit] for bit in instruction.qubits])
+        )
+    return narrow
+
+
+def _lifetimes(target: Target, qubit: int) -> _Lifetimes:
+    properties = target.qubit_properties[qubit] if target.qubit_properties else None
+    t1 = getattr(properties, "t1", None) or math.inf
+    t2 = getattr(properties, "t2", None) or math.inf
+    # T1 and T2 are measured at different times, and can break the physical bound.
+    return t1, min(t2, 2 * t1)
+
+
+def _relaxation(seconds: float, t1: float, t2: float) -> SuperOp:
+    excited, coherent = math.exp(-seconds / t1), math.exp(-seconds / t2)
+    matrix = np.diag([1, coherent, coherent, excited])
+    matrix[0, 3] = 1 - excited
+    return SuperOp(matrix)
+
+
+@functools.lru_cache(maxsize=4096)
+def _channel(error: float, seconds: float, lifetimes: tuple[_Lifetimes, ...]) -> QuantumError:
+    channel = functools.reduce(SuperOp.expand, (_relaxation(seconds, *pair) for pair in lifetimes))
+    size = 2 ** len(lifetimes)
+    fidelity = average_gate_fidelity(channel)
+    if error > 1 - fidelity and size * fidelity > 1:
+        unexplained = min(error, size / (size + 1)) - (1 - fidelity)
+        strength = min(size * unexplained / (size * fidelity - 1), size**2 / (size**2 - 1))
+        identity = np.eye(size).ravel()
+        mixing = (1 - strength) * np.eye(size**2) + strength * np.outer(identity, identity) / size
+        channel = SuperOp(mixing).compose(channel)
+    # Aer tries the operators in order, so the likeliest goes first.
+    operators = sorted(Kraus(channel).data, key=lambda matrix: -np.linalg.norm(matrix))
+    return QuantumError(Kraus(operators))

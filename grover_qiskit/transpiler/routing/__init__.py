@@ -1,0 +1,1 @@
+"""Oracles that compute: the computing half is routed, and its mirror undoes the routing too."""

@@ -1,0 +1,1 @@
+"""Multi-controlled phases as one AND tree, grown on the chip's own graph."""

@@ -1,0 +1,54 @@
+"""The last stage alone, for counts that were obtained elsewhere."""
+
+import os
+from typing import Any
+
+from qiskit import QuantumCircuit
+
+from grover_qiskit.analysis.counts import data_counts, read_counts
+from grover_qiskit.circuits.search import Reflections
+from grover_qiskit.problems.problem import Problem
+from grover_qiskit.workflows.options import RunOptions, split_options
+from grover_qiskit.workflows.prediction import predict
+from grover_qiskit.workflows.result import Result, judge_counts
+
+
+def compare(
+    problem: Problem,
+    counts: Any,
+    *,
+    iterations: int | None = None,
+    method: str = "standard",
+    state_preparation: QuantumCircuit | None = None,
+    num_solutions: int | None = None,
+    initial_probability: float | None = None,
+    min_solutions: int | None = None,
+    failure: float | None = None,
+) -> Result:
+    """Judge counts that were obtained anywhere.
+
+    Args:
+        problem: What was searched.
+        counts: A mapping, a Qiskit ``BitArray``, or the path of a JSON or CSV file.
+        iterations: Oracle calls in each shot. By default, the best number is assumed.
+
+    The other arguments say how the circuit was built, as for :func:`grover_circuit`.
+    """
+    reflections = Reflections.of(problem, state_preparation)
+    counts = read_counts(counts) if isinstance(counts, str | os.PathLike) else counts
+    counts = data_counts(counts, problem.num_qubits)
+    settings, _ = split_options(
+        {},
+        RunOptions,
+        iterations=iterations,
+        method=method,
+        num_solutions=num_solutions,
+        initial_probability=initial_probability,
+        min_solutions=min_solutions,
+        failure=failure,
+    )
+    settings = settings.model_copy(update={"shots": sum(counts.values())})
+    prediction = predict(reflections, settings)[1]
+    return judge_counts(
+        problem, prediction, counts, backend="external", source="the user", settings=settings
+    )

@@ -1,0 +1,131 @@
+"""Everything that can be known about a run before it is made, as a plain record."""
+
+from fractions import Fraction
+
+from grover_qiskit.analysis.forecast import Forecast, forecast_from, shots_to_detect
+from grover_qiskit.circuits.search import GroverSearch
+from grover_qiskit.devices.cost import CircuitCost
+from grover_qiskit.devices.isa import measured_qubits, unmeasured_qubits
+from grover_qiskit.devices.loss import ErrorBudget
+from grover_qiskit.records import amount, counted, rate, seconds
+from grover_qiskit.samplers.compiled import Compiled
+from grover_qiskit.theory import Schedule, best_iterations
+from grover_qiskit.workflows.options import Settings
+from grover_qiskit.workflows.prediction import Prediction
+
+_MAX_STEPS_CONSIDERED = 400
+
+TABLE_NOTE = "The table oracle lists solutions that were found classically."
+
+
+class PlanRecord(Prediction):
+    """A prediction with the cost and forecast on one backend: what a job stores of a ``Plan``."""
+
+    backend: str
+    shots: int
+    cost: CircuitCost
+    extrapolated: bool
+    forecast: Forecast
+    best_iterations: int
+    shots_needed: int | None
+    qpu_seconds: float
+    layout: list[int] | None
+    ancilla_qubits: list[int] | None
+    readout_errors: list[tuple[float, float]] | None
+    settings: Settings
+
+    @property
+    def detectable(self) -> bool:
+        """Whether the shots are enough to tell the forecast from chance."""
+        return self.shots_needed is not None and self.shots_needed <= self.shots
+
+    def objection(self) -> str | None:
+        """Return why this run would be a waste of QPU time, or ``None``."""
+        if self.detectable:
+            return None
+        remedy = "Use a smaller problem."
+        if self.shots_needed is not None and self.shots_needed <= 100_000:
+            remedy = f"Use {self.shots_needed:,} shots or more."
+        if self.predicted == self.noise_rate:
+            remedy = "It would be chance without noise too."
+        if self.best_iterations not in (0, self.iterations):
+            remedy = f"Try {counted(self.best_iterations, 'iteration')}, the best count here."
+        return (
+            f"On {self.backend} this run is forecast to succeed at {rate(self.forecast.expected)}, "
+            f"which {self.shots:,} shots cannot tell from chance, {rate(self.noise_rate)}. "
+            f"{remedy}"
+        )
+
+    def summary(self) -> list[tuple[str, str]]:
+        rows = [
+            *self._heading(),
+            ("backend", self.backend),
+            ("ideal success", rate(self.predicted)),
+        ]
+        if self.layout is not None:
+            return rows + self.cost.summary() + self.forecast.summary() + self._advice()
+        # Wide gates are still whole, so "0 two-qubit gates" would read as a bargain.
+        cost = [row for row in self.cost.summary() if not row[0].startswith("two-qubit")]
+        return rows + cost + self._advice()
+
+    def _advice(self) -> list[tuple[str, str]]:
+        """Return the rows that say what the forecast means for a run."""
+        notes = ["The cost is scaled up from one iteration."] if self.extrapolated else []
+        if self.settings.oracle == "table":
+            notes.append(TABLE_NOTE)
+        if self.layout is None:
+            notes.append("These are untranspiled gates. Name a chip, such as fake_kingston.")
+            return [("note", note) for note in notes]
+        needed = "no number is enough" if self.shots_needed is None else amount(self.shots_needed)
+        return [
+            ("best iterations here", amount(self.best_iterations)),
+            ("shots to beat chance", needed),
+            ("QPU time", f"about {seconds(self.qpu_seconds)} for {self.shots:,} shots"),
+            *(("note", note) for note in filter(None, [*notes, self.objection()])),
+        ]
+
+
+def forecast_run(compiled: Compiled, prediction: Prediction, settings: Settings) -> PlanRecord:
+    """Forecast a compiled search."""
+    sampler, search = compiled.sampler, compiled.search
+    share = search.reflections.share(prediction.num_solutions, settings.initial_probability)
+    expected = forecast_from(
+        compiled.loss, ideal=prediction.predicted, chance=prediction.noise_rate
+    )
+    best, layout, ancillas, readout = best_iterations(share), None, None, None
+    if sampler.has_chip:
+        layout, ancillas = measured_qubits(compiled.measured), unmeasured_qubits(compiled.measured)
+        readout = [sampler.readout_error(qubit) for qubit in layout]
+        if best:
+            step = compiled.loss.gates / min(max(1, prediction.iterations), 10**30)
+            if not prediction.iterations:
+                step = sampler.compile(GroverSearch(search.reflections, Schedule(1))).loss.gates
+            best = _best_with_noise(share, ErrorBudget(step, compiled.loss.readout), prediction)
+    return PlanRecord(
+        **dict(prediction),
+        backend=sampler.name,
+        shots=settings.shots,
+        cost=compiled.cost,
+        extrapolated=compiled.is_extrapolated,
+        forecast=expected,
+        best_iterations=best,
+        shots_needed=shots_to_detect(expected.expected, prediction.noise_rate),
+        qpu_seconds=sampler.qpu_seconds([compiled.cost.duration or 0], settings.shots),
+        layout=layout,
+        ancilla_qubits=ancillas,
+        readout_errors=readout,
+        settings=settings,
+    )
+
+
+def _best_with_noise(share: Fraction, step: ErrorBudget, prediction: Prediction) -> int:
+    def expected(steps: int) -> float:
+        budget = ErrorBudget(step.gates * steps, step.readout)
+        ideal = Schedule(steps).success(share)
+        return forecast_from(budget, ideal=ideal, chance=prediction.noise_rate).expected
+
+    if not step.gates:
+        return best_iterations(share)
+    # The signal grows as k² e^{−loss k} at most, which peaks at 2/loss.
+    last = min(best_iterations(share), int(2 / step.gates) + 1)
+    return max(range(0, last + 1, 1 + last // _MAX_STEPS_CONSIDERED), key=expected)

@@ -1,0 +1,54 @@
+"""List the backends, and rank them for a problem."""
+
+from typing import Any
+
+from grover_qiskit.analysis.forecast import Forecast
+from grover_qiskit.errors import GroverError
+from grover_qiskit.problems import Problem
+from grover_qiskit.samplers.names import BackendInfo, list_backends
+from grover_qiskit.workflows.plan import plan
+
+
+class BackendChoice(BackendInfo):
+    """A backend, with a problem's forecast on it, or the ``reason`` why there is none."""
+
+    forecast: Forecast | None = None
+    two_qubit_gates: int | None = None
+    reason: str | None = None
+
+
+def backends(
+    problem: Problem | None = None,
+    *,
+    iterations: int | None = None,
+    service: Any = None,
+    instance: str | None = None,
+) -> list[BackendChoice]:
+    """Return the account's devices with their queues, or the snapshots if there is no account.
+
+    Given a problem, the one with the best forecast comes first.
+    """
+    choices = [BackendChoice(**dict(i)) for i in list_backends(service=service, instance=instance)]
+    if problem is None:
+        return choices
+    # A fault of the problem's own is raised here, and not blamed on each backend.
+    ideal = plan(problem, iterations=iterations)
+
+    def with_forecast(choice: BackendChoice) -> BackendChoice:
+        try:
+            planned = plan(
+                problem,
+                choice.name,
+                iterations=ideal.iterations,
+                num_solutions=ideal.num_solutions,
+                service=service,
+                instance=instance,
+            )
+        except GroverError as error:
+            return choice.model_copy(update={"reason": str(error)})
+        found = {"forecast": planned.forecast, "two_qubit_gates": planned.cost.two_qubit_gates}
+        return choice.model_copy(update=found)
+
+    return sorted(
+        map(with_forecast, choices), key=lambda c: -c.forecast.expected if c.forecast else 1
+    )

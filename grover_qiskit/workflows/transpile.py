@@ -1,0 +1,49 @@
+"""``transpile_for`` and ``circuit_cost``, with backends by name."""
+
+from typing import Any
+
+from qiskit import QuantumCircuit
+
+from grover_qiskit.devices import cost
+from grover_qiskit.errors import InputError, shorten, warn
+from grover_qiskit.samplers.names import get_backend
+from grover_qiskit.transpiler.compile import compile_circuit
+
+
+def transpile_for(
+    circuit: QuantumCircuit, backend: Any, *, seed: int | None = None
+) -> QuantumCircuit:
+    """Return the circuit in a backend's gates, with ``layout`` set and the same classical bits.
+
+    Multi-controlled phases become AND trees on the chip, and idle qubits serve as ancillas. Any
+    other circuit gets Qiskit's ``optimization_level=3``. Dead qubits and couplers are avoided.
+
+    Args:
+        circuit: Any circuit. One that measures is taken to start from |0…0⟩.
+        backend: A ``BackendV2``, or a name such as ``fake_kingston`` or ``ibm_kingston``.
+        seed: For the randomised searches. The same seed, or none, gives the same circuit.
+    """
+    _check_circuit(circuit)
+    return compile_circuit(circuit, get_backend(backend).target, seed)
+
+
+def circuit_cost(circuit: QuantumCircuit, backend: Any = None) -> cost.CircuitCost:
+    """Return the depth, gate counts and qubits of a circuit as it is written.
+
+    With the backend that it was transpiled for, the cost includes its duration.
+    """
+    _check_circuit(circuit)
+    if backend is None:
+        return cost.measure_cost(circuit)
+    target = get_backend(backend).target
+    if foreign := sorted(set(circuit.count_ops()) - {"barrier", *target.operation_names}):
+        warn(f"The backend has no {foreign[0]} gate. For its true cost, call transpile_for first.")
+    return cost.measure_cost(circuit, target)
+
+
+def _check_circuit(circuit: object) -> None:
+    if not isinstance(circuit, QuantumCircuit):
+        raise InputError(
+            f"circuit must be a QuantumCircuit, got {shorten(circuit)}. "
+            "Build one with grover_circuit, or read one with read_qasm."
+        )
