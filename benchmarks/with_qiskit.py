@@ -5,18 +5,8 @@ from functools import partial
 
 from qiskit import QuantumCircuit
 from qiskit.circuit import AncillaRegister, Gate
-from qiskit.circuit.library import (
-    DiagonalGate,
-    MCXGate,
-    RC3XGate,
-    RCCXGate,
-    grover_operator,
-)
-from qiskit.synthesis import (
-    synth_mcx_1_clean_kg24,
-    synth_mcx_2_clean_kg24,
-    synth_mcx_n_clean_m15,
-)
+from qiskit.circuit.library import DiagonalGate, MCXGate, RC3XGate, RCCXGate, grover_operator
+from qiskit.synthesis import synth_mcx_1_clean_kg24, synth_mcx_2_clean_kg24, synth_mcx_n_clean_m15
 from qiskit.transpiler.passes import HLSConfig
 
 import grover_qiskit as gq

@@ -4,6 +4,8 @@ import difflib
 import numbers
 import warnings
 from collections.abc import Iterable
+from itertools import islice
+from typing import Any
 
 
 class GroverError(ValueError):
@@ -81,3 +83,15 @@ def one_of(name: str, value: object, choices: Iterable[str]) -> None:
     choices = list(choices)
     if value not in choices:
         raise InputError(f"{name} must be one of {', '.join(choices)}, got {shorten(value)}.")
+
+
+def listed(name: str, value: object, limit: int) -> list[Any]:
+    """Return an argument that holds one value, or up to ``limit`` of them, as a list."""
+    values = [value]
+    if isinstance(value, Iterable) and not isinstance(value, str | bytes):
+        values = list(islice(value, limit + 1))
+    if not values:
+        raise InputError(f"{name} is empty. Give at least one.")
+    if len(values) > limit:
+        raise TooLargeError(f"{name} may hold at most {limit:,} points. Give fewer.")
+    return values

@@ -6,7 +6,7 @@ import sys
 from grover_qiskit.analysis.forecast import FITTED
 from grover_qiskit.circuits.search import GroverSearch, Reflections
 from grover_qiskit.samplers.sampler import Sampler
-from grover_qiskit.theory import Schedule
+from grover_qiskit.theory.schedules import Schedule
 
 _HOPELESS = 0.02
 

@@ -5,28 +5,22 @@ from collections.abc import Mapping
 from contextlib import suppress
 from typing import Any, ClassVar, Unpack
 
-from pydantic import Field
 from qiskit import QuantumCircuit
 
 from grover_qiskit.algorithms import allowance
+from grover_qiskit.algorithms.outcome import AlgorithmResult
 from grover_qiskit.analysis.likelihood import from_amplified_runs, from_phase_estimation
 from grover_qiskit.analysis.verdict import count_hits
 from grover_qiskit.circuits.oracles.circuit_oracle import restore_problem
 from grover_qiskit.circuits.search import GroverSearch, Reflections
 from grover_qiskit.errors import TooLargeError, one_of, whole_number
-from grover_qiskit.problems import Problem
-from grover_qiskit.records import StoredRecord, amount, library_versions
+from grover_qiskit.problems.problem import Problem
+from grover_qiskit.records import amount
 from grover_qiskit.samplers.sampler import Sampler, Samples
-from grover_qiskit.theory import Schedule
-from grover_qiskit.workflows.build import build_reflections
+from grover_qiskit.theory.schedules import Schedule
+from grover_qiskit.workflows.build import build_reflections, open_sampler
 from grover_qiskit.workflows.consent import get_consent
-from grover_qiskit.workflows.options import (
-    BackendOptions,
-    Seed,
-    Settings,
-    open_sampler,
-    split_options,
-)
+from grover_qiskit.workflows.options import BackendOptions, Seed, Settings, split_options
 
 COUNT_METHODS = ("phase-estimation", "likelihood")
 MAX_COUNTING_BITS = 16
@@ -36,7 +30,7 @@ _QUICK_SECONDS = 10
 _LEAST_USEFUL_CHANCE = 0.2
 
 
-class CountResult(StoredRecord):
+class CountResult(AlgorithmResult):
     """An estimate of M, or of the success chance of a state preparation.
 
     Attributes:
@@ -52,11 +46,6 @@ class CountResult(StoredRecord):
 
     KIND: ClassVar[str] = "count"
 
-    description: str
-    backend: str
-    source: str
-    settings: Settings
-    versions: dict[str, str] = Field(default_factory=library_versions)
     method: str
     quantity: str
     estimate: int | float

@@ -5,7 +5,6 @@ from bisect import bisect
 from typing import Any
 
 from grover_qiskit.analysis.resources import (
-    Tally,
     clean_probability,
     controlled_flip,
     error_for_even_odds,
@@ -14,11 +13,11 @@ from grover_qiskit.analysis.resources import (
 from grover_qiskit.circuits.oracles.choice import choose_oracle
 from grover_qiskit.devices.chip import read_chip
 from grover_qiskit.errors import InputError, TooLargeError, probability, whole_number
-from grover_qiskit.problems import Problem
 from grover_qiskit.problems.limits import MAX_QUBITS
+from grover_qiskit.problems.problem import Problem
 from grover_qiskit.records import Record, amount
 from grover_qiskit.samplers.choice import choose_sampler
-from grover_qiskit.theory import optimal_iterations, success_probability
+from grover_qiskit.theory.standard import optimal_iterations, success_probability
 
 DEFAULT_GATE_ERROR = 0.001
 # The iterations of a 256-bit key fit on a line. JSON always has every digit.
@@ -123,7 +122,7 @@ def estimate_resources(
     solutions = _solutions(problem, notes) if num_solutions is None else num_solutions
     size = {"num_states": states, "num_solutions": solutions}
     iterations = optimal_iterations(**size)
-    total = _whole_search(call, width, iterations)
+    total = call.then(controlled_flip(width - 1)).times(iterations)
     error, capacity = _hardware(backend, gate_error)
     return Resources(
         num_qubits=width,
@@ -156,10 +155,6 @@ def _solutions(problem: Problem | None, notes: list[str]) -> int:
         return 1
 
 
-def _whole_search(call: Tally, width: int, iterations: int) -> Tally:
-    return call.then(controlled_flip(width - 1)).times(iterations)
-
-
 def _hardware(backend: Any, gate_error: float | None) -> tuple[float, int]:
     """Return the gate error to assume, and how many qubits there are."""
     error, capacity = DEFAULT_GATE_ERROR, MAX_QUBITS
@@ -171,7 +166,7 @@ def _hardware(backend: Any, gate_error: float | None) -> tuple[float, int]:
 def _largest(error: float, capacity: int) -> int:
     def fits(width: int) -> bool:
         iterations = optimal_iterations(num_states=2**width, num_solutions=1)
-        total = _whole_search(controlled_flip(width - 1), width, iterations)
+        total = controlled_flip(width - 1).times(2 * iterations)
         return (
             width + total.borrowed <= capacity and clean_probability(total.two_qubit, error) >= 0.5
         )

@@ -4,24 +4,17 @@ import math
 from collections.abc import Mapping
 from typing import Any, ClassVar, Unpack
 
-from pydantic import Field
-
+from grover_qiskit.algorithms.outcome import AlgorithmResult
 from grover_qiskit.algorithms.search import DEFAULT_GROWTH, default_budget, search_with
 from grover_qiskit.errors import truth, whole_number
-from grover_qiskit.problems import Objective
-from grover_qiskit.records import StoredRecord, amount, at_least, library_versions
-from grover_qiskit.workflows.build import build_reflections
-from grover_qiskit.workflows.options import (
-    BackendOptions,
-    Seed,
-    Settings,
-    open_sampler,
-    split_options,
-)
+from grover_qiskit.problems.objective import Objective
+from grover_qiskit.records import amount, at_least
+from grover_qiskit.workflows.build import build_reflections, open_sampler
+from grover_qiskit.workflows.options import BackendOptions, Seed, split_options
 from grover_qiskit.workflows.result import show_answer
 
 
-class MinimizeResult(StoredRecord):
+class MinimizeResult(AlgorithmResult):
     """The best value that was found.
 
     Attributes:
@@ -35,11 +28,6 @@ class MinimizeResult(StoredRecord):
 
     KIND: ClassVar[str] = "minimum"
 
-    description: str
-    backend: str
-    source: str
-    settings: Settings
-    versions: dict[str, str] = Field(default_factory=library_versions)
     maximize: bool
     value: int | None
     assignment: dict[str, int] | None

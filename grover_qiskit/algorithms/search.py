@@ -4,32 +4,27 @@ import math
 import numbers
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
-from typing import Annotated, Any, ClassVar, Unpack
+from typing import Any, ClassVar, Unpack
 
 import numpy as np
-from pydantic import AfterValidator, Field
 from qiskit import QuantumCircuit
 
 from grover_qiskit.algorithms import allowance
 from grover_qiskit.algorithms.count import DEFAULT_SHOTS, count_with
+from grover_qiskit.algorithms.outcome import AlgorithmResult
 from grover_qiskit.circuits.oracles.circuit_oracle import restore_problem
 from grover_qiskit.circuits.search import GroverSearch, Reflections
 from grover_qiskit.errors import InputError, TooLargeError, shorten, truth, whole_number
-from grover_qiskit.problems import Decoded, Problem
-from grover_qiskit.records import StoredRecord, amount, at_least, counted, library_versions, rate
-from grover_qiskit.samplers.sampler import Counts, Sampler, Samples
+from grover_qiskit.problems.problem import Problem
+from grover_qiskit.records import amount, at_least, counted, rate
+from grover_qiskit.samplers.sampler import Sampler, Samples
 from grover_qiskit.samplers.simulation import MAX_SIMULATED_QUBITS
-from grover_qiskit.theory import Schedule, best_iterations
-from grover_qiskit.workflows.build import build_reflections
+from grover_qiskit.theory.schedules import Schedule
+from grover_qiskit.theory.standard import best_iterations
+from grover_qiskit.workflows.build import build_reflections, open_sampler
 from grover_qiskit.workflows.consent import get_consent
-from grover_qiskit.workflows.options import (
-    BackendOptions,
-    Seed,
-    Settings,
-    open_sampler,
-    split_options,
-)
-from grover_qiskit.workflows.result import show_answer, with_numeric_keys
+from grover_qiskit.workflows.options import BackendOptions, Seed, Settings, split_options
+from grover_qiskit.workflows.result import Answer, show_answer
 
 DEFAULT_GROWTH = 6 / 5
 
@@ -40,7 +35,7 @@ _MAX_DEVICE_ROUNDS = 100
 _ROUNDS_AFTER_COUNTING = 3
 
 
-class SearchResult(StoredRecord):
+class SearchResult(AlgorithmResult):
     """A solution, or how sure it is that there is none.
 
     Attributes:
@@ -57,13 +52,8 @@ class SearchResult(StoredRecord):
 
     KIND: ClassVar[str] = "search"
 
-    description: str
-    backend: str
-    source: str
-    settings: Settings
-    versions: dict[str, str] = Field(default_factory=library_versions)
     solution: int | None
-    assignment: Annotated[Decoded | None, AfterValidator(with_numeric_keys)]
+    assignment: Answer | None
     confidence: float | None
     prepared: bool
     oracle_calls: int
@@ -117,7 +107,8 @@ def search(
     sampler = open_sampler(backend, problem, settings, access)
     reflections = build_reflections(problem, state_preparation, settings, sampler)
     budget = default_budget(problem) if budget is None else whole_number("budget", budget)
-    check_growth(growth)
+    if not isinstance(growth, numbers.Real) or not 1 < float(growth) < 4 / 3:
+        raise InputError(f"growth must lie between 1 and 4/3, got {shorten(growth)}. Try 1.2.")
     if not truth("count_first", count_first):
         return search_with(sampler, reflections, settings, growth, budget)
     many_shots = settings.model_copy(update={"shots": DEFAULT_SHOTS})
@@ -132,12 +123,6 @@ def search(
 def default_budget(problem: Problem) -> int:
     """Return the calls after which a search gives up."""
     return math.isqrt(_DEFAULT_BUDGET**2 * problem.num_states)
-
-
-def check_growth(growth: object) -> None:
-    """Raise an error unless the paper's bound holds for this growth factor."""
-    if not isinstance(growth, numbers.Real) or not 1 < float(growth) < 4 / 3:
-        raise InputError(f"growth must lie between 1 and 4/3, got {shorten(growth)}. Try 1.2.")
 
 
 def search_with(
@@ -185,7 +170,7 @@ def search_with(
         return finish_search(context, sampler.sample(circuits, 1, context), sampler.name, problem)
     # Refuse now what would otherwise be refused only after many rounds.
     sampler.local_seconds(circuits[rounds.index(max(rounds))].search)
-    counts: list[Counts] = []
+    counts: list[dict[str, int]] = []
     for compiled in circuits:
         samples = sampler.sample([compiled], 1, context)
         counts += samples.counts

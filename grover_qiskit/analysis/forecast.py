@@ -14,21 +14,11 @@ from qiskit import QuantumCircuit
 from qiskit.providers import BackendV2
 from scipy.stats import binom, norm
 
+from grover_qiskit.devices.isa import check_circuit
 from grover_qiskit.devices.loss import ErrorBudget
 from grover_qiskit.errors import InputError, probability, shorten
 from grover_qiskit.records import Record
 from grover_qiskit.samplers.choice import choose_sampler
-
-__all__ = [
-    "FITTED",
-    "ErrorBudget",
-    "Factors",
-    "Forecast",
-    "error_budget",
-    "forecast",
-    "forecast_from",
-    "shots_to_detect",
-]
 
 
 class Factors(NamedTuple):
@@ -90,8 +80,7 @@ def forecast(
 
 def error_budget(circuit: QuantumCircuit, backend: BackendV2 | str) -> ErrorBudget:
     """Add up -ln(1 - error) over a compiled circuit. Each block of control flow counts once."""
-    if not isinstance(circuit, QuantumCircuit):
-        raise InputError(f"circuit must be a QuantumCircuit, got {shorten(circuit)}.")
+    check_circuit(circuit)
     return choose_sampler(backend).loss(circuit)
 
 

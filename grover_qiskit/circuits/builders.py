@@ -4,7 +4,7 @@ Data qubits come first, with qubit 0 as the rightmost bit. Ancillas follow and r
 """
 
 import math
-from fractions import Fraction
+from functools import partial
 
 from qiskit import AncillaRegister, QuantumCircuit, QuantumRegister
 
@@ -12,21 +12,14 @@ from grover_qiskit.circuits.oracles.choice import choose_oracle
 from grover_qiskit.circuits.oracles.verify import data_width
 from grover_qiskit.circuits.search import GroverSearch, Reflections
 from grover_qiskit.circuits.start import StartState
-from grover_qiskit.errors import InputError, one_of, whole_number
+from grover_qiskit.errors import whole_number
 from grover_qiskit.ir.emit import append_operations
 from grover_qiskit.ir.flatten import flatten_gates
-from grover_qiskit.ir.operations import HADAMARD, NOT, OneQubit, relabelled
-from grover_qiskit.problems import Problem
+from grover_qiskit.ir.matrices import HADAMARD, NOT
+from grover_qiskit.ir.operations import OneQubit, relabelled
 from grover_qiskit.problems.limits import MAX_QUBITS
-from grover_qiskit.theory import (
-    METHODS,
-    Schedule,
-    best_iterations,
-    exact_schedule,
-    fixed_point_schedule,
-)
-
-DEFAULT_FAILURE = 0.1
+from grover_qiskit.problems.problem import Problem
+from grover_qiskit.theory.schedules import Schedule
 
 
 def phase_oracle(
@@ -41,7 +34,7 @@ def phase_oracle(
         max_ancillas: Recompute parts of the formula, to use no more ancillas than this.
     """
     search = GroverSearch(Reflections.of(problem, None, oracle, max_ancillas), Schedule(1))
-    return _named("oracle", search.blank(search.reflections.oracle.phase(math.pi)))
+    return search.blank(search.reflections.oracle.phase(math.pi), name="oracle")
 
 
 def bit_flip_oracle(
@@ -85,10 +78,7 @@ def diffuser(num_qubits: int, *, state_preparation: QuantumCircuit | None = None
     With ``state_preparation`` A, |s⟩ is A|0⟩ and A takes the place of H.
     """
     num_qubits = whole_number("num_qubits", num_qubits, minimum=1, maximum=MAX_QUBITS)
-    if state_preparation is None:
-        start = StartState.uniform(num_qubits, 1 << num_qubits)
-    else:
-        start = StartState.custom(num_qubits, state_preparation)
+    start = StartState.of(num_qubits, 1 << num_qubits, state_preparation)
     circuit = QuantumCircuit(num_qubits, name="diffuser")
     append_operations(circuit, start.reflection(math.pi))
     return circuit
@@ -105,7 +95,7 @@ def grover_iteration(
     search = GroverSearch(
         Reflections.of(problem, state_preparation, oracle, max_ancillas), Schedule(1)
     )
-    return _named("iteration", search.blank(*search.step(next(search.runs()))))
+    return search.blank(*search.step(next(search.runs())), name="iteration")
 
 
 def grover_circuit(
@@ -139,52 +129,6 @@ def grover_circuit(
         max_ancillas: As for :func:`phase_oracle`.
     """
     reflections = Reflections.of(problem, state_preparation, oracle, max_ancillas)
-    schedule = choose_schedule(
-        reflections,
-        method=method,
-        iterations=iterations,
-        num_solutions=num_solutions,
-        initial_probability=initial_probability,
-        min_solutions=min_solutions,
-        failure=failure,
-    )
+    share = partial(reflections.share, num_solutions, initial_probability)
+    schedule = reflections.schedule(method, iterations, share, min_solutions, failure)
     return GroverSearch(reflections, schedule).circuit(measure=measure)
-
-
-def choose_schedule(
-    reflections: Reflections,
-    *,
-    method: str,
-    iterations: int | None,
-    num_solutions: int | None,
-    initial_probability: float | None,
-    min_solutions: int | None,
-    failure: float | None,
-) -> Schedule:
-    """Return the method's schedule. Solutions are counted only if the schedule depends on them."""
-    one_of("method", method, METHODS)
-    if method != "fixed-point":
-        if min_solutions is not None or failure is not None:
-            raise InputError(
-                f'min_solutions and failure belong to method="fixed-point", not "{method}". '
-                "Choose that method or leave them out."
-            )
-        if method == "standard" and iterations is not None:
-            return Schedule(whole_number("iterations", iterations))
-        share = reflections.share(num_solutions, initial_probability)
-        return (
-            exact_schedule(share, iterations)
-            if method == "exact"
-            else Schedule(best_iterations(share))
-        )
-    states = reflections.problem.num_states
-    fewest = 1 if min_solutions is None else min_solutions
-    least = Fraction(whole_number("min_solutions", fewest, minimum=1, maximum=states), states)
-    if not reflections.start.is_uniform and min_solutions is None:
-        least = reflections.share(num_solutions, initial_probability) or least
-    return fixed_point_schedule(least, DEFAULT_FAILURE if failure is None else failure, iterations)
-
-
-def _named(name: str, circuit: QuantumCircuit) -> QuantumCircuit:
-    circuit.name = name
-    return circuit

@@ -1,7 +1,7 @@
 """An oracle and a start state, and the whole circuits that they make with a phase schedule."""
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
@@ -15,18 +15,22 @@ from grover_qiskit.circuits.oracles.forms import Oracle
 from grover_qiskit.circuits.oracles.verify import unpack
 from grover_qiskit.circuits.start import StartState
 from grover_qiskit.circuits.statevector import MAX_DENSE_QUBITS, basis_state, evolve
-from grover_qiskit.errors import InputError, TooLargeError, probability, shorten
-from grover_qiskit.ir.emit import append_operations
-from grover_qiskit.ir.operations import (
-    HADAMARD,
-    MAX_GATES,
-    Literals,
-    OneQubit,
-    Operation,
-    Phase,
+from grover_qiskit.errors import (
+    InputError,
+    TooLargeError,
+    one_of,
+    probability,
+    shorten,
+    whole_number,
 )
-from grover_qiskit.problems import Problem
-from grover_qiskit.theory import Schedule, solution_share
+from grover_qiskit.ir.emit import append_operations
+from grover_qiskit.ir.matrices import HADAMARD
+from grover_qiskit.ir.operations import MAX_GATES, Literals, OneQubit, Operation, Phase
+from grover_qiskit.problems.problem import Problem
+from grover_qiskit.theory.schedules import METHODS, Schedule, exact_schedule, fixed_point_schedule
+from grover_qiskit.theory.standard import best_iterations, solution_share
+
+DEFAULT_FAILURE = 0.1
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,9 +51,8 @@ class Reflections:
     ) -> "Reflections":
         """Synthesise the oracle and check the start state."""
         chosen = choose_oracle(problem, oracle, max_ancillas)
-        if state_preparation is None:
-            return cls(problem, chosen, StartState.uniform(problem.num_qubits, problem.num_states))
-        return cls(problem, chosen, StartState.custom(problem.num_qubits, state_preparation))
+        start = StartState.of(problem.num_qubits, problem.num_states, state_preparation)
+        return cls(problem, chosen, start)
 
     def share(
         self, num_solutions: int | None = None, initial_probability: float | None = None
@@ -67,6 +70,35 @@ class Reflections:
             count = problem.count_solutions() if num_solutions is None else num_solutions
             return solution_share(num_states=problem.num_states, num_solutions=count)
         return self._prepared_share
+
+    def schedule(
+        self,
+        method: str,
+        iterations: int | None,
+        share: Callable[[], Fraction],
+        min_solutions: int | None,
+        failure: float | None,
+    ) -> Schedule:
+        """Return the method's schedule. ``share`` may count solutions, so it is asked if needed."""
+        one_of("method", method, METHODS)
+        if method == "fixed-point":
+            states, fewest = self.problem.num_states, 1 if min_solutions is None else min_solutions
+            least = Fraction(
+                whole_number("min_solutions", fewest, minimum=1, maximum=states), states
+            )
+            if not self.start.is_uniform and min_solutions is None:
+                least = share() or least
+            failure = DEFAULT_FAILURE if failure is None else failure
+            return fixed_point_schedule(least, failure, iterations)
+        if min_solutions is not None or failure is not None:
+            raise InputError(
+                f'min_solutions and failure belong to method="fixed-point", not "{method}". '
+                "Choose that method or leave them out."
+            )
+        if method == "exact":
+            return exact_schedule(share(), iterations)
+        steps = best_iterations(share()) if iterations is None else iterations
+        return Schedule(whole_number("iterations", steps))
 
     @cached_property
     def _prepared_share(self) -> Fraction:
@@ -156,14 +188,14 @@ class GroverSearch:
             self.reflections.start.reflection(run.diffuser_phase, run.controls),
         )
 
-    def blank(self, *parts: Iterable[Operation]) -> QuantumCircuit:
+    def blank(self, *parts: Iterable[Operation], name: str = "grover") -> QuantumCircuit:
         """Return a circuit with this search's registers, holding the given operations."""
         registers = [
             QuantumRegister(self.reflections.problem.num_qubits, "q"),
             AncillaRegister(self.num_ancillas, "ancilla"),
             QuantumRegister(self.counting_qubits, "counting"),
         ]
-        circuit = QuantumCircuit(*filter(len, registers), name="grover")
+        circuit = QuantumCircuit(*filter(len, registers), name=name)
         for part in parts:
             append_operations(circuit, part)
         return circuit

@@ -8,14 +8,8 @@ from qiskit.circuit.library import Initialize, StatePreparation, UniformSuperpos
 
 from grover_qiskit.errors import InputError
 from grover_qiskit.ir.flatten import flatten_gates
-from grover_qiskit.ir.operations import (
-    HADAMARD,
-    Literals,
-    OneQubit,
-    Operation,
-    Phase,
-    inverted,
-)
+from grover_qiskit.ir.matrices import HADAMARD
+from grover_qiskit.ir.operations import Literals, OneQubit, Operation, Phase, inverted
 
 
 @dataclass(frozen=True)
@@ -27,30 +21,33 @@ class StartState:
     is_uniform: bool
 
     @classmethod
-    def uniform(cls, num_qubits: int, num_states: int) -> "StartState":
-        """Return the even superposition of the states below ``num_states``."""
+    def of(
+        cls, num_qubits: int, num_states: int, preparation: QuantumCircuit | None = None
+    ) -> "StartState":
+        """Return what a user's circuit prepares, or else an even superposition of the states."""
+        if preparation is not None:
+            return cls(num_qubits, _prepared(num_qubits, preparation), False)
         used = (num_states - 1).bit_length()
         if num_states == 1 << used:
             return cls(num_qubits, tuple(OneQubit(qubit, HADAMARD) for qubit in range(used)), True)
         gate = UniformSuperpositionGate(num_states, used)
         return cls(num_qubits, tuple(flatten_gates(gate, "The start")), True)
 
-    @classmethod
-    def custom(cls, num_qubits: int, preparation: QuantumCircuit) -> "StartState":
-        """Return the state that a user's circuit or gate prepares."""
-        operations = flatten_gates(_without_resets(preparation), "state_preparation")
-        if preparation.num_qubits != num_qubits:
-            raise InputError(
-                f"state_preparation has {preparation.num_qubits} qubits and the problem has "
-                f"{num_qubits}. Give both the same qubits."
-            )
-        return cls(num_qubits, tuple(operations), False)
-
     def reflection(self, angle: float, controls: Literals = ()) -> list[Operation]:
         """Return −(I − (1 − e^{i angle})|s⟩⟨s|), which is 2|s⟩⟨s| − I at π."""
         zero = tuple((qubit, 0) for qubit in range(self.num_qubits))
         back = [inverted(operation) for operation in reversed(self.operations)]
         return [*back, Phase(zero + controls, angle), *self.operations, Phase(controls, math.pi)]
+
+
+def _prepared(num_qubits: int, preparation: QuantumCircuit) -> tuple[Operation, ...]:
+    operations = flatten_gates(_without_resets(preparation), "state_preparation")
+    if preparation.num_qubits != num_qubits:
+        raise InputError(
+            f"state_preparation has {preparation.num_qubits} qubits and the problem has "
+            f"{num_qubits}. Give both the same qubits."
+        )
+    return tuple(operations)
 
 
 def _without_resets(preparation: QuantumCircuit) -> QuantumCircuit:

@@ -5,7 +5,6 @@ from grover_qiskit.cli.flags import DEVICE, ORACLE, PROBLEM, argument, reworded
 from grover_qiskit.cli.request import Request, command
 from grover_qiskit.errors import InputError
 from grover_qiskit.files import file_kind
-from grover_qiskit.views.terminal import progress_bar
 
 _SHARED = ("backend", "seed", *ORACLE, *DEVICE)
 _SEARCH = (*_SHARED, "growth", "budget", "count_first")
@@ -17,15 +16,7 @@ _ESTIMATE = ("num_solutions", "oracle_toffolis", "oracle_ancillas", "gate_error"
 @command(*PROBLEM, *_SEARCH, "state_preparation", "yes", "output")
 def search(request: Request) -> None:
     """Find a solution without knowing how many there are."""
-    with progress_bar("Simulating") as progress:
-        result = gq.search(
-            request.config.problem(),
-            state_preparation=request.config.preparation(),
-            progress=progress,
-            **request.options(*_SEARCH),
-            **request.interaction(),
-        )
-    request.deliver(result)
+    request.run(gq.search, *_SEARCH)
 
 
 @command(
@@ -39,15 +30,7 @@ def search(request: Request) -> None:
 )
 def count(request: Request) -> None:
     """Estimate how many solutions there are."""
-    with progress_bar("Simulating") as progress:
-        result = gq.count(
-            request.config.problem(),
-            state_preparation=request.config.preparation(),
-            progress=progress,
-            **request.options(*_COUNT),
-            **request.interaction(),
-        )
-    request.deliver(result)
+    request.run(gq.count, *_COUNT)
 
 
 @command(

@@ -13,7 +13,7 @@ import typer
 from grover_qiskit.cli.flags import FLAGS
 from grover_qiskit.errors import InputError, shorten
 from grover_qiskit.files import file_kind
-from grover_qiskit.views.terminal import print_histogram, print_rows, printable
+from grover_qiskit.views.terminal import print_histogram, print_rows, printable, progress_bar
 
 if TYPE_CHECKING:
     from grover_qiskit.records import Record
@@ -68,6 +68,14 @@ class Request:
     def interaction(self) -> dict[str, Any]:
         """Return the callbacks through which a workflow asks before spending, and reports."""
         return {"confirm": self._confirm, "on_status": tell}
+
+    def run(self, workflow: Callable[..., "Record"], *names: str) -> None:
+        """Call a workflow on the problem with the named options, and deliver its result."""
+        with progress_bar("Simulating") as progress:
+            options = {"progress": progress, **self.options(*names), **self.interaction()}
+            problem, preparation = self.config.problem(), self.config.preparation()
+            result = workflow(problem, state_preparation=preparation, **options)
+        self.deliver(result)
 
     def deliver(self, record: "Record") -> None:
         """Show a record, then save and plot it if that was asked for."""

@@ -4,7 +4,7 @@ import grover_qiskit as gq
 from grover_qiskit.cli.flags import ORACLE, PROBLEM, RUN, SCHEDULE, argument, reworded
 from grover_qiskit.cli.request import Request, command, tell
 from grover_qiskit.errors import InputError
-from grover_qiskit.views.terminal import print_comparison, printable, progress_bar
+from grover_qiskit.views.terminal import print_comparison, printable
 
 _PLAN = ("backend", "shots", "seed", *SCHEDULE, *ORACLE, "instance")
 _MAX_DRAWN_GATES = 2000
@@ -13,15 +13,7 @@ _MAX_DRAWN_GATES = 2000
 @command(*PROBLEM, *RUN, "state_preparation", "yes", "output", "plot")
 def run(request: Request) -> None:
     """Build a search, run it, and compare the counts with theory."""
-    with progress_bar("Simulating") as progress:
-        result = gq.run(
-            request.config.problem(),
-            state_preparation=request.config.preparation(),
-            progress=progress,
-            **request.options(*RUN),
-            **request.interaction(),
-        )
-    request.deliver(result)
+    request.run(gq.run, *RUN)
 
 
 @command(*PROBLEM, *_PLAN, "state_preparation", "draw", "qasm", "plot")

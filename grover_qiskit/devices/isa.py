@@ -44,18 +44,21 @@ def check_isa(circuit: QuantumCircuit, backend: BackendV2) -> Counter[PlacedGate
     return placements
 
 
-def check_circuits(circuits: Sequence[QuantumCircuit]) -> None:
-    """Raise an error unless there are circuits and each one can yield counts."""
-    if not isinstance(circuits, Sequence) or not circuits:
-        raise InputError(f"circuits must be a list of one or more, got {shorten(circuits)}.")
+def check_circuit(circuit: object) -> None:
+    """Raise an error that says how to get a circuit, unless this is one."""
+    if not isinstance(circuit, QuantumCircuit):
+        raise InputError(
+            f"circuit must be a QuantumCircuit, got {shorten(circuit)}. "
+            "Build one with grover_circuit, or read one with read_qasm."
+        )
+
+
+def check_runnable(circuits: Sequence[QuantumCircuit]) -> None:
+    """Raise an error unless each circuit can yield counts."""
     for circuit in circuits:
-        if not isinstance(circuit, QuantumCircuit):
-            raise InputError(f"Each circuit must be a QuantumCircuit, got {shorten(circuit)}.")
         if circuit.num_parameters:
-            raise InputError(
-                f"The circuit's parameter {circuit.parameters[0]} has no value. "
-                "Set it with assign_parameters."
-            )
+            name = circuit.parameters[0]
+            raise InputError(f"The circuit's parameter {name} has no value. Use assign_parameters.")
         if not circuit.num_clbits:
             raise InputError("The circuit measures nothing. Add measurements to it.")
 

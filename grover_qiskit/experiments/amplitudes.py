@@ -14,9 +14,8 @@ from grover_qiskit.circuits.start import StartState
 from grover_qiskit.circuits.statevector import basis_state, evolve
 from grover_qiskit.errors import TooLargeError, shorten, whole_number
 from grover_qiskit.experiments.curves import Curve
-from grover_qiskit.problems import Problem
-from grover_qiskit.theory import best_iterations, solution_share
-from grover_qiskit.theory.standard import amplified, precise_angle
+from grover_qiskit.problems.problem import Problem
+from grover_qiskit.theory.standard import amplified, best_iterations, precise_angle, solution_share
 
 MAX_TRACED_QUBITS = 6
 MAX_TRACED_ITERATIONS = 8
@@ -65,7 +64,7 @@ def trace_amplitudes(problem: Problem, *, iterations: int | None = None) -> Trac
     solutions = [state for state in marked if state < size]
     signs = np.ones(1 << width)
     signs[solutions] = -1
-    start = StartState.uniform(width, size)
+    start = StartState.of(width, size)
     state = first = evolve(basis_state(0, width), start.operations)
     steps = []
     for _ in range(iterations):

@@ -12,7 +12,10 @@ from grover_qiskit.circuits.oracles.circuit_oracle import CircuitOracle
 from grover_qiskit.circuits.qasm import read_qasm
 from grover_qiskit.errors import InputError, shorten, suggestion
 from grover_qiskit.files import FilePath, file_kind, read_text
-from grover_qiskit.problems import Formula, MarkedStates, Problem, read_coloring, read_dimacs
+from grover_qiskit.problems.dimacs import read_coloring, read_dimacs
+from grover_qiskit.problems.formula import Formula
+from grover_qiskit.problems.marked import MarkedStates
+from grover_qiskit.problems.problem import Problem
 from grover_qiskit.records import Record, first_fault
 
 CONFIG_FORMAT = 1

@@ -13,10 +13,10 @@ from grover_qiskit.experiments.curves import Sweep
 from grover_qiskit.experiments.sweep import submit_sweep
 from grover_qiskit.ibm.store import JobRecord
 from grover_qiskit.ibm.waiting import cancel_job, fetch_job, list_jobs
-from grover_qiskit.problems import Problem
+from grover_qiskit.problems.problem import Problem
 from grover_qiskit.samplers.sampler import Samples
-from grover_qiskit.workflows.build import build_reflections
-from grover_qiskit.workflows.options import RunOptions, Seed, open_sampler, split_options
+from grover_qiskit.workflows.build import build_reflections, open_sampler
+from grover_qiskit.workflows.options import RunOptions, Seed, split_options
 from grover_qiskit.workflows.plan import prepare_run
 from grover_qiskit.workflows.result import Result
 from grover_qiskit.workflows.run import judge_job, submit_runs
@@ -67,9 +67,7 @@ def fetch(
         service: A ``QiskitRuntimeService``, in place of the saved account or the environment.
         on_status: Called with a line of text whenever the job's status changes.
     """
-    job = fetch_job(
-        _id_of(job_id), wait=wait, timeout=timeout, service=service, on_status=on_status
-    )
+    job = fetch_job(job_id, wait=wait, timeout=timeout, service=service, on_status=on_status)
     if job.counts is None:
         return None
     try:
@@ -98,8 +96,4 @@ def jobs(*, refresh: bool = True, service: Any = None) -> list[JobRecord]:
 
 def cancel(job_id: str | JobRecord, *, service: Any = None) -> JobRecord:
     """Cancel a job. Its record stays."""
-    return cancel_job(_id_of(job_id), service=service)
-
-
-def _id_of(job: str | JobRecord) -> str:
-    return job.id if isinstance(job, JobRecord) else job
+    return cancel_job(job_id, service=service)

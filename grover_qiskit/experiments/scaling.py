@@ -1,12 +1,11 @@
 """How the cost of one iteration grows with the number of qubits, beside Qiskit's own."""
 
 from collections.abc import Iterable
-from itertools import islice
 from typing import Any
 
 from grover_qiskit.devices.cost import CircuitCost
-from grover_qiskit.errors import InputError, TooLargeError, shorten, whole_number
-from grover_qiskit.problems import MarkedStates
+from grover_qiskit.errors import InputError, listed, whole_number
+from grover_qiskit.problems.marked import MarkedStates
 from grover_qiskit.records import Record, amount
 from grover_qiskit.samplers.choice import choose_sampler
 from grover_qiskit.workflows.plan import plan
@@ -57,7 +56,8 @@ def scaling(
         num_qubits: The sizes. Each marks the state ``…0101``.
         seed: For all three transpilers.
     """
-    sizes = _sizes(num_qubits)
+    given = listed("num_qubits", num_qubits, MAX_SIZES)
+    sizes = sorted({whole_number("num_qubits", size, minimum=2) for size in given})
     sampler = choose_sampler(backend, min_qubits=sizes[-1])
     if not sampler.has_chip:
         raise InputError("An ideal simulator needs no transpiling. Use a chip such as fake_fez.")
@@ -69,15 +69,3 @@ def scaling(
         stock, tuned = planned.baseline().cost, planned.baseline(tuned=True).cost
         points.append(ScalingPoint(num_qubits=size, cost=planned.cost, stock=stock, tuned=tuned))
     return Scaling(backend=sampler.name, points=points)
-
-
-def _sizes(num_qubits: Iterable[int] | int) -> list[int]:
-    given = num_qubits if isinstance(num_qubits, Iterable) else [num_qubits]
-    sizes = [] if isinstance(given, str | bytes) else list(islice(given, MAX_SIZES + 1))
-    if not sizes:
-        raise InputError(
-            f"num_qubits must hold sizes, such as range(3, 11), got {shorten(num_qubits)}."
-        )
-    if len(sizes) > MAX_SIZES:
-        raise TooLargeError(f"num_qubits holds more than {MAX_SIZES} sizes. Give fewer.")
-    return sorted({whole_number("num_qubits", size, minimum=2) for size in sizes})

@@ -6,7 +6,6 @@ import random
 import secrets
 from collections.abc import Iterable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor, Executor, as_completed
-from itertools import islice
 from typing import Any, NamedTuple, Unpack
 
 import numpy as np
@@ -14,27 +13,24 @@ from qiskit import QuantumCircuit
 
 from grover_qiskit.circuits.oracles.choice import check_problem
 from grover_qiskit.circuits.search import Reflections
-from grover_qiskit.errors import BackendError, InputError, TooLargeError, whole_number
+from grover_qiskit.errors import BackendError, InputError, TooLargeError, listed, whole_number
 from grover_qiskit.experiments.curves import Sweep
 from grover_qiskit.experiments.executors import open_executor
 from grover_qiskit.experiments.sweep_folder import SweepFolder
 from grover_qiskit.files import FilePath
 from grover_qiskit.ibm.store import JobRecord
 from grover_qiskit.ibm.waiting import list_jobs
-from grover_qiskit.problems import MarkedStates, Problem
 from grover_qiskit.problems.limits import MAX_QUBITS
+from grover_qiskit.problems.marked import MarkedStates
+from grover_qiskit.problems.problem import Problem
 from grover_qiskit.records import counted
 from grover_qiskit.samplers.sampler import Access, Sampler
-from grover_qiskit.workflows.build import build_reflections
-from grover_qiskit.workflows.options import RunOptions, Seed, Settings, open_sampler, split_options
+from grover_qiskit.workflows.build import build_reflections, open_sampler
+from grover_qiskit.workflows.options import RunOptions, Seed, Settings, split_options
 from grover_qiskit.workflows.plan import prepare_run
 from grover_qiskit.workflows.prediction import predict
 from grover_qiskit.workflows.result import Result
-from grover_qiskit.workflows.run import (
-    judge_job,
-    run_on,
-    submit_runs,
-)
+from grover_qiskit.workflows.run import judge_job, run_on, submit_runs
 
 MAX_POINTS = 10_000
 _DEFAULT_POINTS = 24
@@ -90,7 +86,7 @@ def sweep(
         settings = settings.model_copy(update={"seed": drawn})
     problems = _labelled_problems(problem, num_qubits, random_states, settings)
     widest = max((each for _, each in problems), key=lambda each: each.num_qubits)
-    backends = _listed("backend", backend)
+    backends = listed("backend", backend, MAX_POINTS)
     samplers = [open_sampler(each, widest, settings, access) for each in backends]
     if len({sampler.name for sampler in samplers}) < len(samplers):
         raise InputError("Two of the backends have the same name. Give each once, or rename one.")
@@ -136,14 +132,6 @@ def submit_sweep(
     return _submit(sampler, tasks, preparation, None)
 
 
-def _listed(name: str, value: Any) -> list[Any]:
-    is_many = isinstance(value, Iterable) and not isinstance(value, str)
-    values = list(islice(value, MAX_POINTS + 1)) if is_many else [value]
-    if not values:
-        raise InputError(f"{name} is empty. Give at least one.")
-    return values
-
-
 def _labelled_problems(
     problem: Any, sizes: Any, random_states: int | None, settings: Settings
 ) -> list[tuple[str, Problem]]:
@@ -152,11 +140,11 @@ def _labelled_problems(
     if problem is None:
         widths = [
             whole_number("num_qubits", n, minimum=1, maximum=MAX_QUBITS)
-            for n in _listed("num_qubits", sizes)
+            for n in listed("num_qubits", sizes, MAX_POINTS)
         ]
         problem = [MarkedStates(0, num_qubits=width) for width in dict.fromkeys(widths)]
         random_states = 1 if random_states is None else random_states
-    problems = _listed("problem", problem)
+    problems = listed("problem", problem, MAX_POINTS)
     for each in problems:
         check_problem(each)
     if random_states is None:
@@ -188,7 +176,7 @@ def _tasks(
     preparation: QuantumCircuit | None,
     settings: Settings,
 ) -> list[_Task]:
-    given = None if iterations is None else _listed("iterations", iterations)
+    given = None if iterations is None else listed("iterations", iterations, MAX_POINTS)
     tasks: dict[str, _Task] = {}
     for index, sampler in enumerate(samplers):
         for position, (label, problem) in enumerate(problems):

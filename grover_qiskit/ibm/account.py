@@ -125,11 +125,6 @@ def _usable_instances(service: "QiskitRuntimeService", instance: str | None) -> 
     return free
 
 
-def is_batch(value: object) -> bool:
-    """Tell whether ``value`` is an IBM ``Batch``."""
-    return is_client_object(value, "Batch")
-
-
 def is_client_object(value: object, class_name: str) -> bool:
     """Tell whether ``value`` is of that class of IBM's client."""
     # The client takes seconds to import, and none of its objects can exist before that.

@@ -3,7 +3,7 @@
 import json
 import os
 import uuid
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from contextlib import suppress
 from datetime import UTC, datetime
 from pathlib import Path
@@ -73,27 +73,6 @@ class JobRecord(StoredRecord):
         return [(label, text) for label, text in rows if text]
 
 
-def store_finished(
-    backend_name: str,
-    counts: Sequence[Mapping[str, int]],
-    *,
-    shots: int,
-    options: DeviceOptions | None = None,
-    context: Mapping[str, Any] | None = None,
-) -> JobRecord:
-    """Store a simulator's counts as a job that is already done."""
-    if not counts:
-        raise InputError("counts must hold the counts of at least one circuit, got none.")
-    return create_record(
-        context,
-        backend=backend_name,
-        status="done",
-        shots=shots,
-        options=options or DeviceOptions(),
-        counts=counts,
-    )
-
-
 def create_record(context: Mapping[str, Any] | None, **fields: Any) -> JobRecord:
     """Write a new record. Its id is random, so parallel submitters need no lock."""
     try:
@@ -124,8 +103,9 @@ def update_record(record: JobRecord, **changes: Any) -> JobRecord:
     return changed
 
 
-def find_record(job_id: str) -> JobRecord:
+def find_record(job_id: str | JobRecord) -> JobRecord:
     """Load a record by its id, a unique start of that id, or IBM's id for the job."""
+    job_id = job_id.id if isinstance(job_id, JobRecord) else job_id
     if not isinstance(job_id, str) or not (wanted := job_id.strip().lower()):
         raise InputError(f"A job id is needed, got {shorten(job_id)}. `grover jobs` lists them.")
     matches = [path for path in _paths() if path.stem.startswith(wanted)]

@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING, Any
 
 from qiskit import ClassicalRegister, QuantumCircuit, QuantumRegister
 
-from grover_qiskit.devices.isa import check_circuits
+from grover_qiskit.devices.isa import check_runnable
 from grover_qiskit.devices.options import DeviceOptions
-from grover_qiskit.errors import BackendError, InputError, shorten, warn, whole_number
-from grover_qiskit.ibm.account import is_batch
+from grover_qiskit.errors import BackendError, InputError, shorten, warn
+from grover_qiskit.ibm.account import is_client_object
 from grover_qiskit.ibm.client_errors import UnreachableError, client_errors
 from grover_qiskit.ibm.preflight import check_job
 from grover_qiskit.ibm.store import JobRecord, create_record, update_record
@@ -50,8 +50,7 @@ def submit_circuits(
     """
     from qiskit_ibm_runtime.executor.calculate_twirling_shots import calculate_twirling_shots
 
-    shots = whole_number("shots", shots, minimum=1)
-    check_circuits(circuits)
+    check_runnable(circuits)
     options = _settle_options(options or DeviceOptions(), circuits)
     instance = instance_of(device)
     rounds, shots_each = (
@@ -104,10 +103,10 @@ def _open_sampler(device: "IBMBackend", batch: "Batch | bool | None") -> Iterato
     from qiskit_ibm_runtime import Batch
     from qiskit_ibm_runtime.executor_sampler import Sampler
 
-    if batch and batch is not True and not is_batch(batch):
+    if batch and batch is not True and not is_client_object(batch, "Batch"):
         raise InputError(f"batch must be a Batch or True, got {shorten(batch)}.")
     with client_errors(f"prepare a job for {device.name}", device.service):
-        sampler = Sampler(mode=batch if is_batch(batch) else device)
+        sampler = Sampler(mode=batch if is_client_object(batch, "Batch") else device)
         # Inside a `with` block the client joins that block's session or batch unasked.
         if sampler.mode is not None:
             _check_batch(sampler, device)
@@ -125,7 +124,7 @@ def _open_sampler(device: "IBMBackend", batch: "Batch | bool | None") -> Iterato
 
 
 def _check_batch(sampler: "Sampler", device: "IBMBackend") -> None:
-    if not is_batch(sampler.mode):
+    if not is_client_object(sampler.mode, "Batch"):
         raise InputError("A Session is billed while it idles. Submit outside it, or use a Batch.")
     chosen = sampler.backend()
     if chosen.name != device.name or instance_of(chosen) != instance_of(device):

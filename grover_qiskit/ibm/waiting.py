@@ -9,12 +9,7 @@ from typing import TYPE_CHECKING
 from grover_qiskit.errors import BackendError, InputError, shorten, warn
 from grover_qiskit.ibm.account import connect
 from grover_qiskit.ibm.client_errors import UnreachableError, client_errors
-from grover_qiskit.ibm.store import (
-    JobRecord,
-    find_record,
-    stored_records,
-    update_record,
-)
+from grover_qiskit.ibm.store import JobRecord, find_record, stored_records, update_record
 from grover_qiskit.ibm.tracking import locate_job, sync_record
 
 if TYPE_CHECKING:
@@ -28,7 +23,7 @@ _LONGEST_SUBMISSION = timedelta(hours=2)
 
 
 def fetch_job(
-    job_id: str,
+    job_id: str | JobRecord,
     *,
     wait: bool = True,
     timeout: float | None = None,
@@ -77,7 +72,9 @@ def fetch_job(
     return record
 
 
-def cancel_job(job_id: str, *, service: "QiskitRuntimeService | None" = None) -> JobRecord:
+def cancel_job(
+    job_id: str | JobRecord, *, service: "QiskitRuntimeService | None" = None
+) -> JobRecord:
     """Cancel a job and return its record, which stays. Cancelling twice is harmless.
 
     Raises:

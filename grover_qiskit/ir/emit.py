@@ -12,15 +12,8 @@ from qiskit.circuit import library as gates
 from qiskit.synthesis import OneQubitEulerDecomposer
 
 from grover_qiskit.internals import append_unchecked
-from grover_qiskit.ir.operations import (
-    TOLERANCE,
-    Literals,
-    Matrix,
-    OneQubit,
-    Operation,
-    Toggle,
-    wrap_angle,
-)
+from grover_qiskit.ir.matrices import TOLERANCE, Matrix
+from grover_qiskit.ir.operations import Literals, OneQubit, Operation, Toggle, wrap_angle
 
 _NAMED = [(gate, gate.to_matrix()) for gate in (gates.HGate(), gates.XGate(), gates.ZGate())]
 

@@ -28,9 +28,9 @@ from qiskit.circuit.library import (
 from qiskit.quantum_info import Operator, random_statevector
 
 from grover_qiskit.errors import InputError, TooLargeError, shorten
+from grover_qiskit.ir.matrices import TOLERANCE
 from grover_qiskit.ir.operations import (
     MAX_GATES,
-    TOLERANCE,
     OneQubit,
     Operation,
     Phase,

@@ -13,18 +13,13 @@ from typing import NamedTuple
 import numpy as np
 
 from grover_qiskit.ir.flatten import FlatCircuit
+from grover_qiskit.ir.matrices import HADAMARD, NOT, TOLERANCE, Matrix, is_diagonal, is_flip
 from grover_qiskit.ir.operations import (
-    HADAMARD,
-    NOT,
-    TOLERANCE,
     Literals,
-    Matrix,
     OneQubit,
     Operation,
     Phase,
     Toggle,
-    is_diagonal,
-    is_flip,
     qubits_of,
     wrap_angle,
 )

@@ -5,16 +5,13 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-Matrix = NDArray[np.complex128]
+from grover_qiskit.ir.matrices import NOT, TOLERANCE, Matrix, is_diagonal
+
 # (qubit, the value it must have), sorted by qubit.
 Literals = tuple[tuple[int, int], ...]
 
 MAX_GATES = 5_000_000
-TOLERANCE = 1e-12
-HADAMARD: Matrix = np.array([[1, 1], [1, -1]], dtype=complex) / math.sqrt(2)
-NOT: Matrix = np.array([[0, 1], [1, 0]], dtype=complex)
 
 
 class OneQubit(NamedTuple):
@@ -47,16 +44,6 @@ def wrap_angle(angle: float) -> float:
     if abs(angle) < TOLERANCE:
         return 0.0
     return math.pi if math.pi - abs(angle) < TOLERANCE else angle
-
-
-def is_diagonal(matrix: Matrix) -> bool:
-    """Whether a one-qubit gate changes phases only."""
-    return bool(abs(matrix[0, 1]) < TOLERANCE)
-
-
-def is_flip(matrix: Matrix) -> bool:
-    """Whether a one-qubit gate is X, up to phases."""
-    return bool(abs(matrix[0, 0]) < TOLERANCE)
 
 
 def qubits_of(operation: Operation) -> list[int]:

@@ -63,15 +63,9 @@ class Formula(LogicProblem):
         name = getattr(function, "__name__", "")
         description = f"{name if name.isidentifier() else 'function'}({', '.join(names)})"
         widths = {name: declared.get(name, 1) for name in names}
-        formula = cls.from_program(program, widths, description)
-        cls._warn_if_undeclared_integers(formula, declared)
-        return formula
-
-    @classmethod
-    def from_program(cls, program: Program, variables: dict[str, int], description: str) -> Self:
-        """Return the formula of steps that are already parsed or traced."""
         formula = cls.__new__(cls)
-        cls._define(formula, program, variables, abridged(description), None)
+        cls._define(formula, program, widths, abridged(description), None)
+        cls._warn_if_undeclared_integers(formula, declared)
         return formula
 
     @property
@@ -119,6 +113,13 @@ class Formula(LogicProblem):
 
     def _key(self) -> Hashable:
         return self._program, tuple(self._variables.items())
+
+
+def formula_of(program: Program, variables: dict[str, int], description: str) -> Formula:
+    """Return the formula of steps that are already parsed or traced."""
+    formula = Formula.__new__(Formula)
+    formula._define(program, variables, abridged(description), None)  # noqa: SLF001 (same module)
+    return formula
 
 
 def parse_text(name: str, text: object) -> Program:

@@ -69,10 +69,6 @@ class MarkedStates(LogicProblem):
         index = bisect_left(self.states, number)
         return self.states[index : index + 1] == (number,)
 
-    def decode(self, state: int | str) -> str:
-        """Return the state's bit string."""
-        return format(state_number(state, self.num_qubits), f"0{self.num_qubits}b")
-
     def to_dict(self) -> dict[str, Any]:
         """Return the problem as JSON values."""
         return {
@@ -96,7 +92,7 @@ class MarkedStates(LogicProblem):
 
     def _describe(self) -> str:
         if 0 < len(self.states) * (self.num_qubits + 2) <= 50:
-            text = "marked " + ", ".join(map(self.decode, self.states))
+            text = "marked " + ", ".join(self.to_dict()["states"])
         else:
             text = f"{counted(len(self.states), 'marked state')} on {self.num_qubits} qubits"
         if self.num_states < 1 << self.num_qubits:

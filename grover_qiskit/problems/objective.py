@@ -12,6 +12,7 @@ from grover_qiskit.problems.formula import (
     abridged,
     assignment,
     declared_variables,
+    formula_of,
     parse_text,
     total_qubits,
     with_undeclared,
@@ -79,7 +80,7 @@ class Objective(Frozen):
     def feasible(self) -> Formula:
         """Return the problem of meeting the constraint."""
         description = f"any value of {self.description}"
-        return Formula.from_program(self._constraint, self._variables, description)
+        return formula_of(self._constraint, self._variables, description)
 
     def below(self, value: int) -> Formula:
         """Return the problem of meeting the constraint with a value less than this one."""
@@ -96,7 +97,7 @@ class Objective(Frozen):
         bound = writer.apply(comparison, writer.include(self._program), writer.write(int(value)))
         program = writer.finish(writer.apply("and", writer.include(self._constraint), bound))
         description = f"{word} {shorten(int(value))}: {self.description}"
-        return Formula.from_program(program, self._variables, description)
+        return formula_of(program, self._variables, description)
 
     def _key(self) -> Hashable:
         return self._program, self._constraint, tuple(self._variables.items())

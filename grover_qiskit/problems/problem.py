@@ -68,8 +68,8 @@ class Frozen(ABC):
         return hash(self._key())
 
 
-class LogicProblem(Frozen):
-    """A :class:`Problem` whose solutions are the inputs that make ``logic`` true."""
+class FrozenProblem(Frozen):
+    """The base of every :class:`Problem` here."""
 
     num_qubits: int
     description: str
@@ -78,6 +78,17 @@ class LogicProblem(Frozen):
     def num_states(self) -> int:
         """Size of the search space."""
         return 1 << self.num_qubits
+
+    def decode(self, state: int | str) -> Decoded:
+        """Return the state's bit string."""
+        return format(state_number(state, self.num_qubits), f"0{self.num_qubits}b")
+
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__}: {self.description}>"
+
+
+class LogicProblem(FrozenProblem):
+    """A :class:`Problem` whose solutions are the inputs that make ``logic`` true."""
 
     @cached_property
     def logic(self) -> Logic:
@@ -101,14 +112,6 @@ class LogicProblem(Frozen):
         return bool(evaluate(self.logic, bits, 1))
 
     @abstractmethod
-    def decode(self, state: int | str) -> Decoded:
-        """Return a state in the problem's own terms."""
-
-    @abstractmethod
-    def to_dict(self) -> dict[str, Any]:
-        """Return the JSON values from which ``problem_from_dict`` rebuilds the problem."""
-
-    @abstractmethod
     def _build_logic(self) -> Logic: ...
 
     @cached_property
@@ -118,9 +121,6 @@ class LogicProblem(Frozen):
             return count_solutions(self.logic)
         except TooLargeError as error:
             return str(error)
-
-    def __repr__(self) -> str:
-        return f"<{type(self).__name__}: {self.description}>"
 
 
 def state_number(state: object, num_qubits: int) -> int:

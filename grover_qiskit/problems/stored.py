@@ -7,12 +7,12 @@ from grover_qiskit.errors import InputError, TooLargeError, one_of, shorten
 from grover_qiskit.problems.cnf import CNF
 from grover_qiskit.problems.coloring import Coloring
 from grover_qiskit.problems.expressions.program import names_in, program_from_json
-from grover_qiskit.problems.formula import Formula, checked_widths
+from grover_qiskit.problems.formula import Formula, checked_widths, formula_of
 from grover_qiskit.problems.marked import MarkedStates
-from grover_qiskit.problems.problem import LogicProblem
+from grover_qiskit.problems.problem import Problem
 
 
-def problem_from_dict(data: object) -> LogicProblem:
+def problem_from_dict(data: object) -> Problem:
     """Rebuild marked states, a CNF, a colouring or a formula.
 
     Raises:
@@ -30,7 +30,7 @@ def problem_from_dict(data: object) -> LogicProblem:
         raise InputError(f"The stored problem is damaged. {error} Save it again.") from None
 
 
-def _rebuild(data: object) -> LogicProblem:
+def _rebuild(data: object) -> Problem:
     if not isinstance(data, Mapping):
         raise InputError(f"It must be a JSON object, got {shorten(data)}.")
     one_of("Its kind", data.get("kind"), ["marked", "cnf", "coloring", "formula"])
@@ -65,7 +65,7 @@ def _formula(data: Mapping[str, Any]) -> Formula:
     if "steps" in data:
         program = program_from_json(data["steps"])
         _check_declared(names_in(program), variables)
-        return Formula.from_program(program, variables, _field(data, "description", str))
+        return formula_of(program, variables, _field(data, "description", str))
     formula = Formula(_field(data, "expression", str), variables=variables)
     _check_declared(list(formula.variables), variables)
     return formula

@@ -7,7 +7,7 @@ from qiskit.providers import BackendV2
 from qiskit_aer import AerSimulator
 
 from grover_qiskit.devices.options import DeviceOptions
-from grover_qiskit.ibm.account import is_batch, is_client_object
+from grover_qiskit.ibm.account import is_client_object
 from grover_qiskit.samplers.device import DeviceSampler
 from grover_qiskit.samplers.ideal import IdealSampler
 from grover_qiskit.samplers.names import get_backend
@@ -25,7 +25,7 @@ def choose_sampler(
 ) -> Sampler:
     """Return the sampler for anything that :func:`get_backend` takes."""
     access = access or Access()
-    if is_batch(backend):
+    if is_client_object(backend, "Batch"):
         access = replace(access, batch=backend)
     found = get_backend(
         backend, service=access.service, instance=access.instance, min_qubits=min_qubits

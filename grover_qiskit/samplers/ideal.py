@@ -10,7 +10,7 @@ from qiskit_aer import AerSimulator
 from grover_qiskit.circuits.search import GroverSearch
 from grover_qiskit.devices.loss import ErrorBudget
 from grover_qiskit.samplers.compiled import Compiled
-from grover_qiskit.samplers.sampler import Counts, Sampler, Samples
+from grover_qiskit.samplers.sampler import Sampler, Samples
 from grover_qiskit.samplers.simulation import Simulation
 
 
@@ -45,7 +45,7 @@ class IdealSampler(Sampler):
         counts = [each.sample(self._draw_seed(), self.access.progress) for each in simulations]
         return Samples(counts, simulations[-1].description)
 
-    def _run(self, circuit: QuantumCircuit, shots: int) -> Counts:
+    def _run(self, circuit: QuantumCircuit, shots: int) -> dict[str, int]:
         job = self.backend.run(
             super().lower(circuit), shots=shots, seed_simulator=self._draw_seed()
         )

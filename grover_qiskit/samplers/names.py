@@ -11,7 +11,6 @@ from grover_qiskit.errors import InputError, TooLargeError, shorten, suggestion,
 from grover_qiskit.ibm.account import (
     connect,
     find_device,
-    is_batch,
     is_client_object,
     least_busy_device,
     list_devices,
@@ -60,7 +59,7 @@ def get_backend(
     """
     if isinstance(backend, BackendV2):
         return backend
-    if is_batch(backend):
+    if is_client_object(backend, "Batch"):
         from qiskit_ibm_runtime.executor_sampler import Sampler
 
         return Sampler(mode=backend).backend()

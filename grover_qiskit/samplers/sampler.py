@@ -15,12 +15,11 @@ from grover_qiskit.circuits.search import GroverSearch
 from grover_qiskit.devices.loss import ErrorBudget, measure_loss
 from grover_qiskit.devices.options import DeviceOptions
 from grover_qiskit.devices.timing import qpu_seconds
-from grover_qiskit.ibm.store import JobRecord, store_finished
+from grover_qiskit.ibm.store import JobRecord, create_record
 from grover_qiskit.ibm.waiting import fetch_job
 from grover_qiskit.samplers.compiled import Compiled
 from grover_qiskit.transpiler.compile import compile_circuit
 
-Counts = dict[str, int]
 # Called with the work done so far and the work in all.
 Progress = Callable[[int, int], object]
 
@@ -41,7 +40,7 @@ class Access:
 class Samples(NamedTuple):
     """Counts for each circuit, how they were obtained, and the job that holds them if one does."""
 
-    counts: list[Counts]
+    counts: list[dict[str, int]]
     source: str
     job: JobRecord | None = None
 
@@ -103,8 +102,8 @@ class Sampler(ABC):
     ) -> JobRecord:
         """Store a job and return it. On a simulator it is done already."""
         counts, source, _ = self.sample(circuits, shots, context)
-        context = {**context, "source": source}
-        return store_finished(self.name, counts, shots=shots, options=self.options, context=context)
+        facts = {"backend": self.name, "shots": shots, "options": self.options, "counts": counts}
+        return create_record({**context, "source": source}, status="done", **facts)
 
     def wait(self, job: JobRecord) -> Samples:
         """Return a job's counts, once it has them."""

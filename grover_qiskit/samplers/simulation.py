@@ -21,7 +21,9 @@ from grover_qiskit.circuits.search import GroverSearch, Iteration
 from grover_qiskit.errors import TooLargeError
 from grover_qiskit.ir.emit import append_operations
 from grover_qiskit.ir.operations import OneQubit, Operation, relabelled
-from grover_qiskit.problems import MAX_ENUMERATED_QUBITS, MarkedStates, Problem, set_bits
+from grover_qiskit.problems.logic.planes import MAX_ENUMERATED_QUBITS, set_bits
+from grover_qiskit.problems.marked import MarkedStates
+from grover_qiskit.problems.problem import Problem
 from grover_qiskit.records import amount
 from grover_qiskit.samplers.sampler import Progress
 from grover_qiskit.simulators.ideal import MATRIX_PRODUCT, STATEVECTOR, sample_ideal

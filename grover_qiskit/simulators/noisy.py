@@ -12,9 +12,9 @@ from qiskit.transpiler import TranspilerError
 from qiskit_aer import AerSimulator
 from qiskit_aer.backends.backend_utils import MAX_QUBITS_STATEVECTOR
 
-from grover_qiskit.devices.isa import check_circuits, check_isa, used_qubits
+from grover_qiskit.devices.isa import check_isa, check_runnable, used_qubits
 from grover_qiskit.devices.options import DeviceOptions
-from grover_qiskit.errors import BackendError, InputError, TooLargeError, warn, whole_number
+from grover_qiskit.errors import BackendError, InputError, TooLargeError, warn
 from grover_qiskit.simulators.noise_model import schedule, with_noise
 
 MAX_SECONDS = 15 * 60
@@ -58,11 +58,8 @@ def sample_noisy(
         InputError: If a circuit was not compiled for the backend.
         TooLargeError: If the simulation would not fit in memory or in about 15 minutes.
     """
-    shots = whole_number("shots", shots, minimum=1)
-    if seed is not None and not isinstance(seed, np.random.Generator):
-        seed = whole_number("seed", seed)
     options = options or DeviceOptions()
-    check_circuits(circuits)
+    check_runnable(circuits)
     if options.twirling:
         warn("Twirling is left out on a simulator, whose noise has no coherent part to remove.")
     methods = choose_methods(circuits, backend, shots)

@@ -6,11 +6,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 from grover_qiskit.errors import InputError, probability, shorten, whole_number
-from grover_qiskit.theory.standard import (
-    amplified,
-    precise_angle,
-    whole_iterations,
-)
+from grover_qiskit.theory.standard import amplified, precise_angle, whole_iterations
 
 METHODS = ("standard", "exact", "fixed-point")
 

@@ -24,19 +24,10 @@ from grover_qiskit.internals import set_layout
 from grover_qiskit.ir.flatten import NotFlattenable, flatten
 from grover_qiskit.ir.layers import LayeredCircuit, find_layers
 from grover_qiskit.transpiler.dense import dense_blocks, with_diagonals
-from grover_qiskit.transpiler.lowering import (
-    Lowering,
-    assemble,
-    clean_qubits,
-    place_rest,
-)
+from grover_qiskit.transpiler.lowering import Lowering, assemble, clean_qubits, place_rest
 from grover_qiskit.transpiler.on_line import lower_on_line
 from grover_qiskit.transpiler.routing.trials import lower_by_routing
-from grover_qiskit.transpiler.stock import (
-    on_working_parts,
-    transpile_stock,
-    transpile_tuned,
-)
+from grover_qiskit.transpiler.stock import on_working_parts, transpile_stock, transpile_tuned
 from grover_qiskit.transpiler.tree.arrangement import lower_on_tree
 
 # From this width on, a tree takes a small fraction of the gates that Qiskit's synthesis does.

@@ -6,7 +6,7 @@ from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
 from grover_qiskit.experiments.amplitudes import Trace, Values, trace_amplitudes
-from grover_qiskit.problems import Problem
+from grover_qiskit.problems.problem import Problem
 from grover_qiskit.views import canvas
 
 _MAX_TICKS = 16

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Circle, FancyArrowPatch
 
 from grover_qiskit.experiments.amplitudes import Rotation
-from grover_qiskit.problems import Problem
+from grover_qiskit.problems.problem import Problem
 from grover_qiskit.records import amount, rate
 from grover_qiskit.views import canvas
 

@@ -10,6 +10,7 @@ from matplotlib.figure import Figure
 
 from grover_qiskit.algorithms.count import CountResult
 from grover_qiskit.algorithms.minimize import MinimizeResult
+from grover_qiskit.algorithms.outcome import AlgorithmResult
 from grover_qiskit.algorithms.search import SearchResult
 from grover_qiskit.analysis.verdict import SENTENCES
 from grover_qiskit.errors import InputError
@@ -161,9 +162,7 @@ def _answer(record: SearchResult | CountResult | MinimizeResult) -> Section:
     )
 
 
-def _provenance(
-    results: Sequence[Result | SearchResult | CountResult | MinimizeResult],
-) -> dict[str, Rows]:
+def _provenance(results: Sequence[Result | AlgorithmResult]) -> dict[str, Rows]:
     return {
         "Settings": _common([result.settings.to_dict() for result in results]),
         "Versions": _common([result.versions for result in results]),

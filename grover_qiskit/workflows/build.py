@@ -1,13 +1,18 @@
-"""The first stage: a problem's two reflections, fitted to a backend."""
+"""The first stage: a backend's sampler, and a problem's two reflections fitted to it."""
 
 from contextlib import suppress
+from typing import Any
 
 from qiskit import QuantumCircuit
 
+from grover_qiskit.circuits.oracles.choice import check_problem
 from grover_qiskit.circuits.search import Reflections
+from grover_qiskit.devices.options import DeviceOptions
 from grover_qiskit.errors import TooLargeError
 from grover_qiskit.problems.problem import Problem
-from grover_qiskit.samplers.sampler import Sampler
+from grover_qiskit.samplers.choice import choose_sampler
+from grover_qiskit.samplers.sampler import Access, Sampler
+from grover_qiskit.samplers.simulation import check_width
 from grover_qiskit.workflows.options import Settings
 
 
@@ -22,3 +27,16 @@ def build_reflections(
         with suppress(TooLargeError):
             return Reflections.of(problem, state_preparation, settings.oracle, limit * 2 // 3)
     return Reflections.of(problem, state_preparation, settings.oracle, limit)
+
+
+def open_sampler(
+    backend: Any, problem: Problem, settings: Settings, access: Access, *, runs: bool = True
+) -> Sampler:
+    """Return the sampler for a backend. If the problem ``runs`` there, it must fit."""
+    check_problem(problem)
+    options = DeviceOptions(**settings.model_dump(include=set(DeviceOptions.model_fields)))
+    sampler = choose_sampler(backend, options, settings.seed, access, min_qubits=problem.num_qubits)
+    if runs and not sampler.is_remote:
+        # Before counting solutions and compiling, which would take longer to fail.
+        check_width(problem)
+    return sampler

@@ -37,16 +37,9 @@ def compare(
     reflections = Reflections.of(problem, state_preparation)
     counts = read_counts(counts) if isinstance(counts, str | os.PathLike) else counts
     counts = data_counts(counts, problem.num_qubits)
-    settings, _ = split_options(
-        {},
-        RunOptions,
-        iterations=iterations,
-        method=method,
-        num_solutions=num_solutions,
-        initial_probability=initial_probability,
-        min_solutions=min_solutions,
-        failure=failure,
-    )
+    options = {"num_solutions": num_solutions, "initial_probability": initial_probability}
+    options |= {"min_solutions": min_solutions, "failure": failure}
+    settings, _ = split_options(options, RunOptions, iterations=iterations, method=method)
     settings = settings.model_copy(update={"shots": sum(counts.values())})
     prediction = predict(reflections, settings)[1]
     return judge_counts(

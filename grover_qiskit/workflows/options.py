@@ -7,14 +7,10 @@ from typing import Any, TypedDict
 import numpy as np
 from pydantic import ValidationError
 
-from grover_qiskit.circuits.oracles.choice import check_problem
 from grover_qiskit.devices.options import DeviceOptions
 from grover_qiskit.errors import InputError, shorten, suggestion, whole_number
-from grover_qiskit.problems.problem import Problem
 from grover_qiskit.records import first_fault
-from grover_qiskit.samplers.choice import choose_sampler
-from grover_qiskit.samplers.sampler import Access, Progress, Sampler
-from grover_qiskit.samplers.simulation import check_width
+from grover_qiskit.samplers.sampler import Access, Progress
 
 MAX_SHOTS = 10_000_000
 
@@ -111,16 +107,3 @@ def split_options(
         return Settings(**values), access
     except ValidationError as error:
         raise InputError(f"Bad option {first_fault(error)}.") from None
-
-
-def open_sampler(
-    backend: Any, problem: Problem, settings: Settings, access: Access, *, runs: bool = True
-) -> Sampler:
-    """Return the sampler for a backend. If the problem ``runs`` there, it must fit."""
-    check_problem(problem)
-    options = DeviceOptions(**settings.model_dump(include=set(DeviceOptions.model_fields)))
-    sampler = choose_sampler(backend, options, settings.seed, access, min_qubits=problem.num_qubits)
-    if runs and not sampler.is_remote:
-        # Before counting solutions and compiling, which would take longer to fail.
-        check_width(problem)
-    return sampler

@@ -17,8 +17,8 @@ from grover_qiskit.records import Record
 from grover_qiskit.samplers.compiled import Compiled
 from grover_qiskit.samplers.sampler import Sampler
 from grover_qiskit.transpiler.stock import transpile_stock, transpile_tuned
-from grover_qiskit.workflows.build import build_reflections
-from grover_qiskit.workflows.options import RunOptions, Seed, Settings, open_sampler, split_options
+from grover_qiskit.workflows.build import build_reflections, open_sampler
+from grover_qiskit.workflows.options import RunOptions, Seed, Settings, split_options
 from grover_qiskit.workflows.plan_record import PlanRecord, forecast_run
 from grover_qiskit.workflows.prediction import predict
 

@@ -9,7 +9,8 @@ from grover_qiskit.devices.isa import measured_qubits, unmeasured_qubits
 from grover_qiskit.devices.loss import ErrorBudget
 from grover_qiskit.records import amount, counted, rate, seconds
 from grover_qiskit.samplers.compiled import Compiled
-from grover_qiskit.theory import Schedule, best_iterations
+from grover_qiskit.theory.schedules import Schedule
+from grover_qiskit.theory.standard import best_iterations
 from grover_qiskit.workflows.options import Settings
 from grover_qiskit.workflows.prediction import Prediction
 

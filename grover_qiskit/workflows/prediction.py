@@ -1,13 +1,12 @@
 """What theory expects of a search, before any backend is involved."""
 
 import math
+from functools import partial
 
-from grover_qiskit.analysis.verdict import Expectation
-from grover_qiskit.circuits.builders import choose_schedule
 from grover_qiskit.circuits.search import GroverSearch, Reflections
 from grover_qiskit.errors import warn
 from grover_qiskit.records import Record, amount
-from grover_qiskit.theory import classical_probability, solution_share
+from grover_qiskit.theory.standard import classical_probability, solution_share
 from grover_qiskit.workflows.options import Settings
 
 # Counting takes a moment up to here, so a stated M is checked.
@@ -53,10 +52,6 @@ class Prediction(Record):
             ("search", f"n = {self.num_qubits}, {size}, {steps}, {self.method}"),
         ]
 
-    def expectation(self) -> Expectation:
-        """Return the rates that a verdict needs."""
-        return Expectation(self.predicted, self.chance, self.classical, self.noise_rate)
-
 
 def predict(reflections: Reflections, settings: Settings) -> tuple[GroverSearch, Prediction]:
     """Return the search that the settings ask for, and what theory expects of it."""
@@ -71,14 +66,10 @@ def predict(reflections: Reflections, settings: Settings) -> tuple[GroverSearch,
             f"{stated}, and its success is predicted for {count}."
         )
     share = reflections.share(count, settings.initial_probability)
-    schedule = choose_schedule(
-        reflections,
-        method=settings.method,
-        iterations=settings.iterations,
-        num_solutions=count if stated is None else stated,
-        initial_probability=settings.initial_probability,
-        min_solutions=settings.min_solutions,
-        failure=settings.failure,
+    built_for = count if stated is None else stated
+    assumed = partial(reflections.share, built_for, settings.initial_probability)
+    schedule = reflections.schedule(
+        settings.method, settings.iterations, assumed, settings.min_solutions, settings.failure
     )
     steps = schedule.iterations
     if reflections.start.is_uniform:

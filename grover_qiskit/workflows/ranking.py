@@ -4,7 +4,7 @@ from typing import Any
 
 from grover_qiskit.analysis.forecast import Forecast
 from grover_qiskit.errors import GroverError
-from grover_qiskit.problems import Problem
+from grover_qiskit.problems.problem import Problem
 from grover_qiskit.samplers.names import BackendInfo, list_backends
 from grover_qiskit.workflows.plan import plan
 

@@ -2,15 +2,23 @@
 
 from collections import Counter
 from collections.abc import Mapping
-from typing import Any, ClassVar, Self
+from typing import Annotated, Any, ClassVar
 
-from pydantic import Field, model_validator
+from pydantic import AfterValidator, Field
 
 from grover_qiskit.analysis.forecast import Forecast
 from grover_qiskit.analysis.readout import corrected_distribution
-from grover_qiskit.analysis.verdict import SENTENCES, Verdict, count_hits, interval, judge, p_value
+from grover_qiskit.analysis.verdict import (
+    SENTENCES,
+    Expectation,
+    Verdict,
+    count_hits,
+    interval,
+    judge,
+    p_value,
+)
 from grover_qiskit.devices.cost import CircuitCost
-from grover_qiskit.problems import Decoded, Problem
+from grover_qiskit.problems.problem import Decoded, Problem
 from grover_qiskit.records import Record, StoredRecord, amount, library_versions, rate
 from grover_qiskit.samplers.sampler import Samples
 from grover_qiskit.workflows.options import Settings
@@ -18,6 +26,16 @@ from grover_qiskit.workflows.plan_record import TABLE_NOTE, PlanRecord
 from grover_qiskit.workflows.prediction import Prediction
 
 _SHOWN_SOLUTIONS = 8
+
+
+def _with_numeric_keys(answer: Any) -> Any:
+    """Give a colouring back the numbered vertices that JSON turns into text."""
+    if isinstance(answer, dict) and all(str(key).isdecimal() for key in answer):
+        return {int(key): value for key, value in answer.items()}
+    return answer
+
+
+Answer = Annotated[Decoded, AfterValidator(_with_numeric_keys)]
 
 
 class Postselection(Record):
@@ -65,7 +83,7 @@ class Result(Prediction, StoredRecord):
     interval: tuple[float, float]
     p_value: float
     verdict: Verdict
-    solutions: list[Decoded]
+    solutions: list[Answer]
     solution_states: list[str]
     notes: list[str]
     source: str
@@ -79,11 +97,6 @@ class Result(Prediction, StoredRecord):
     problem: dict[str, Any]
     settings: Settings
     versions: dict[str, str] = Field(default_factory=library_versions)
-
-    @model_validator(mode="after")
-    def _restore_vertices(self) -> Self:
-        self.solutions[:] = map(with_numeric_keys, self.solutions)
-        return self
 
     @property
     def oracle_calls(self) -> int:
@@ -126,13 +139,6 @@ def show_answer(answer: Decoded) -> str:
     return f"{text} (vertex=colour)" if isinstance(next(iter(answer), ""), int) else text
 
 
-def with_numeric_keys(answer: Any) -> Any:
-    """Give a colouring back the numbered vertices that JSON turns into text."""
-    if isinstance(answer, dict) and all(str(key).isdecimal() for key in answer):
-        return {int(key): value for key, value in answer.items()}
-    return answer
-
-
 def judge_counts(
     problem: Problem, prediction: Prediction, counts: Mapping[str, int], **facts: Any
 ) -> Result:
@@ -140,16 +146,16 @@ def judge_counts(
     shots = sum(counts.values())
     states = sorted(filter(problem.is_solution, counts), key=lambda bits: (-counts[bits], bits))
     hits = sum(counts[bits] for bits in states)
+    rates = Expectation(
+        prediction.predicted, prediction.chance, prediction.classical, prediction.noise_rate
+    )
     verdict: Verdict = "no_solutions"
     if prediction.num_solutions or hits:
-        verdict = judge(hits, shots, prediction.expectation())
+        verdict = judge(hits, shots, rates)
     notes = []
     if verdict == "no_signal":
         backwards = count_hits(counts, lambda bits: problem.is_solution(bits[::-1]))
-        if judge(backwards, shots, prediction.expectation()) in (
-            "matches_theory",
-            "beats_classical",
-        ):
+        if judge(backwards, shots, rates) in ("matches_theory", "beats_classical"):
             notes.append("The reversed strings would match. Check the bit order: qubit 0 is last.")
     if prediction.method == "standard" and 0.5 <= prediction.chance < 1:
         notes.append(

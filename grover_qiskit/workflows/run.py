@@ -7,12 +7,12 @@ from qiskit import QuantumCircuit
 
 from grover_qiskit.circuits.oracles.circuit_oracle import restore_problem
 from grover_qiskit.ibm.store import JobRecord
-from grover_qiskit.problems import Problem
+from grover_qiskit.problems.problem import Problem
 from grover_qiskit.samplers.compiled import Compiled
 from grover_qiskit.samplers.sampler import Sampler, Samples
-from grover_qiskit.workflows.build import build_reflections
+from grover_qiskit.workflows.build import build_reflections, open_sampler
 from grover_qiskit.workflows.consent import get_consent
-from grover_qiskit.workflows.options import RunOptions, Seed, Settings, open_sampler, split_options
+from grover_qiskit.workflows.options import RunOptions, Seed, Settings, split_options
 from grover_qiskit.workflows.plan_record import PlanRecord, forecast_run
 from grover_qiskit.workflows.prediction import predict
 from grover_qiskit.workflows.result import Result, judge_run

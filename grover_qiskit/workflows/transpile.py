@@ -5,7 +5,8 @@ from typing import Any
 from qiskit import QuantumCircuit
 
 from grover_qiskit.devices import cost
-from grover_qiskit.errors import InputError, shorten, warn
+from grover_qiskit.devices.isa import check_circuit
+from grover_qiskit.errors import warn
 from grover_qiskit.samplers.names import get_backend
 from grover_qiskit.transpiler.compile import compile_circuit
 
@@ -23,7 +24,7 @@ def transpile_for(
         backend: A ``BackendV2``, or a name such as ``fake_kingston`` or ``ibm_kingston``.
         seed: For the randomised searches. The same seed, or none, gives the same circuit.
     """
-    _check_circuit(circuit)
+    check_circuit(circuit)
     return compile_circuit(circuit, get_backend(backend).target, seed)
 
 
@@ -32,18 +33,10 @@ def circuit_cost(circuit: QuantumCircuit, backend: Any = None) -> cost.CircuitCo
 
     With the backend that it was transpiled for, the cost includes its duration.
     """
-    _check_circuit(circuit)
+    check_circuit(circuit)
     if backend is None:
         return cost.measure_cost(circuit)
     target = get_backend(backend).target
     if foreign := sorted(set(circuit.count_ops()) - {"barrier", *target.operation_names}):
         warn(f"The backend has no {foreign[0]} gate. For its true cost, call transpile_for first.")
     return cost.measure_cost(circuit, target)
-
-
-def _check_circuit(circuit: object) -> None:
-    if not isinstance(circuit, QuantumCircuit):
-        raise InputError(
-            f"circuit must be a QuantumCircuit, got {shorten(circuit)}. "
-            "Build one with grover_circuit, or read one with read_qasm."
-        )

@@ -8,7 +8,7 @@ from qiskit.circuit.library import MCXGate
 
 import grover_qiskit as gq
 from grover_qiskit.circuits.search import GroverSearch, Reflections
-from grover_qiskit.theory import Schedule
+from grover_qiskit.theory.schedules import Schedule
 from tests.support.circuits import distribution
 
 

@@ -5,12 +5,13 @@ import qiskit
 
 from grover_qiskit.devices.options import DeviceOptions
 from grover_qiskit.errors import GroverWarning, InputError
-from grover_qiskit.ibm.store import store_finished, update_record
+from grover_qiskit.ibm.store import create_record, update_record
 from grover_qiskit.ibm.waiting import fetch_job, list_jobs
 
 
-def store(**keywords):
-    return store_finished("aer", [{"01": 3, "10": 1}], shots=4, **keywords)
+def store(context=None, **fields):
+    fields = {"backend": "aer", "status": "done", "shots": 4, "options": DeviceOptions()} | fields
+    return create_record(context, counts=[{"01": 3, "10": 1}], **fields)
 
 
 def test_a_finished_job_is_one_readable_versioned_file(grover_home):

@@ -4,7 +4,9 @@ import operator
 
 from hypothesis import strategies as st
 
-from grover_qiskit.problems import CNF, Coloring, Formula
+from grover_qiskit.problems.cnf import CNF
+from grover_qiskit.problems.coloring import Coloring
+from grover_qiskit.problems.formula import Formula
 
 ARITHMETIC = {
     "+": operator.add,

@@ -1,7 +1,7 @@
 import pytest
 
 from grover_qiskit.errors import InputError
-from grover_qiskit.problems import CNF
+from grover_qiskit.problems.cnf import CNF
 
 
 def test_variable_one_is_qubit_zero():

@@ -1,7 +1,7 @@
 import pytest
 
 from grover_qiskit.errors import GroverWarning, InputError
-from grover_qiskit.problems import Coloring
+from grover_qiskit.problems.coloring import Coloring
 
 
 @pytest.mark.parametrize("colors", range(1, 10))

@@ -8,7 +8,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from grover_qiskit.errors import GroverError, GroverWarning, InputError, TooLargeError
-from grover_qiskit.problems import CNF, Coloring, Problem, read_coloring, read_dimacs
+from grover_qiskit.problems.cnf import CNF
+from grover_qiskit.problems.coloring import Coloring
+from grover_qiskit.problems.dimacs import read_coloring, read_dimacs
+from grover_qiskit.problems.problem import Problem
 
 pytestmark = pytest.mark.filterwarnings("error::grover_qiskit.errors.GroverWarning")
 

@@ -7,7 +7,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from grover_qiskit.errors import GroverError, GroverWarning, InputError, TooLargeError
-from grover_qiskit.problems import Formula, Objective, evaluate, input_blocks, set_bits
+from grover_qiskit.problems.formula import Formula
+from grover_qiskit.problems.logic.planes import evaluate, input_blocks, set_bits
+from grover_qiskit.problems.objective import Objective
 from tests.problems.strategies import solutions, split
 
 pytestmark = pytest.mark.filterwarnings("error::grover_qiskit.errors.GroverWarning")

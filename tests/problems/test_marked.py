@@ -2,7 +2,8 @@ import numpy as np
 import pytest
 
 from grover_qiskit.errors import InputError
-from grover_qiskit.problems import MarkedStates, evaluate, input_blocks, set_bits
+from grover_qiskit.problems.logic.planes import evaluate, input_blocks, set_bits
+from grover_qiskit.problems.marked import MarkedStates
 
 
 def test_spellings_of_one_problem_are_equal():

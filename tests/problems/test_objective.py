@@ -3,7 +3,8 @@ import pickle
 import pytest
 
 from grover_qiskit.errors import InputError
-from grover_qiskit.problems import Objective, problem_from_dict
+from grover_qiskit.problems.objective import Objective
+from grover_qiskit.problems.stored import problem_from_dict
 from tests.problems.strategies import solutions
 
 OBJECTIVE = Objective("(x - 5) * (y + 1)", variables={"x": 3, "y": 2}, constraint="x != y")

@@ -9,14 +9,12 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from grover_qiskit.errors import InputError
-from grover_qiskit.problems import (
-    CNF,
-    Coloring,
-    Formula,
-    MarkedStates,
-    Problem,
-    problem_from_dict,
-)
+from grover_qiskit.problems.cnf import CNF
+from grover_qiskit.problems.coloring import Coloring
+from grover_qiskit.problems.formula import Formula
+from grover_qiskit.problems.marked import MarkedStates
+from grover_qiskit.problems.problem import Problem
+from grover_qiskit.problems.stored import problem_from_dict
 from tests.problems.strategies import cnfs, colorings, expressions, solutions
 
 STORED = [

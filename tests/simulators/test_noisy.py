@@ -137,12 +137,6 @@ def test_what_cannot_finish_is_refused(width, message):
 
 def test_bad_input(lagos):
     circuit = entangler(1)
-    with pytest.raises(InputError, match="shots must be at least 1"):
-        sample_noisy([circuit], lagos, shots=0)
-    with pytest.raises(InputError, match="seed must be at least 0"):
-        sample_noisy([circuit], lagos, shots=1, seed=-1)
-    with pytest.raises(InputError, match="must be a list"):
-        sample_noisy(circuit, lagos, shots=1)
     with pytest.raises(InputError, match="measures nothing"):
         sample_noisy([QuantumCircuit(1)], lagos, shots=1)
     with pytest.warns(GroverWarning, match="Twirling is left out"):

@@ -6,7 +6,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from grover_qiskit.errors import InputError
-from grover_qiskit.theory import Schedule, best_iterations, exact_schedule, fixed_point_schedule
+from grover_qiskit.theory.schedules import Schedule, exact_schedule, fixed_point_schedule
+from grover_qiskit.theory.standard import best_iterations
 
 shares = st.fractions(0, 1, max_denominator=200)
 

@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from grover_qiskit.errors import InputError
-from grover_qiskit.theory import (
+from grover_qiskit.theory.standard import (
     classical_probability,
     grover_angle,
     optimal_iterations,

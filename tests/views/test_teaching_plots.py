@@ -113,10 +113,10 @@ def test_scaling_plots_the_costs_of_the_plan_and_both_baselines():
     [
         ("aer", [3], "needs no transpiling"),
         ("fake_manila", [6], "has 5 qubits"),
-        ("fake_manila", [], "must hold sizes"),
-        ("fake_manila", "3..5", "must hold sizes"),
+        ("fake_manila", [], "is empty"),
+        ("fake_manila", "3..5", "must be a whole number"),
         ("fake_manila", [1], "at least 2"),
-        ("fake_manila", range(2, 10**12), "more than 100 sizes"),
+        ("fake_manila", range(2, 10**12), "at most 100 points"),
     ],
 )
 def test_scaling_refuses_what_it_cannot_compare(backend, sizes, message):

@@ -9,7 +9,7 @@ import grover_qiskit as gq
 from grover_qiskit.circuits.search import GroverSearch, Reflections
 from grover_qiskit.samplers import simulation
 from grover_qiskit.simulators.noisy import sample_noisy
-from grover_qiskit.theory import Schedule
+from grover_qiskit.theory.schedules import Schedule
 from tests.support.circuits import distribution, textbook_search
 
 SIX = gq.MarkedStates("101101")

@@ -3,19 +3,21 @@
 import math
 from functools import lru_cache
 
-from grover_qiskit.circuits.oracles.circuit_oracle import CircuitOracle
+from grover_qiskit.circuits.oracles.circuit_oracle import CircuitOracle, black_box
 from grover_qiskit.circuits.oracles.forms import ComputedOracle, Oracle, check_listing
 from grover_qiskit.circuits.oracles.synthesis import synthesize
 from grover_qiskit.circuits.oracles.verify import verify_operations
 from grover_qiskit.errors import InputError, one_of, whole_number
-from grover_qiskit.problems import LogicProblem, MarkedStates, Problem, set_bits
+from grover_qiskit.problems.logic.planes import set_bits
+from grover_qiskit.problems.marked import MarkedStates
+from grover_qiskit.problems.problem import FrozenProblem, LogicProblem, Problem
 
 ORACLES = ("logic", "table")
 
 
 def check_problem(problem: object) -> None:
     """Raise an error that says how to make a problem, unless this is one."""
-    if not isinstance(problem, LogicProblem | CircuitOracle):
+    if not isinstance(problem, FrozenProblem):
         raise InputError(
             f"The first argument must be a problem, not a {type(problem).__name__}. Make one with "
             "MarkedStates, Formula, read_dimacs, read_coloring or CircuitOracle."
@@ -37,7 +39,7 @@ def choose_oracle(
     if oracle == "table":
         return _table_oracle(problem)
     if isinstance(problem, CircuitOracle):
-        return problem.black_box
+        return black_box(problem)
     assert isinstance(problem, LogicProblem)
     return synthesize(problem.logic, max_ancillas)
 

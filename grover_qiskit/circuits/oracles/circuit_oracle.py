@@ -3,8 +3,8 @@
 import math
 import os
 from collections.abc import Hashable, Mapping
-from functools import cached_property
-from typing import Any, Self
+from functools import lru_cache
+from typing import Any
 
 import numpy as np
 from qiskit import QuantumCircuit
@@ -16,11 +16,11 @@ from grover_qiskit.errors import InputError, shorten, warn
 from grover_qiskit.files import FilePath
 from grover_qiskit.ir.flatten import flatten_gates
 from grover_qiskit.ir.operations import OneQubit, Operation, Phase, Toggle, qubits_of
-from grover_qiskit.problems import Problem, problem_from_dict, state_number
-from grover_qiskit.problems.problem import Frozen
+from grover_qiskit.problems.problem import FrozenProblem, Problem, state_number
+from grover_qiskit.problems.stored import problem_from_dict
 
 
-class CircuitOracle(Frozen):
+class CircuitOracle(FrozenProblem):
     """The problem whose solutions a circuit multiplies by −1. The circuit is verified first.
 
     Args:
@@ -34,8 +34,6 @@ class CircuitOracle(Frozen):
         True
     """
 
-    num_qubits: int
-    description: str
     verification: Verification
     _operations: tuple[Operation, ...]
 
@@ -68,18 +66,6 @@ class CircuitOracle(Frozen):
             description=f"oracle circuit on {num_qubits} data qubits",
         )
 
-    @property
-    def num_states(self) -> int:
-        """Size of the search space."""
-        return 1 << self.num_qubits
-
-    @cached_property
-    def black_box(self) -> BlackBoxOracle:
-        """The circuit's operations, with its global phase taken out."""
-        found = self.verification
-        operations = (*self._operations, Phase((), -found.global_phase))
-        return BlackBoxOracle(operations, found.num_qubits + found.num_ancillas, found.num_ancillas)
-
     def count_solutions(self) -> int:
         """Return how many states the circuit marks."""
         return self.verification.num_solutions
@@ -87,10 +73,6 @@ class CircuitOracle(Frozen):
     def is_solution(self, state: int | str) -> bool:
         """Return whether the circuit marks a state."""
         return bool(self.verification.table >> state_number(state, self.num_qubits) & 1)
-
-    def decode(self, state: int | str) -> str:
-        """Return the state's bit string."""
-        return format(state_number(state, self.num_qubits), f"0{self.num_qubits}b")
 
     def to_dict(self) -> dict[str, Any]:
         """Return the problem as JSON values."""
@@ -101,33 +83,33 @@ class CircuitOracle(Frozen):
             "operations": [_to_json(operation) for operation in self._operations],
         }
 
-    @classmethod
-    def from_dict(cls, data: Mapping[str, Any]) -> Self:
-        """Rebuild what :meth:`to_dict` returned."""
-        try:
-            operations = [_from_json(*entry) for entry in data["operations"]]
-            num_qubits = int(data["num_qubits"])
-            width = num_qubits + int(data["num_ancillas"])
-            if not all(0 <= qubit < width for op in operations for qubit in qubits_of(op)):
-                raise IndexError
-        except (LookupError, TypeError, ValueError):
-            raise InputError("The stored oracle circuit is damaged. Save it again.") from None
-        problem = cls.__new__(cls)
-        cls._define(problem, operations, width, num_qubits)
-        return problem
-
     def _key(self) -> Hashable:
         return repr(self.to_dict())
 
-    def __repr__(self) -> str:
-        return f"<CircuitOracle: {self.description}>"
+
+@lru_cache(maxsize=4)
+def black_box(problem: CircuitOracle) -> BlackBoxOracle:
+    """Return the circuit's operations, with its global phase taken out."""
+    found = problem.verification
+    operations = (*problem._operations, Phase((), -found.global_phase))  # noqa: SLF001 (same module)
+    return BlackBoxOracle(operations, found.num_qubits + found.num_ancillas, found.num_ancillas)
 
 
 def restore_problem(data: object) -> Problem:
     """Rebuild any kind of problem from what its ``to_dict`` returned."""
-    if isinstance(data, Mapping) and data.get("kind") == "circuit":
-        return CircuitOracle.from_dict(data)
-    return problem_from_dict(data)
+    if not isinstance(data, Mapping) or data.get("kind") != "circuit":
+        return problem_from_dict(data)
+    try:
+        operations = [_from_json(*entry) for entry in data["operations"]]
+        num_qubits = int(data["num_qubits"])
+        width = num_qubits + int(data["num_ancillas"])
+        if not all(0 <= qubit < width for op in operations for qubit in qubits_of(op)):
+            raise IndexError
+    except (LookupError, TypeError, ValueError):
+        raise InputError("The stored oracle circuit is damaged. Save it again.") from None
+    problem = CircuitOracle.__new__(CircuitOracle)
+    problem._define(operations, width, num_qubits)  # noqa: SLF001 (same module)
+    return problem
 
 
 def _to_json(operation: Operation) -> list[Any]:

@@ -10,8 +10,8 @@ from dataclasses import dataclass
 from grover_qiskit.errors import TooLargeError
 from grover_qiskit.ir.flatten import FlatCircuit
 from grover_qiskit.ir.layers import find_layers
+from grover_qiskit.ir.matrices import HADAMARD
 from grover_qiskit.ir.operations import (
-    HADAMARD,
     MAX_GATES,
     Literals,
     OneQubit,

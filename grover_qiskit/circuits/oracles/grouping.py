@@ -6,7 +6,8 @@ If A and B exclude each other, ¬A ∧ ¬B is ¬(A ⊕ B), and an XOR of ANDs ne
 from collections import defaultdict
 from itertools import islice
 
-from grover_qiskit.problems import Logic, LogicBuilder, Signal
+from grover_qiskit.problems.logic.builder import LogicBuilder
+from grover_qiskit.problems.logic.graph import Logic, Signal
 
 # Looking at a bounded number of partners for each literal keeps the time linear.
 _PARTNERS = 32

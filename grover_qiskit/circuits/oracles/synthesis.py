@@ -12,7 +12,8 @@ from grover_qiskit.circuits.oracles.grouping import with_shared_ancillas
 from grover_qiskit.circuits.oracles.wires import Wires
 from grover_qiskit.errors import TooLargeError
 from grover_qiskit.ir.operations import Literals, Toggle
-from grover_qiskit.problems import Logic, Signal, set_bits
+from grover_qiskit.problems.logic.graph import Logic, Signal
+from grover_qiskit.problems.logic.planes import set_bits
 
 # Recomputing doubles the gates at each level, so these bounds are far past anything of use.
 _MAX_LEVELS = 24

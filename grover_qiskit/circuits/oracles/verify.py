@@ -15,17 +15,9 @@ from grover_qiskit.circuits.statevector import MAX_DENSE_QUBITS, basis_state, ev
 from grover_qiskit.errors import InputError, TooLargeError, whole_number
 from grover_qiskit.ir.flatten import flatten_gates
 from grover_qiskit.ir.layers import simplified
-from grover_qiskit.ir.operations import (
-    Literals,
-    OneQubit,
-    Operation,
-    Phase,
-    Toggle,
-    is_diagonal,
-    is_flip,
-    wrap_angle,
-)
-from grover_qiskit.problems import MAX_ENUMERATED_QUBITS, input_blocks, set_bits
+from grover_qiskit.ir.matrices import is_diagonal, is_flip
+from grover_qiskit.ir.operations import Literals, OneQubit, Operation, Phase, Toggle, wrap_angle
+from grover_qiskit.problems.logic.planes import MAX_ENUMERATED_QUBITS, input_blocks, set_bits
 
 # OpenQASM files often round their angles to a few digits more than this.
 _TOLERANCE = 1e-6

@@ -8,7 +8,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 
 from grover_qiskit.ir.operations import Literals, Toggle
-from grover_qiskit.problems import Logic, LogicGate, Signal
+from grover_qiskit.problems.logic.graph import Logic, LogicGate, Signal
 
 
 class Wires:

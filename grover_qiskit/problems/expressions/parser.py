@@ -6,12 +6,10 @@ from typing import NamedTuple
 
 from grover_qiskit.errors import InputError, TooLargeError, shorten, suggestion, warn
 from grover_qiskit.problems.expressions.program import BITWISE, COMPARISONS, Program, ProgramWriter
-from grover_qiskit.problems.limits import (
-    MAX_EXPRESSION_LENGTH,
-    MAX_INTEGER_BITS,
-    MAX_NESTING,
-    check_limit,
-)
+from grover_qiskit.problems.limits import MAX_INTEGER_BITS, check_limit
+
+MAX_EXPRESSION_LENGTH = 1_000_000
+MAX_NESTING = 1_000
 
 _LEVELS = (
     ("or",),

@@ -5,7 +5,9 @@ import numpy as np
 import pytest
 
 from grover_qiskit.errors import InputError
-from grover_qiskit.problems import Formula, all_different, problem_from_dict
+from grover_qiskit.problems.expressions.tracing import all_different
+from grover_qiskit.problems.formula import Formula
+from grover_qiskit.problems.stored import problem_from_dict
 from tests.problems.strategies import solutions, split
 
 

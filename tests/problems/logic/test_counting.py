@@ -3,7 +3,8 @@ import sys
 import pytest
 
 from grover_qiskit.errors import TooLargeError
-from grover_qiskit.problems import CNF, Formula
+from grover_qiskit.problems.cnf import CNF
+from grover_qiskit.problems.formula import Formula
 from grover_qiskit.problems.logic import counting
 
 

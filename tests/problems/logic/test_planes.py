@@ -2,7 +2,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from grover_qiskit.problems import input_blocks, set_bits
+from grover_qiskit.problems.logic.planes import input_blocks, set_bits
 
 
 @pytest.mark.parametrize("num_wires", [1, 10**8, 10**12])

@@ -1,0 +1,16 @@
+"""What the results of search, counting and minimum finding share."""
+
+from pydantic import Field
+
+from grover_qiskit.records import StoredRecord, library_versions
+from grover_qiskit.workflows.options import Settings
+
+
+class AlgorithmResult(StoredRecord):
+    """What was asked, where it ran, and with which options and libraries."""
+
+    description: str
+    backend: str
+    source: str
+    settings: Settings
+    versions: dict[str, str] = Field(default_factory=library_versions)
