@@ -4,7 +4,8 @@ import math
 import sys
 
 from grover_qiskit.analysis.forecast import FITTED
-from grover_qiskit.circuits.search import GroverSearch, Reflections
+from grover_qiskit.circuits.reflections import Reflections
+from grover_qiskit.circuits.search import GroverSearch
 from grover_qiskit.samplers.sampler import Sampler
 from grover_qiskit.theory.schedules import Schedule
 

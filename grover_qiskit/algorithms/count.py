@@ -12,7 +12,8 @@ from grover_qiskit.algorithms.outcome import AlgorithmResult
 from grover_qiskit.analysis.likelihood import from_amplified_runs, from_phase_estimation
 from grover_qiskit.analysis.verdict import count_hits
 from grover_qiskit.circuits.oracles.circuit_oracle import restore_problem
-from grover_qiskit.circuits.search import GroverSearch, Reflections
+from grover_qiskit.circuits.reflections import Reflections
+from grover_qiskit.circuits.search import GroverSearch
 from grover_qiskit.errors import TooLargeError, one_of, whole_number
 from grover_qiskit.problems.problem import Problem
 from grover_qiskit.records import amount

@@ -13,7 +13,8 @@ from grover_qiskit.algorithms import allowance
 from grover_qiskit.algorithms.count import DEFAULT_SHOTS, count_with
 from grover_qiskit.algorithms.outcome import AlgorithmResult
 from grover_qiskit.circuits.oracles.circuit_oracle import restore_problem
-from grover_qiskit.circuits.search import GroverSearch, Reflections
+from grover_qiskit.circuits.reflections import Reflections
+from grover_qiskit.circuits.search import GroverSearch
 from grover_qiskit.errors import InputError, TooLargeError, shorten, truth, whole_number
 from grover_qiskit.problems.problem import Problem
 from grover_qiskit.records import amount, at_least, counted, rate

@@ -10,7 +10,9 @@ from qiskit import AncillaRegister, QuantumCircuit, QuantumRegister
 
 from grover_qiskit.circuits.oracles.choice import choose_oracle
 from grover_qiskit.circuits.oracles.verify import data_width
-from grover_qiskit.circuits.search import GroverSearch, Reflections
+from grover_qiskit.circuits.reflections import Reflections
+from grover_qiskit.circuits.scheduling import choose_schedule
+from grover_qiskit.circuits.search import GroverSearch
 from grover_qiskit.circuits.start import StartState
 from grover_qiskit.errors import whole_number
 from grover_qiskit.ir.emit import append_operations
@@ -130,5 +132,5 @@ def grover_circuit(
     """
     reflections = Reflections.of(problem, state_preparation, oracle, max_ancillas)
     share = partial(reflections.share, num_solutions, initial_probability)
-    schedule = reflections.schedule(method, iterations, share, min_solutions, failure)
+    schedule = choose_schedule(reflections, method, iterations, share, min_solutions, failure)
     return GroverSearch(reflections, schedule).circuit(measure=measure)

@@ -1,118 +1,18 @@
-"""An oracle and a start state, and the whole circuits that they make with a phase schedule."""
+"""The whole circuit that two reflections make with a schedule."""
 
 import math
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from fractions import Fraction
-from functools import cached_property
 from typing import NamedTuple
 
-import numpy as np
 from qiskit import AncillaRegister, ClassicalRegister, QuantumCircuit, QuantumRegister
 
-from grover_qiskit.circuits.oracles.choice import choose_oracle, solution_table
-from grover_qiskit.circuits.oracles.forms import Oracle
-from grover_qiskit.circuits.oracles.verify import unpack
-from grover_qiskit.circuits.start import StartState
-from grover_qiskit.circuits.statevector import MAX_DENSE_QUBITS, basis_state, evolve
-from grover_qiskit.errors import (
-    InputError,
-    TooLargeError,
-    one_of,
-    probability,
-    shorten,
-    whole_number,
-)
+from grover_qiskit.circuits.reflections import Reflections
+from grover_qiskit.errors import TooLargeError, shorten
 from grover_qiskit.ir.emit import append_operations
 from grover_qiskit.ir.matrices import HADAMARD
 from grover_qiskit.ir.operations import MAX_GATES, Literals, OneQubit, Operation, Phase
-from grover_qiskit.problems.problem import Problem
-from grover_qiskit.theory.schedules import METHODS, Schedule, exact_schedule, fixed_point_schedule
-from grover_qiskit.theory.standard import best_iterations, solution_share
-
-DEFAULT_FAILURE = 0.1
-
-
-@dataclass(frozen=True, eq=False)
-class Reflections:
-    """The two reflections of a search."""
-
-    problem: Problem
-    oracle: Oracle
-    start: StartState
-
-    @classmethod
-    def of(
-        cls,
-        problem: Problem,
-        state_preparation: QuantumCircuit | None = None,
-        oracle: str = "logic",
-        max_ancillas: int | None = None,
-    ) -> "Reflections":
-        """Synthesise the oracle and check the start state."""
-        chosen = choose_oracle(problem, oracle, max_ancillas)
-        start = StartState.of(problem.num_qubits, problem.num_states, state_preparation)
-        return cls(problem, chosen, start)
-
-    def share(
-        self, num_solutions: int | None = None, initial_probability: float | None = None
-    ) -> Fraction:
-        """Return the chance that the start state is a solution, from what is given or computed."""
-        problem = self.problem
-        if initial_probability is not None:
-            if self.start.is_uniform:
-                raise InputError(
-                    "initial_probability describes a state_preparation, and none is given. "
-                    "Give num_solutions instead."
-                )
-            return Fraction(probability("initial_probability", initial_probability))
-        if self.start.is_uniform:
-            count = problem.count_solutions() if num_solutions is None else num_solutions
-            return solution_share(num_states=problem.num_states, num_solutions=count)
-        return self._prepared_share
-
-    def schedule(
-        self,
-        method: str,
-        iterations: int | None,
-        share: Callable[[], Fraction],
-        min_solutions: int | None,
-        failure: float | None,
-    ) -> Schedule:
-        """Return the method's schedule. ``share`` may count solutions, so it is asked if needed."""
-        one_of("method", method, METHODS)
-        if method == "fixed-point":
-            states, fewest = self.problem.num_states, 1 if min_solutions is None else min_solutions
-            least = Fraction(
-                whole_number("min_solutions", fewest, minimum=1, maximum=states), states
-            )
-            if not self.start.is_uniform and min_solutions is None:
-                least = share() or least
-            failure = DEFAULT_FAILURE if failure is None else failure
-            return fixed_point_schedule(least, failure, iterations)
-        if min_solutions is not None or failure is not None:
-            raise InputError(
-                f'min_solutions and failure belong to method="fixed-point", not "{method}". '
-                "Choose that method or leave them out."
-            )
-        if method == "exact":
-            return exact_schedule(share(), iterations)
-        steps = best_iterations(share()) if iterations is None else iterations
-        return Schedule(whole_number("iterations", steps))
-
-    @cached_property
-    def _prepared_share(self) -> Fraction:
-        width = self.problem.num_qubits
-        if width > MAX_DENSE_QUBITS:
-            raise TooLargeError(
-                f"The success chance of a state_preparation is computed up to {MAX_DENSE_QUBITS} "
-                f"qubits, and this has {width}. Give initial_probability."
-            )
-        chances = abs(evolve(basis_state(0, width), self.start.operations)) ** 2
-        exact = float(np.sum(chances, where=unpack(solution_table(self.problem), 1 << width)))
-        # Rounding must not turn 0 into 1e-33, or 1/4 into a hair less, which changes the steps.
-        simple = Fraction(exact).limit_denominator(1 << 16)
-        return simple if abs(simple - exact) <= 1e-12 * exact + 1e-24 else Fraction(min(exact, 1))
+from grover_qiskit.theory.schedules import Schedule
 
 
 class Iteration(NamedTuple):

@@ -8,7 +8,7 @@ from typing import Annotated, Any
 import typer
 
 from grover_qiskit import __version__
-from grover_qiskit.cli import experiments, family, hardware, running
+from grover_qiskit.cli import experiments, family, hardware, judging, running
 from grover_qiskit.cli.request import tell
 from grover_qiskit.errors import GroverError, GroverWarning, InputError
 
@@ -18,7 +18,7 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for _group in (running, hardware, experiments, family):
+for _group in (running, judging, hardware, experiments, family):
     for _command in _group.COMMANDS:
         app.command()(_command)
 

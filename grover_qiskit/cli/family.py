@@ -1,7 +1,8 @@
 """The other algorithms: ``search``, ``count``, ``minimize`` and ``estimate``."""
 
 import grover_qiskit as gq
-from grover_qiskit.cli.flags import DEVICE, ORACLE, PROBLEM, argument, reworded
+from grover_qiskit.cli.annotations import argument
+from grover_qiskit.cli.flags import DEVICE, ORACLE, PROBLEM, reworded
 from grover_qiskit.cli.request import Request, command
 from grover_qiskit.errors import InputError
 from grover_qiskit.files import file_kind

@@ -2,16 +2,16 @@
 
 import inspect
 import json
-import re
 import sys
 from collections.abc import Callable
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, get_args
 
 import typer
 
 from grover_qiskit.cli.flags import FLAGS
-from grover_qiskit.errors import InputError, shorten
+from grover_qiskit.cli.problem_flags import read_problem_flags
+from grover_qiskit.errors import InputError
 from grover_qiskit.files import file_kind
 from grover_qiskit.views.terminal import print_histogram, print_rows, printable, progress_bar
 
@@ -40,10 +40,7 @@ class Request:
             if len(given[name]) > 1:
                 raise InputError(f'Give one {name}. Join conditions with "and".')
             [given[name]] = given[name]
-        if "variables" in given:
-            given["variables"] = _variables(given["variables"])
-        if "marked" in given:
-            given["marked"] = _states(given["marked"], given)
+        given |= read_problem_flags(given)
         own = {name: given.pop(name) for name in Config.model_fields if name in given}
         self.config = self.config.overridden(**own)
         self._flags = given
@@ -51,7 +48,7 @@ class Request:
         self._check_outputs()
 
     def __getitem__(self, name: str) -> Any:
-        from grover_qiskit.experiments.config import numbers
+        from grover_qiskit.experiments.problem_config import numbers
 
         if name not in self._names:
             return None
@@ -60,7 +57,7 @@ class Request:
 
     def options(self, *names: str, several: tuple[str, ...] = ()) -> dict[str, Any]:
         """Return the keywords that were given. Only those in ``several`` may be lists."""
-        from grover_qiskit.experiments.config import single
+        from grover_qiskit.experiments.problem_config import single
 
         given = {name: self[name] for name in names if self[name] is not None}
         return {name: v if name in several else single(name, v) for name, v in given.items()}
@@ -151,7 +148,9 @@ def command(*names: str, **own: Any) -> Callable[[Callable[[Request], None]], Ca
             inspect.Parameter(
                 name,
                 inspect.Parameter.KEYWORD_ONLY,
-                default=None if name in FLAGS else inspect.Parameter.empty,
+                default=None
+                if type(None) in get_args(kind.__origin__)
+                else inspect.Parameter.empty,
                 annotation=kind,
             )
             for name, kind in flags.items()
@@ -162,40 +161,3 @@ def command(*names: str, **own: Any) -> Callable[[Callable[[Request], None]], Ca
         return invoke
 
     return decorate
-
-
-def _variables(texts: list[str]) -> dict[str, int]:
-    widths: dict[str, int] = {}
-    for text in ",".join(texts).split(","):
-        parts = re.fullmatch(r"\s*([^:=\s]+)\s*[:=]\s*([0-9]{1,9})\s*", text)
-        if not parts or parts[1] in widths:
-            raise InputError(
-                f"--var takes each name once, with its bits, as in x:3. Got {shorten(text)}."
-            )
-        widths[parts[1]] = int(parts[2])
-    return widths
-
-
-def _states(texts: list[str], given: dict[str, Any]) -> list[str | int]:
-    """Digits other than 0 and 1 make a number, if the size of the search is given."""
-    is_sized = "num_qubits" in given or "num_states" in given
-    stated = re.fullmatch("[0-9]{1,9}", given.get("num_qubits", ""))
-    width = int(stated[0]) if stated else (given.get("num_states", 1) - 1).bit_length()
-    states: list[str | int] = []
-    for text in map(str.strip, ",".join(texts).split(",")):
-        is_number = re.fullmatch(r"0x[0-9a-fA-F]{1,999}|-?[0-9]{1,999}", text)
-        if is_number and is_sized and (text.strip("01") or len(text) == 1):
-            states.append(int(text, 16 if text.startswith("0x") else 10))
-        elif is_number and text.strip("01"):
-            raise InputError(
-                f"--marked takes bits such as 101, got {shorten(text)}. For a number, also give "
-                "--num-qubits or --num-states."
-            )
-        elif is_number and len(text) < width:
-            raise InputError(
-                f"--marked {text} is read as {len(text)} bits, too few for {width} "
-                f"qubits. Pad it with zeros, or write the number {text} as {int(text):#x}."
-            )
-        else:
-            states.append(text)
-    return states

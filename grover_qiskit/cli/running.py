@@ -1,7 +1,8 @@
-"""The main job: ``run``, ``inspect``, ``compare`` and ``transpile``."""
+"""The main job: ``run``, ``inspect`` and ``transpile``."""
 
 import grover_qiskit as gq
-from grover_qiskit.cli.flags import ORACLE, PROBLEM, RUN, SCHEDULE, argument, reworded
+from grover_qiskit.cli.annotations import argument
+from grover_qiskit.cli.flags import ORACLE, PROBLEM, RUN, SCHEDULE, reworded
 from grover_qiskit.cli.request import Request, command, tell
 from grover_qiskit.errors import InputError
 from grover_qiskit.views.terminal import print_comparison, printable
@@ -45,20 +46,6 @@ def inspect(request: Request) -> None:
     request.plot(plan)
 
 
-@command(*PROBLEM, "counts", *SCHEDULE, "state_preparation", "output", "plot")
-def compare(request: Request) -> None:
-    """Judge counts that were obtained anywhere."""
-    if not request["counts"]:
-        raise InputError("Give the counts to judge with --counts FILE, as JSON or CSV.")
-    result = gq.compare(
-        request.config.problem(),
-        request["counts"],
-        state_preparation=request.config.preparation(),
-        **request.options(*SCHEDULE),
-    )
-    request.deliver(result)
-
-
 @command(
     "seed",
     "instance",
@@ -94,4 +81,4 @@ def transpile(request: Request) -> None:
         write_qasm(lowered, request["output"])
 
 
-COMMANDS = (run, inspect, compare, transpile)
+COMMANDS = (run, inspect, transpile)

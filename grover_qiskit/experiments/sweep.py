@@ -12,7 +12,7 @@ import numpy as np
 from qiskit import QuantumCircuit
 
 from grover_qiskit.circuits.oracles.choice import check_problem
-from grover_qiskit.circuits.search import Reflections
+from grover_qiskit.circuits.reflections import Reflections
 from grover_qiskit.errors import BackendError, InputError, TooLargeError, listed, whole_number
 from grover_qiskit.experiments.curves import Sweep
 from grover_qiskit.experiments.executors import open_executor

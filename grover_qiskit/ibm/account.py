@@ -31,13 +31,19 @@ def connect(
 
 
 def list_devices(
-    service: "QiskitRuntimeService", *, instance: str | None = None, name: str | None = None
+    service: "QiskitRuntimeService",
+    *,
+    instance: str | None = None,
+    name: str | None = None,
+    fractional_gates: bool = False,
 ) -> list["IBMBackend"]:
     """Return the devices of the named instance, or else those of the free instances."""
     devices: dict[str, IBMBackend] = {}
     with client_errors("list IBM's devices", service):
         for crn in _usable_instances(service, instance):
-            for device in service.backends(name, instance=crn):
+            for device in service.backends(
+                name, instance=crn, use_fractional_gates=fractional_gates
+            ):
                 devices.setdefault(device.name, device)
     if not devices and name is None:
         # The client swallows a failed listing, so an outage looks like an empty instance.
@@ -49,10 +55,16 @@ def list_devices(
 
 
 def find_device(
-    service: "QiskitRuntimeService", name: str, *, instance: str | None = None
+    service: "QiskitRuntimeService",
+    name: str,
+    *,
+    instance: str | None = None,
+    fractional_gates: bool = False,
 ) -> "IBMBackend":
     """Return the device of that name, with its calibration loaded."""
-    if found := list_devices(service, instance=instance, name=name):
+    if found := list_devices(
+        service, instance=instance, name=name, fractional_gates=fractional_gates
+    ):
         return _with_calibration(found[0])
     known = [device.name for device in list_devices(service, instance=instance)]
     with client_errors(f"look for {name}", service):
@@ -73,11 +85,15 @@ def find_device(
 
 
 def least_busy_device(
-    service: "QiskitRuntimeService", *, instance: str | None = None, min_qubits: int = 1
+    service: "QiskitRuntimeService",
+    *,
+    instance: str | None = None,
+    min_qubits: int = 1,
+    fractional_gates: bool = False,
 ) -> "IBMBackend":
     """Return the working device with the shortest queue."""
     # The client's own least_busy searches paid instances too, and reuses old queue lengths.
-    devices = list_devices(service, instance=instance)
+    devices = list_devices(service, instance=instance, fractional_gates=fractional_gates)
     with client_errors("read the devices' queues", service):
         queues = [
             (status.pending_jobs, device)

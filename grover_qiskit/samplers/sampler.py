@@ -32,6 +32,7 @@ class Access:
     instance: str | None = None
     batch: Any = None
     force: bool = False
+    max_execution_time: int | None = None
     confirm: Callable[[Any], bool] | None = None
     progress: Progress | None = None
     on_status: Callable[[str], object] | None = None

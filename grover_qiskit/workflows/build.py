@@ -6,7 +6,7 @@ from typing import Any
 from qiskit import QuantumCircuit
 
 from grover_qiskit.circuits.oracles.choice import check_problem
-from grover_qiskit.circuits.search import Reflections
+from grover_qiskit.circuits.reflections import Reflections
 from grover_qiskit.devices.options import DeviceOptions
 from grover_qiskit.errors import TooLargeError
 from grover_qiskit.problems.problem import Problem

@@ -6,7 +6,7 @@ from typing import Any
 from qiskit import QuantumCircuit
 
 from grover_qiskit.analysis.counts import data_counts, read_counts
-from grover_qiskit.circuits.search import Reflections
+from grover_qiskit.circuits.reflections import Reflections
 from grover_qiskit.problems.problem import Problem
 from grover_qiskit.workflows.options import RunOptions, split_options
 from grover_qiskit.workflows.prediction import predict

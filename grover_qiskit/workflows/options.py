@@ -30,6 +30,7 @@ class BackendOptions(TypedDict, total=False):
         instance: The IBM instance to charge. By default, only free ones are used.
         batch: An IBM ``Batch`` to join, or ``True`` for a new one.
         force: Spend QPU time even if the run is forecast to look like chance.
+        max_execution_time: QPU seconds after which IBM stops the job. By default, from the quote.
         confirm: Called with a ``Quote`` before QPU time is spent. Return false to stop.
         progress: Called with the work done so far and the work in all.
         on_status: Called with a line of text when a job's status changes or a long wait starts.
@@ -44,6 +45,7 @@ class BackendOptions(TypedDict, total=False):
     instance: str | None
     batch: Any
     force: bool
+    max_execution_time: int | None
     confirm: Callable[[Any], bool] | None
     progress: Progress | None
     on_status: Callable[[str], object] | None

@@ -9,7 +9,7 @@ from qiskit import QuantumCircuit
 from qiskit.providers import BackendV2
 
 from grover_qiskit.analysis.forecast import Forecast, forecast_from
-from grover_qiskit.circuits.search import Reflections
+from grover_qiskit.circuits.reflections import Reflections
 from grover_qiskit.devices.cost import CircuitCost
 from grover_qiskit.errors import InputError, TooLargeError, warn
 from grover_qiskit.problems.problem import Problem

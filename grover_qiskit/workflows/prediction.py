@@ -3,7 +3,9 @@
 import math
 from functools import partial
 
-from grover_qiskit.circuits.search import GroverSearch, Reflections
+from grover_qiskit.circuits.reflections import Reflections
+from grover_qiskit.circuits.scheduling import choose_schedule
+from grover_qiskit.circuits.search import GroverSearch
 from grover_qiskit.errors import warn
 from grover_qiskit.records import Record, amount
 from grover_qiskit.theory.standard import classical_probability, solution_share
@@ -68,8 +70,13 @@ def predict(reflections: Reflections, settings: Settings) -> tuple[GroverSearch,
     share = reflections.share(count, settings.initial_probability)
     built_for = count if stated is None else stated
     assumed = partial(reflections.share, built_for, settings.initial_probability)
-    schedule = reflections.schedule(
-        settings.method, settings.iterations, assumed, settings.min_solutions, settings.failure
+    schedule = choose_schedule(
+        reflections,
+        settings.method,
+        settings.iterations,
+        assumed,
+        settings.min_solutions,
+        settings.failure,
     )
     steps = schedule.iterations
     if reflections.start.is_uniform:

@@ -7,7 +7,8 @@ from qiskit import QuantumCircuit, transpile
 from qiskit.circuit.library import MCXGate
 
 import grover_qiskit as gq
-from grover_qiskit.circuits.search import GroverSearch, Reflections
+from grover_qiskit.circuits.reflections import Reflections
+from grover_qiskit.circuits.search import GroverSearch
 from grover_qiskit.theory.schedules import Schedule
 from tests.support.circuits import distribution
 

@@ -6,7 +6,8 @@ from qiskit_aer import AerSimulator
 from scipy.stats import chisquare
 
 import grover_qiskit as gq
-from grover_qiskit.circuits.search import GroverSearch, Reflections
+from grover_qiskit.circuits.reflections import Reflections
+from grover_qiskit.circuits.search import GroverSearch
 from grover_qiskit.samplers import simulation
 from grover_qiskit.simulators.noisy import sample_noisy
 from grover_qiskit.theory.schedules import Schedule

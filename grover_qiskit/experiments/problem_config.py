@@ -1,0 +1,110 @@
+"""A problem, as a TOML file or the command line states it."""
+
+import re
+from typing import Any
+
+from pydantic import ConfigDict
+
+from grover_qiskit.circuits.oracles.circuit_oracle import CircuitOracle
+from grover_qiskit.errors import InputError, shorten
+from grover_qiskit.files import file_kind
+from grover_qiskit.problems.dimacs import read_coloring, read_dimacs
+from grover_qiskit.problems.formula import Formula
+from grover_qiskit.problems.marked import MarkedStates
+from grover_qiskit.problems.problem import Problem
+from grover_qiskit.records import Record
+
+SOURCES = ("file", "marked", "expression")
+# What each way of stating a problem can be told besides.
+_DETAILS = {
+    "marked": ("num_qubits", "num_states"),
+    "expression": ("variables",),
+    ".col": ("colors",),
+    ".qasm": ("num_qubits",),
+}
+
+
+class ProblemConfig(Record):
+    """The keys that state a problem. ``None`` means not given."""
+
+    model_config = ConfigDict(extra="forbid", strict=True)
+
+    file: str | None = None
+    marked: list[str | int] | str | int | None = None
+    expression: str | None = None
+    variables: dict[str, int] | None = None
+    colors: int | None = None
+    num_qubits: list[int] | int | str | None = None
+    num_states: int | None = None
+
+    @property
+    def has_problem(self) -> bool:
+        """Whether a problem is stated."""
+        return any(getattr(self, name) is not None for name in SOURCES)
+
+    def problem(self) -> Problem:
+        """Build the problem."""
+        sources = [name for name in SOURCES if getattr(self, name) is not None]
+        if not sources:
+            is_sweep = isinstance(numbers("num_qubits", self.num_qubits), list)
+            raise InputError(
+                'Give one problem: --marked 101, --expr "a & ~b", or a .cnf, .col, .qasm or .toml '
+                f"file.{' Sizes without a problem are for `grover sweep`.' if is_sweep else ''}"
+            )
+        if len(sources) > 1:
+            raise InputError(
+                f"Give only one problem, not {' and '.join(sources)}. For several states, repeat "
+                "--marked."
+            )
+        kind = sources[0] if self.file is None else file_kind(self.file)
+        for name in ("variables", "colors", "num_states", "num_qubits"):
+            if getattr(self, name) is not None and name not in _DETAILS.get(kind, ()):
+                raise InputError(f"{name} does not apply to this kind of problem. Leave it out.")
+        sizes = numbers("num_qubits", self.num_qubits)
+        width = single("num_qubits", sizes, "sweep the sizes without a problem")
+        if self.expression is not None:
+            return Formula(self.expression, variables=self.variables)
+        if self.file is None:
+            states = self.marked if isinstance(self.marked, list) else [self.marked or 0]
+            return MarkedStates(states, num_qubits=width, num_states=self.num_states)
+        if kind in (".cnf", ".dimacs"):
+            return read_dimacs(self.file)
+        if kind == ".qasm":
+            return CircuitOracle(self.file, num_qubits=width)
+        if kind != ".col":
+            raise InputError(
+                f"{self.file} is no .cnf, .dimacs, .col, .qasm or .toml file. Rename it to say "
+                "which it is, or give a state with --marked, or a size with --num-qubits."
+            )
+        if self.colors is None:
+            raise InputError(f"{self.file} is a graph. Say how many colours with --colors.")
+        return read_coloring(self.file, colors=self.colors)
+
+
+def numbers(name: str, value: list[int] | int | str | None) -> list[int] | int | None:
+    """Read whole numbers that may be written as text.
+
+    >>> numbers("iterations", "0..3,8"), numbers("iterations", "4")
+    ([0, 1, 2, 3, 8], 4)
+    """
+    if not isinstance(value, str):
+        return value
+    found: list[int] = []
+    for part in value.split(","):
+        span = re.fullmatch(r"\s*(-?[0-9]{1,400})\s*(?:\.\.\s*([0-9]{1,400})\s*)?", part)
+        if not span or not 0 <= int(span[2] or span[1]) - int(span[1]) < 10_000:
+            raise InputError(
+                f"{name} must be a whole number, a list such as 1,2,4, or a rising range of at "
+                f"most 10,000 such as 0..10, got {shorten(value)}."
+            )
+        found += range(int(span[1]), int(span[2] or span[1]) + 1)
+    return found if "," in value or ".." in value else found[0]
+
+
+def single(name: str, value: Any, otherwise: str = "use `grover sweep`") -> Any:
+    """Return a value that must not be a list of several."""
+    if not isinstance(value, list):
+        return value
+    if len(value) != 1:
+        raise InputError(f"{name} has {len(value)} values. Give one, or {otherwise}.")
+    return value[0]
