@@ -18,8 +18,8 @@ import numpy as np
 from qiskit import QuantumCircuit, transpile
 from qiskit.quantum_info import Statevector
 
-from grover_qiskit.analysis.forecast import FITTED, Factors, error_budget, forecast_from
-from grover_qiskit.devices.loss import ErrorBudget
+from grover_qiskit.analysis.forecast import ErrorBudget, error_budget, forecast_from
+from grover_qiskit.devices.loss import FITTED, Factors
 from grover_qiskit.samplers.names import get_backend
 
 # The runs used levels 2 and 3. Their seeds and layouts were not recorded.

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 import grover_qiskit as gq
 from grover_qiskit.devices.chip import read_chip
 from grover_qiskit.files import write_file
-from grover_qiskit.transpiler.tree.growth import Tree, grow_tree
+from grover_qiskit.transpiler.tree.growth import Tree, grow_trees
 from grover_qiskit.views import canvas
 from grover_qiskit.views.chip_map import couplers, site_places
 
@@ -34,7 +34,7 @@ def sweep_picture() -> Figure:
 def tree_picture() -> Figure:
     """The AND tree that the transpiler grows for one iteration, on its patch of the chip."""
     backend = gq.get_backend(TREE_CHIP)
-    tree = grow_tree(read_chip(backend.target), TREE_LEAVES, 2)
+    tree = next(iter(grow_trees(read_chip(backend.target), TREE_LEAVES, 2)), None)
     if tree is None:
         raise SystemExit(f"No tree of {TREE_LEAVES} leaves fits {TREE_CHIP}. Choose fewer.")
     places = site_places(backend)

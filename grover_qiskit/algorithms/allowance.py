@@ -3,32 +3,39 @@
 import math
 import sys
 
-from grover_qiskit.analysis.forecast import FITTED
 from grover_qiskit.circuits.reflections import Reflections
 from grover_qiskit.circuits.search import GroverSearch
+from grover_qiskit.devices.loss import Loss
 from grover_qiskit.samplers.sampler import Sampler
 from grover_qiskit.theory.schedules import Schedule
 
 _HOPELESS = 0.02
+# A stored loss times this is the expected one. It is part of the jobs' format.
+_STORED_UNIT = 1.41
 
 
 def losses(sampler: Sampler, reflections: Reflections, iterations: list[int]) -> list[float]:
-    """Return −ln(chance of a clean shot) by the calibration, scaled up from one iteration."""
+    """Return the loss of each search, scaled up from one iteration, in the unit that jobs store."""
     if not sampler.has_chip:
         return [0.0] * len(iterations)
-    step, readout = sampler.compile(GroverSearch(reflections, Schedule(1))).loss
-    return [readout + step * steps for steps in iterations]
+    step = sampler.compile(GroverSearch(reflections, Schedule(1))).loss
+    return [stored_loss(step.repeated(steps)) for steps in iterations]
+
+
+def stored_loss(loss: Loss) -> float:
+    """Return the number that stands for a loss in a job's context."""
+    return loss.expected / _STORED_UNIT
 
 
 def clean_chance(loss: float) -> float:
     """Return the chance of a clean shot on a typical day."""
-    return math.exp(-FITTED.typical * loss)
+    return math.exp(-_STORED_UNIT * loss)
 
 
 def deepest_useful(sampler: Sampler, reflections: Reflections) -> int:
     """Return the most iterations that leave a useful share of shots clean."""
     none, one = losses(sampler, reflections, [0, 1])
-    allowed = -math.log(_HOPELESS) / FITTED.typical - none
+    allowed = -math.log(_HOPELESS) / _STORED_UNIT - none
     return max(0, int(allowed / (one - none))) if one > none else sys.maxsize
 
 

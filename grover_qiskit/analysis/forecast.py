@@ -1,8 +1,7 @@
 """The success rate to expect on a real device, from its calibration and without simulating.
 
-A shot is clean with probability F, the product of (1 - error) over its gates and readouts. A clean
-shot succeeds at the ideal rate and a spoiled one by chance. Devices do worse than they are
-calibrated, so -ln F is scaled by factors that ``benchmarks/forecast.py`` fits to real runs.
+A clean shot succeeds at the ideal rate and a spoiled one by chance. ``devices.loss`` says how many
+are clean.
 """
 
 import math
@@ -14,55 +13,79 @@ from qiskit import QuantumCircuit
 from qiskit.providers import BackendV2
 from scipy.stats import binom, norm
 
-from grover_qiskit.devices.isa import check_circuit
-from grover_qiskit.devices.loss import ErrorBudget
+from grover_qiskit.devices.calibration import Calibration
+from grover_qiskit.devices.isa import check_circuit, count_placements
+from grover_qiskit.devices.loss import FITTED, Factors, Loss
 from grover_qiskit.errors import InputError, probability, shorten
 from grover_qiskit.records import Record
 from grover_qiskit.samplers.choice import choose_sampler
+from grover_qiskit.samplers.names import get_backend
 
+__all__ = ["FITTED", "ErrorBudget", "Factors", "error_budget", "forecast_from", "shots_to_detect"]
 
-class Factors(NamedTuple):
-    """What the calibrated -ln F is multiplied by on a typical day and on a good one."""
-
-    typical: float
-    good: float
-
-
-FITTED = Factors(typical=1.41, good=0.81)
-
-# A bad day over a good one. Two decays in this ratio differ by at most 0.326.
+# A bad day over a good one, for factors that do not say.
 _SPREAD = 2.5
-# Spoiled shots are not quite uniform, so they succeed at chance give or take this.
-_BIAS = 0.01
 _SIGNIFICANCE = 0.05
 _POWER = 0.9
 _MAX_EXACT_SHOTS = 10**9
 
 
+class _Terms(NamedTuple):
+    gates: float
+    readout: float
+
+
+class ErrorBudget(_Terms):
+    """−ln(1 − error) summed over gates and over readouts, as the calibration states them.
+
+    One from :func:`error_budget` also has the circuit's ``loss``, with its waiting. One that is
+    made from two numbers is forecast from its errors alone.
+    """
+
+    loss: Loss | None = None
+
+
+class LossShares(Record):
+    """The shares of the expected loss that are due to each cause. They add up to 1."""
+
+    gates: float
+    waiting: float
+    readout: float
+
+
 class Forecast(Record):
-    """Success rates on the real device. The range is never wider than 0.35.
+    """Success rates on the real device.
 
     Attributes:
         low: The lower end of the likely range.
         expected: The rate on a typical day.
         high: The upper end of the likely range.
-        calibrated: The rate if the device were as good as its calibration.
+        calibrated: The rate if the device were as good as its calibration, and errors were fatal.
+        loss_shares: Where the loss goes, if there is any.
     """
 
     low: float
     expected: float
     high: float
     calibrated: float
+    loss_shares: LossShares | None = None
 
     def summary(self) -> list[tuple[str, str]]:
-        return [
+        rows = [
             ("expected success", f"{self.expected:.1%} ({self.low:.1%} to {self.high:.1%})"),
             ("by calibration alone", f"{self.calibrated:.1%}"),
         ]
+        shares = dict(self.loss_shares or {})
+        return rows + [(f"loss to {cause}", f"{share:.0%}") for cause, share in shares.items()]
 
 
 def forecast(
-    circuit: QuantumCircuit, backend: BackendV2 | str, *, ideal: float, chance: float
+    circuit: QuantumCircuit,
+    backend: BackendV2 | str,
+    *,
+    ideal: float,
+    chance: float,
+    fractional_gates: bool = False,
 ) -> Forecast:
     """Forecast how often a compiled circuit will give a right answer on a device.
 
@@ -71,48 +94,76 @@ def forecast(
         backend: A device, or a snapshot that stands for one.
         ideal: The success rate without noise.
         chance: The success rate of random bits, M/N for a search.
+        fractional_gates: Whether the circuit was compiled with them.
 
     Raises:
         InputError: If the circuit was not compiled for the backend.
     """
+    backend = get_backend(backend, fractional_gates=fractional_gates)
     return forecast_from(error_budget(circuit, backend), ideal=ideal, chance=chance)
 
 
 def error_budget(circuit: QuantumCircuit, backend: BackendV2 | str) -> ErrorBudget:
-    """Add up -ln(1 - error) over a compiled circuit. Each block of control flow counts once."""
+    """Add up the losses of a compiled circuit. A ``for`` loop counts each of its rounds."""
     check_circuit(circuit)
-    return choose_sampler(backend).loss(circuit)
+    sampler = choose_sampler(backend)
+    loss, stated = sampler.loss(circuit), [0.0, 0.0]
+    if sampler.has_chip:
+        calibration = Calibration(sampler.backend.target)
+        for (name, sites), count in count_placements(circuit).items():
+            stated[name.startswith("measure")] += count * calibration.loss(name, sites)
+    budget = ErrorBudget(*stated)
+    budget.loss = loss
+    return budget
 
 
 def forecast_from(
-    budget: ErrorBudget, *, ideal: float, chance: float, factors: Factors = FITTED
+    budget: ErrorBudget | Loss, *, ideal: float, chance: float, factors: Factors = FITTED
 ) -> Forecast:
     """Turn an error budget, measured or extrapolated, into a forecast.
 
     Example:
-        >>> print(forecast_from(ErrorBudget(gates=0.3, readout=0.05), ideal=1, chance=0.25))
-        expected success      70.8% (61.4% to 81.7%)
-        by calibration alone  77.9%
+        >>> budget = ErrorBudget(gates=0.3, readout=0.05)
+        >>> round(forecast_from(budget, ideal=1, chance=0.25).calibrated, 3)
+        0.779
     """
     ideal, chance = probability("ideal", ideal), probability("chance", chance)
-    if math.isnan(sum(budget)):
-        raise InputError(f"The error budget must hold numbers, got {shorten(budget)}.")
-    loss = max(sum(budget), 0.0)
+    loss = budget if isinstance(budget, Loss) else _loss_of(budget)
+    accounts = loss.accounts(factors)
 
-    def rate(factor: float, spoiled: float = chance) -> float:
-        clean = math.exp(-factor * loss)
+    def rate(lost: float, spoiled: float = chance) -> float:
+        clean = math.exp(-max(lost, 0))
         return clean * ideal + (1 - clean) * spoiled
 
-    bias = min(_BIAS, chance / 2, (1 - chance) / 2)
+    least = min(accounts) * factors.good / factors.typical
+    most = max(accounts) * (factors.bad or _SPREAD * factors.good) / factors.typical
+    expected = sum(accounts) / len(accounts)
+    bias = min(factors.bias, chance / 2, (1 - chance) / 2)
     # Past the best iteration count the ideal rate can lie below chance, and then noise raises it.
-    rates = [
-        rate(factor, chance + shift)
-        for factor in (factors.good, factors.typical, factors.good * _SPREAD)
-        for shift in (-bias, bias)
-    ]
+    rates = [rate(lost, chance + by) for lost in (least, expected, most) for by in (-bias, 0, bias)]
     return Forecast(
-        low=min(rates), expected=rate(factors.typical), high=max(rates), calibrated=rate(1.0)
+        low=min(rates),
+        expected=rate(expected),
+        high=max(rates),
+        calibrated=rate(loss.calibrated),
+        loss_shares=_shares(loss, factors),
     )
+
+
+def _loss_of(budget: ErrorBudget) -> Loss:
+    if math.isnan(sum(budget)):
+        raise InputError(f"The error budget must hold numbers, got {shorten(budget)}.")
+    return getattr(budget, "loss", None) or Loss(
+        budget.gates, budget.readout, calibrated=sum(budget)
+    )
+
+
+def _shares(loss: Loss, factors: Factors) -> LossShares | None:
+    gates = factors.typical * loss.gates + factors.time * loss.busy
+    waiting, readout = factors.time * loss.waiting, factors.typical * loss.readout
+    if not 0 < (total := gates + waiting + readout) < math.inf:
+        return None
+    return LossShares(gates=gates / total, waiting=waiting / total, readout=readout / total)
 
 
 def shots_to_detect(rate: float, chance: float) -> int | None:

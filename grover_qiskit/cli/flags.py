@@ -27,7 +27,11 @@ FLAGS: dict[str, Any] = {
     "max_ancillas": flag(int, "Use more gates to need no more ancillas than this."),
     "dynamical_decoupling": switch("dynamical-decoupling", "Protect idle qubits. On for devices."),
     "twirling": switch("twirling", "Randomise gates and readout on a device."),
-    "idle_noise": switch("idle-noise", "Let a snapshot's qubits decay while they wait."),
+    "idle_noise": switch("idle-noise", "Let a snapshot's qubits decay while they wait (default)."),
+    "fractional_gates": switch(
+        "fractional-gates", "Use rx and rzz, for a shorter circuit. Experimental at IBM."
+    ),
+    "layouts": flag(int, "Split the shots over this many patches of the chip. Default 1."),
     "postselect": switch("postselect", "Also show the rate among shots with clean ancillas."),
     "correct_readout": switch("correct-readout", "Also show the rate with readout errors undone."),
     "instance": flag(str, "The IBM instance to charge. Default: a free one."),
@@ -78,12 +82,23 @@ DEVICE = (
     "dynamical_decoupling",
     "twirling",
     "idle_noise",
+    "fractional_gates",
     "instance",
     "batch",
     "force",
     "max_execution_time",
 )
-RUN = ("backend", "shots", "seed", *SCHEDULE, *ORACLE, *DEVICE, "postselect", "correct_readout")
+RUN = (
+    "backend",
+    "shots",
+    "seed",
+    *SCHEDULE,
+    *ORACLE,
+    *DEVICE,
+    "postselect",
+    "correct_readout",
+    "layouts",
+)
 
 
 def reworded(name: str, text: str, metavar: str | None = None) -> Any:

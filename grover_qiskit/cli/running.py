@@ -7,7 +7,17 @@ from grover_qiskit.cli.request import Request, command, tell
 from grover_qiskit.errors import InputError
 from grover_qiskit.views.terminal import print_comparison, printable
 
-_PLAN = ("backend", "shots", "seed", *SCHEDULE, *ORACLE, "instance")
+_PLAN = (
+    "backend",
+    "shots",
+    "seed",
+    *SCHEDULE,
+    *ORACLE,
+    "instance",
+    "fractional_gates",
+    "twirling",
+    "layouts",
+)
 _MAX_DRAWN_GATES = 2000
 
 
@@ -49,6 +59,7 @@ def inspect(request: Request) -> None:
 @command(
     "seed",
     "instance",
+    "fractional_gates",
     circuit=argument(str, "FILE", "An OpenQASM 2 or 3 circuit."),
     backend=reworded("backend", "A snapshot or a device. Default fake_kingston."),
     output=reworded("output", "Save the transpiled circuit as OpenQASM 3."),
@@ -60,7 +71,7 @@ def transpile(request: Request) -> None:
 
     circuit = gq.read_qasm(request["circuit"])
     backend = gq.get_backend(
-        **{"backend": "fake_kingston", **request.options("backend", "instance")}
+        **{"backend": "fake_kingston", **request.options("backend", "instance", "fractional_gates")}
     )
     lowered = gq.transpile_for(circuit, backend, seed=request["seed"])
     cost = gq.circuit_cost(lowered, backend)

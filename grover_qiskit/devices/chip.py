@@ -1,6 +1,5 @@
-"""A device's working qubits and couplers, and what using each of them costs."""
+"""A device's working sites and couplers as a graph, with the losses that placement weighs."""
 
-import math
 import statistics
 from dataclasses import dataclass
 from functools import cached_property
@@ -10,24 +9,27 @@ import rustworkx
 from numpy.typing import NDArray
 from qiskit.transpiler import Target
 
-# IBM reports a broken part with an error of 1. Anything near that is of no more use.
-DEAD_ERROR = 0.5
-# Calibrations state average infidelities. The chance of a Pauli error is (d + 1)/d of that.
-_PAULI_PER_ERROR = {1: 3 / 2, 2: 5 / 4}
-# Dynamical decoupling removes much of the decay that T1 and T2 imply, and busy qubits do not wait.
-_IDLE_WEIGHT = 0.1
+from grover_qiskit.devices.calibration import DEAD_ERROR, Calibration
+from grover_qiskit.devices.loss import FITTED
+
+# Without a calibration, this makes the fewest gates win.
+_UNKNOWN_LOSS = 0.001
 
 
 @dataclass(frozen=True)
 class Chip:
-    """Costs are losses, −ln(1 − error), so that they add. A *site* is a physical qubit."""
+    """Each loss is that part's share of :attr:`Loss.expected`."""
 
     # For each site, its working (neighbour, loss), best first.
     links: tuple[tuple[tuple[int, float], ...], ...]
     pulse_loss: tuple[float, ...]
     readout_loss: tuple[float, ...]
-    # Lost by waiting for as long as a two-qubit gate and its pulses take.
-    idle_loss: tuple[float, ...]
+    # For each second in use.
+    decay_rate: tuple[float, ...]
+    gate_seconds: float
+    pulse_seconds: float
+    # Whether a turn by any angle is one pulse, and not two.
+    has_rx: bool
     dead_sites: frozenset[int]
     # Of the working couplers, as the calibration states it.
     median_error: float
@@ -36,6 +38,16 @@ class Chip:
     def size(self) -> int:
         """The number of sites, working or not."""
         return len(self.links)
+
+    @property
+    def turn_pulses(self) -> int:
+        """The pulses of a turn by an angle that is no quarter."""
+        return 1 if self.has_rx else 2
+
+    @property
+    def layer_seconds(self) -> float:
+        """How long a two-qubit gate takes, with the turn that comes before the next."""
+        return self.gate_seconds + self.turn_pulses * self.pulse_seconds
 
     @cached_property
     def neighbours(self) -> list[list[int]]:
@@ -57,53 +69,53 @@ class Chip:
 
 
 def read_chip(target: Target) -> Chip:
-    """Read the coupling map and calibration. Errors that the target does not state count as 0."""
-    sites = range(target.num_qubits)
-    errors: dict[tuple[int, int], float] = {}
-    durations = []
-    for name in target.operation_names:
-        for qargs, properties in target[name].items():
-            if qargs is not None and len(qargs) == 2:
-                edge = min(qargs), max(qargs)
-                errors[edge] = min(errors.get(edge, 1.0), getattr(properties, "error", 0) or 0)
-                durations.append(getattr(properties, "duration", 0) or 0)
-    pulse = [_stated(target, "sx", site, "error") for site in sites]
-    readout = [_stated(target, "measure", site, "error") for site in sites]
-    dead = frozenset(site for site in sites if max(pulse[site], readout[site]) >= DEAD_ERROR)
-    links: list[list[tuple[float, int]]] = [[] for _ in sites]
-    median = statistics.median([error for error in errors.values() if error < DEAD_ERROR] or [1.0])
-    # Calibrations drift and leave out crosstalk, so each coupler and qubit is charged a typical
-    # one's loss on top of its own. Without a calibration, that makes the fewest gates win.
-    surcharge = _loss(median) or 0.001
-    for (a, b), error in errors.items():
-        if error < DEAD_ERROR and dead.isdisjoint((a, b)):
-            loss = _PAULI_PER_ERROR[2] * (_loss(error) + surcharge)
-            links[a].append((loss, b))
-            links[b].append((loss, a))
-    step = statistics.median(durations or [0]) + 2 * _stated(target, "sx", 0, "duration")
-    decays = [_decay_rate(target, site) for site in sites]
-    typical_decay = statistics.median(decays)
+    """Read the coupling map and calibration. A part that the target leaves out is dead."""
+    calibration, sites = Calibration(target), range(target.num_qubits)
+    pulse = next((name for name in ("sx", "u", "u3", "rx") if name in target), "sx")
+    dead = frozenset(
+        site
+        for name in (pulse, "measure")
+        if name in target and None not in target[name]
+        for site in sites
+        if (site,) not in target[name] or calibration.error(name, (site,)) >= DEAD_ERROR
+    )
+    gates = [
+        (name, pair)
+        for name in coupler_gates(target)
+        for pair in target[name]
+        if calibration.error(name, pair) < DEAD_ERROR and dead.isdisjoint(pair)
+    ]
+    by_errors, by_time = (
+        (FITTED.typical / 2, FITTED.time / 2) if calibration.median_rate else (FITTED.typical, 0)
+    )
+
+    def loss(name: str, *place: int) -> float:
+        return by_errors * calibration.likely_loss(name, place)
+
+    losses: dict[tuple[int, int], float] = {}
+    for name, pair in sorted(gates, key=lambda gate: -calibration.error(*gate)):
+        losses[pair] = losses[pair[::-1]] = loss(name, *pair) or _UNKNOWN_LOSS
+    links: list[list[tuple[int, float]]] = [[] for _ in sites]
+    for (site, other), each in sorted(losses.items(), key=lambda item: item[::-1]):
+        links[site].append((other, each))
     return Chip(
-        links=tuple(tuple((other, loss) for loss, other in sorted(row)) for row in links),
-        pulse_loss=tuple(_PAULI_PER_ERROR[1] * _loss(error) for error in pulse),
-        readout_loss=tuple(map(_loss, readout)),
-        idle_loss=tuple(_IDLE_WEIGHT * step * (decay + typical_decay) for decay in decays),
+        links=tuple(map(tuple, links)),
+        pulse_loss=tuple(loss(pulse, site) for site in sites),
+        readout_loss=tuple(loss("measure", site) for site in sites),
+        decay_rate=tuple(by_time * calibration.likely_rate(site) for site in sites),
+        gate_seconds=statistics.median([calibration.seconds(*gate) for gate in gates] or [0]),
+        pulse_seconds=calibration.seconds(pulse, (0,)),
+        has_rx="rx" in target,
         dead_sites=dead,
-        median_error=median,
+        median_error=statistics.median([calibration.error(*gate) for gate in gates] or [1]),
     )
 
 
-def _loss(error: float) -> float:
-    return -math.log1p(-min(error, DEAD_ERROR))
-
-
-def _stated(target: Target, name: str, site: int, field: str) -> float:
-    properties = target[name].get((site,)) if name in target else None
-    return float(getattr(properties, field, 0) or 0)
-
-
-def _decay_rate(target: Target, site: int) -> float:
-    """Return the Pauli error per second of a qubit that waits."""
-    properties = target.qubit_properties[site] if target.qubit_properties else None
-    t1, t2 = (getattr(properties, name, None) or math.inf for name in ("t1", "t2"))
-    return 1 / (4 * t1) + 1 / (2 * t2)
+def coupler_gates(target: Target) -> list[str]:
+    """Return the two-qubit gates that a coupler needs. ``rzz`` counts only if it is alone."""
+    names = [
+        name
+        for name in sorted(target.operation_names)
+        if any(sites is not None and len(sites) == 2 for sites in target[name])
+    ]
+    return [name for name in names if name != "rzz"] or names

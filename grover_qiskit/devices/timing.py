@@ -1,12 +1,73 @@
-"""How long a chip takes, and what IBM charges for that."""
+"""When a circuit's qubits wait, and what IBM charges for that."""
 
-from collections.abc import Iterable
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from typing import Any, NamedTuple
 
+from qiskit import QuantumCircuit
 from qiskit.providers import BackendV2
+
+from grover_qiskit.devices.calibration import Calibration
+from grover_qiskit.devices.isa import rounds
 
 # From IBM's guide to estimating run time.
 _JOB_OVERHEAD_SECONDS = 2.0
 _DEFAULT_REPETITION_DELAY = 250e-6
+
+
+class Timing(NamedTuple):
+    """Every operation as late as it can be, which is how IBM's devices run them.
+
+    Attributes:
+        waits: For each instruction, the seconds that each of its qubits has just been idle. Until
+            a qubit's first pulse it is in |0⟩, which does not decay, so that time is left out.
+        idle: Those seconds added up for each site, with every round of a loop.
+        seconds: The duration of the whole.
+    """
+
+    waits: list[tuple[float, ...]]
+    idle: dict[int, float]
+    seconds: float
+
+
+def schedule_late(
+    circuit: QuantumCircuit, calibration: Calibration, sites: Sequence[int] | None = None
+) -> Timing:
+    """Time a circuit for a chip. With ``sites`` it is the body of control flow on those sites."""
+    index = dict(zip(circuit.qubits, sites or range(circuit.num_qubits), strict=True))
+    idle: dict[int, float] = defaultdict(float)
+    # Going backwards: how long before the end each wire's next operation starts.
+    starts: dict[Any, float] = {}
+    spans = []
+    for item in reversed(circuit.data):
+        name, wires = item.name, item.qubits + item.clbits
+        place = tuple([index[qubit] for qubit in item.qubits])
+        seconds = calibration.seconds(name, place)
+        if name == "delay":
+            seconds = calibration.delay_seconds(item.operation)
+        elif item.is_control_flow():
+            bodies = [schedule_late(body, calibration, place) for body in item.operation.blocks]
+            seconds = rounds(item) * max(body.seconds for body in bodies)
+            for site in place:
+                idle[site] += rounds(item) * max(body.idle.get(site, 0) for body in bodies)
+        end = max([starts.get(wire, 0.0) for wire in wires], default=0.0)
+        starts.update(dict.fromkeys(wires, end + seconds))
+        spans.append((name, place, end + seconds, end))
+    total = max(starts.values(), default=0.0)
+    # A loop's body finds its qubits in use already, and leaves them so.
+    waits, ends = [], dict.fromkeys(sites or (), total)
+    for name, place, start, end in reversed(spans):
+        if name in ("barrier", "delay"):
+            waits.append((0.0,) * len(place))
+            continue
+        waits.append(tuple([max(0.0, ends.get(site, start) - start) for site in place]))
+        for site, wait in zip(place, waits[-1], strict=True):
+            idle[site] += wait
+            if start > end or site in ends:
+                ends[site] = end
+    for site in sites or ():
+        idle[site] += ends[site]
+    return Timing(waits, idle, total)
 
 
 def qpu_seconds(durations: Iterable[float], shots: int, backend: BackendV2) -> float:

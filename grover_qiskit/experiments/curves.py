@@ -2,7 +2,7 @@
 
 import csv
 import io
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from typing import ClassVar, Self
 
@@ -74,10 +74,15 @@ class Sweep(StoredRecord):
     def of(cls, labelled: Iterable[tuple[str, Result]]) -> Self:
         """Gather results into one curve for each label and backend."""
         labelled = list(labelled)
-        groups: dict[tuple[str, str], list[Result]] = defaultdict(list)
+        groups: dict[tuple[str, str, str], list[Result]] = defaultdict(list)
         for label, result in labelled:
-            groups[label, result.backend].append(result)
-        curves = [_curve(label, results) for (label, _), results in groups.items()]
+            groups[label, result.backend, _noise_model(result)].append(result)
+        # An unfinished folder can hold points of several models, which must not share a curve.
+        models = Counter(key[:2] for key in groups)
+        curves = [
+            _curve(f"{label}, {model}" if models[label, backend] > 1 else label, results)
+            for (label, backend, model), results in groups.items()
+        ]
         return cls(curves=curves, results=[result for _, result in labelled])
 
     def summary(self) -> list[tuple[str, str]]:
@@ -95,6 +100,13 @@ class Sweep(StoredRecord):
             for point in curve.points:
                 writer.writerow([*start, *(getattr(point, name) for name in own), *point.interval])
         write_file(path, text.getvalue())
+
+
+def _noise_model(result: Result) -> str:
+    settings = result.settings
+    decays = settings.idle_noise or settings.dynamical_decoupling
+    model = "with idle decay" if decays else "without idle decay"
+    return model + " and with fractional gates" * settings.fractional_gates if result.layout else ""
 
 
 def _inert(value: object) -> object:

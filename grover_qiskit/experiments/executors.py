@@ -23,6 +23,9 @@ def open_executor(
     workers = whole_number("workers", workers, minimum=1, maximum=MAX_WORKERS)
     if (executor is not None) + (workers > 1) + (scheduler is not None) > 1:
         raise InputError("Give only one of executor, workers and scheduler.")
+    # A Dask Client has futures of its own, and offers a standard executor beside them.
+    if hasattr(executor, "get_executor"):
+        executor = executor.get_executor(pure=False)  # type: ignore[union-attr]
     if executor is not None and not hasattr(executor, "submit"):
         raise InputError(
             "executor must be a concurrent.futures.Executor. For a number, use workers."

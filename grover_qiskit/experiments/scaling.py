@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from grover_qiskit.devices.cost import CircuitCost
+from grover_qiskit.devices.options import DeviceOptions
 from grover_qiskit.errors import InputError, listed, whole_number
 from grover_qiskit.problems.marked import MarkedStates
 from grover_qiskit.records import Record, amount
@@ -47,7 +48,11 @@ class Scaling(Record):
 
 
 def scaling(
-    backend: Any = "fake_fez", *, num_qubits: Iterable[int] | int = DEFAULT_SIZES, seed: int = 1
+    backend: Any = "fake_fez",
+    *,
+    num_qubits: Iterable[int] | int = DEFAULT_SIZES,
+    seed: int = 1,
+    fractional_gates: bool = False,
 ) -> Scaling:
     """Transpile one iteration at each size. Nothing is simulated or spent.
 
@@ -55,10 +60,13 @@ def scaling(
         backend: A snapshot or a device, as for :func:`run`.
         num_qubits: The sizes. Each marks the state ``…0101``.
         seed: For all three transpilers.
+        fractional_gates: Give them all ``rx`` and ``rzz``.
     """
     given = listed("num_qubits", num_qubits, MAX_SIZES)
     sizes = sorted({whole_number("num_qubits", size, minimum=2) for size in given})
-    sampler = choose_sampler(backend, min_qubits=sizes[-1])
+    sampler = choose_sampler(
+        backend, DeviceOptions(fractional_gates=fractional_gates), min_qubits=sizes[-1]
+    )
     if not sampler.has_chip:
         raise InputError("An ideal simulator needs no transpiling. Use a chip such as fake_fez.")
     points = []

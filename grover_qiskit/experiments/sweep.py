@@ -4,8 +4,9 @@ import hashlib
 import json
 import random
 import secrets
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor, Executor, as_completed
+from functools import partial
 from typing import Any, NamedTuple, Unpack
 
 import numpy as np
@@ -13,7 +14,7 @@ from qiskit import QuantumCircuit
 
 from grover_qiskit.circuits.oracles.choice import check_problem
 from grover_qiskit.circuits.reflections import Reflections
-from grover_qiskit.errors import BackendError, InputError, TooLargeError, listed, whole_number
+from grover_qiskit.errors import BackendError, InputError, TooLargeError, listed, warn, whole_number
 from grover_qiskit.experiments.curves import Sweep
 from grover_qiskit.experiments.executors import open_executor
 from grover_qiskit.experiments.sweep_folder import SweepFolder
@@ -34,6 +35,7 @@ from grover_qiskit.workflows.run import judge_job, run_on, submit_runs
 
 MAX_POINTS = 10_000
 _DEFAULT_POINTS = 24
+_TOO_MANY = f"A sweep has at most {MAX_POINTS:,} points. Use fewer."
 
 
 class _Task(NamedTuple):
@@ -90,7 +92,17 @@ def sweep(
     samplers = [open_sampler(each, widest, settings, access) for each in backends]
     if len({sampler.name for sampler in samplers}) < len(samplers):
         raise InputError("Two of the backends have the same name. Give each once, or rename one.")
-    tasks = _tasks(problems, samplers, iterations, state_preparation, settings)
+    tasks: list[_Task] = []
+    for index, sampler in enumerate(samplers):
+        listing = partial(_tasks, problems, index, sampler, iterations, state_preparation)
+        is_unsaid = options.get("idle_noise") is None
+        tasks += (
+            _with_default_noise(listing, sampler, settings, folder)
+            if is_unsaid
+            else listing(settings)
+        )
+        if len(tasks) > MAX_POINTS:
+            raise TooLargeError(_TOO_MANY)
     done = {t.key: found for t in tasks if folder and (found := folder.finished(t.key))}
     missing = [task for task in tasks if task.key not in done]
 
@@ -128,7 +140,7 @@ def submit_sweep(
     settings: Settings,
 ) -> JobRecord:
     """Send one problem's iteration counts as one job."""
-    tasks = _tasks([(problem.description, problem)], [sampler], iterations, preparation, settings)
+    tasks = _tasks([(problem.description, problem)], 0, sampler, iterations, preparation, settings)
     return _submit(sampler, tasks, preparation, None)
 
 
@@ -171,31 +183,56 @@ def _redrawn(model: MarkedStates, draws: int, seed: str) -> tuple[str, Problem]:
 
 def _tasks(
     problems: list[tuple[str, Problem]],
-    samplers: list[Sampler],
+    index: int,
+    sampler: Sampler,
     iterations: Any,
     preparation: QuantumCircuit | None,
     settings: Settings,
 ) -> list[_Task]:
     given = None if iterations is None else listed("iterations", iterations, MAX_POINTS)
     tasks: dict[str, _Task] = {}
-    for index, sampler in enumerate(samplers):
-        for position, (label, problem) in enumerate(problems):
-            reflections = build_reflections(problem, preparation, settings, sampler)
-            start = [np.round(op[1], 12).tolist() for op in reflections.start.operations]
-            start += [op[0] for op in reflections.start.operations]
-            draw = [each for each, _ in problems[:position]].count(label)
-            shared = json.dumps([problem.to_dict(), draw, sampler.name, repr(start)])
-            for steps in given or _default_iterations(reflections, settings):
-                update = {"iterations": whole_number("iterations", steps)}
-                identity = shared + settings.model_copy(update=update).model_dump_json(
-                    exclude_defaults=True
-                )
-                key = hashlib.sha256(identity.encode()).hexdigest()[:20]
-                own = settings.model_copy(update=update | {"seed": int(key[:12], 16)})
-                tasks[key] = _Task(key, label, index, problem, own)
-                if len(tasks) > MAX_POINTS:
-                    raise TooLargeError(f"A sweep has at most {MAX_POINTS:,} points. Use fewer.")
+    for position, (label, problem) in enumerate(problems):
+        reflections = build_reflections(problem, preparation, settings, sampler)
+        start = [np.round(op[1], 12).tolist() for op in reflections.start.operations]
+        start += [op[0] for op in reflections.start.operations]
+        draw = [each for each, _ in problems[:position]].count(label)
+        shared = json.dumps([problem.to_dict(), draw, sampler.name, repr(start)])
+        for steps in given or _default_iterations(reflections, settings):
+            update = {"iterations": whole_number("iterations", steps)}
+            identity = shared + settings.model_copy(update=update).model_dump_json(
+                exclude_defaults=True
+            )
+            key = hashlib.sha256(identity.encode()).hexdigest()[:20]
+            own = settings.model_copy(update=update | {"seed": int(key[:12], 16)})
+            tasks[key] = _Task(key, label, index, problem, own)
+            if len(tasks) > MAX_POINTS:
+                raise TooLargeError(_TOO_MANY)
     return list(tasks.values())
+
+
+def _with_default_noise(
+    listing: Callable[[Settings], list[_Task]],
+    sampler: Sampler,
+    settings: Settings,
+    folder: SweepFolder | None,
+) -> list[_Task]:
+    """List the points with idle decay, unless it means nothing or the folder began without it."""
+    without = listing(settings.model_copy(update={"idle_noise": False}))
+    if sampler.is_remote or not sampler.has_chip:
+        return without
+    tasks = listing(settings)
+    if (
+        not folder
+        or any(folder.has(t.key) for t in tasks)
+        or not any(folder.has(t.key) for t in without)
+    ):
+        return tasks
+    if not settings.dynamical_decoupling:
+        warn(
+            f"{folder.path} was begun without idle decay, and goes on without it. For the whole "
+            "noise, give --idle-noise (idle_noise=True) or another folder."
+        )
+    return without
 
 
 def _default_iterations(reflections: Reflections, settings: Settings) -> range:

@@ -43,6 +43,10 @@ class SweepFolder:
             _Seed(seed=secrets.randbits(48)).save(path)
         return _Seed.load(path).seed
 
+    def has(self, key: str) -> bool:
+        """Tell whether a point was kept."""
+        return (self.path / "points" / f"{key}.json").exists()
+
     def finished(self, key: str) -> Result | None:
         """Return a point that an earlier run finished."""
         point = self._read(self.path / "points" / f"{key}.json")

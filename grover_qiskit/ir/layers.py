@@ -41,6 +41,12 @@ class Layer(NamedTuple):
     blocks: list[Block]
 
 
+class BlockCounts(Counter[Block]):
+    """How often each distinct block occurs, and the layers that they stand in."""
+
+    layers: list[Layer]
+
+
 class LayeredCircuit(NamedTuple):
     """A whole circuit as layers, with its global phase and final measurements."""
 
@@ -48,9 +54,11 @@ class LayeredCircuit(NamedTuple):
     global_phase: float
     measurements: list[tuple[int, int]]
 
-    def block_counts(self) -> Counter[Block]:
+    def block_counts(self) -> BlockCounts:
         """Return each distinct block, with how often it occurs."""
-        return Counter(block for layer in self.layers for block in layer.blocks)
+        counts = BlockCounts(block for layer in self.layers for block in layer.blocks)
+        counts.layers = self.layers
+        return counts
 
 
 def find_layers(flat: FlatCircuit) -> LayeredCircuit:
@@ -151,6 +159,10 @@ def _stretches(
         gates, stretch = stretches[-1]
         gates.update((qubit, pending.pop(qubit)) for qubit in stuck)
         touched.update(qubits)
+        for qubit, value in operation.literals if isinstance(operation, Phase) else ():
+            # The state that a phase picks holds much of the amplitude, and |0⟩ does not decay.
+            if value and qubit in stuck:
+                gates[qubit], pending[qubit] = NOT @ gates[qubit], NOT
         if isinstance(operation, Toggle):
             stretch.append(Toggle(passed(operation.controls), operation.target))
         else:

@@ -7,6 +7,7 @@ from qiskit.providers import BackendV2
 from qiskit_aer import AerSimulator
 
 from grover_qiskit.devices.options import DeviceOptions
+from grover_qiskit.errors import InputError
 from grover_qiskit.ibm.account import is_client_object
 from grover_qiskit.samplers.device import DeviceSampler
 from grover_qiskit.samplers.ideal import IdealSampler
@@ -24,13 +25,21 @@ def choose_sampler(
     min_qubits: int = 1,
 ) -> Sampler:
     """Return the sampler for anything that :func:`get_backend` takes."""
-    access = access or Access()
+    options, access = options or DeviceOptions(), access or Access()
     if is_client_object(backend, "Batch"):
         access = replace(access, batch=backend)
+    if options.fractional_gates and options.twirling:
+        raise InputError(
+            "IBM cannot twirl fractional gates. Leave out twirling or fractional_gates."
+        )
     found = get_backend(
-        backend, service=access.service, instance=access.instance, min_qubits=min_qubits
+        backend,
+        service=access.service,
+        instance=access.instance,
+        min_qubits=min_qubits,
+        fractional_gates=options.fractional_gates,
     )
-    return _kind(found)(found, options or DeviceOptions(), seed, access)
+    return _kind(found)(found, options, seed, access)
 
 
 def _kind(backend: BackendV2) -> type[Sampler]:

@@ -11,7 +11,7 @@ from qiskit import ClassicalRegister, QuantumCircuit
 from grover_qiskit.circuits.search import GroverSearch
 from grover_qiskit.devices.cost import CircuitCost, measure_cost, scale_cost
 from grover_qiskit.devices.isa import unmeasured_qubits
-from grover_qiskit.devices.loss import ErrorBudget
+from grover_qiskit.devices.loss import Loss
 from grover_qiskit.ir.operations import qubits_of
 
 if TYPE_CHECKING:
@@ -70,11 +70,11 @@ class Compiled:
         return scale_cost(base, cost, self.search.schedule.iterations)
 
     @cached_property
-    def loss(self) -> ErrorBudget:
+    def loss(self) -> Loss:
         """Of the whole search."""
         loss = self.sampler.loss(self.measured)
         repeats = min(self.search.schedule.iterations, 10**30) if self.is_extrapolated else 1
-        return loss._replace(gates=loss.gates * repeats)
+        return loss.repeated(repeats)
 
     def _cut_to(self, iterations: int) -> QuantumCircuit:
         schedule = replace(self.search.schedule, iterations=iterations)

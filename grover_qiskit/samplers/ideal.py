@@ -8,7 +8,7 @@ from qiskit import QuantumCircuit
 from qiskit_aer import AerSimulator
 
 from grover_qiskit.circuits.search import GroverSearch
-from grover_qiskit.devices.loss import ErrorBudget
+from grover_qiskit.devices.loss import Loss
 from grover_qiskit.samplers.compiled import Compiled
 from grover_qiskit.samplers.sampler import Sampler, Samples
 from grover_qiskit.samplers.simulation import Simulation
@@ -26,8 +26,8 @@ class IdealSampler(Sampler):
     def lower(self, circuit: QuantumCircuit) -> QuantumCircuit:
         return circuit
 
-    def loss(self, circuit: QuantumCircuit) -> ErrorBudget:
-        return ErrorBudget(gates=0.0, readout=0.0)
+    def loss(self, circuit: QuantumCircuit) -> Loss:
+        return Loss()
 
     def qpu_seconds(self, durations: Iterable[float], shots: int) -> float:
         return 0.0

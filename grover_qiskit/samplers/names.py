@@ -1,13 +1,11 @@
 """Backends by name: the ideal simulator, IBM's snapshots and IBM's devices."""
 
-import functools
-import warnings
 from typing import TYPE_CHECKING, Any
 
 from qiskit.providers import BackendV2
 from qiskit_aer import AerSimulator
 
-from grover_qiskit.errors import InputError, TooLargeError, shorten, suggestion, whole_number
+from grover_qiskit.errors import InputError, TooLargeError, shorten, suggestion, truth, whole_number
 from grover_qiskit.ibm.account import (
     connect,
     find_device,
@@ -16,7 +14,9 @@ from grover_qiskit.ibm.account import (
     list_devices,
 )
 from grover_qiskit.ibm.client_errors import NoAccountError, client_errors
+from grover_qiskit.internals import instance_of
 from grover_qiskit.records import Record
+from grover_qiskit.samplers.snapshots import load_snapshot, snapshot_classes, with_fractional_gates
 
 if TYPE_CHECKING:
     from qiskit_ibm_runtime import Batch, QiskitRuntimeService
@@ -42,6 +42,7 @@ def get_backend(
     service: "QiskitRuntimeService | None" = None,
     instance: str | None = None,
     min_qubits: int = 1,
+    fractional_gates: bool = False,
 ) -> BackendV2:
     """Return the backend that a name stands for.
 
@@ -52,11 +53,14 @@ def get_backend(
         instance: Name or CRN of an IBM instance. Without one here or in the account, only free
             instances are used.
         min_qubits: The fewest qubits that a named snapshot or device may have.
+        fractional_gates: Add ``rx``, and ``rzz`` if the chip has it. IBM calls them experimental.
 
     Example:
         >>> get_backend("aer").name
         'aer_simulator'
     """
+    if truth("fractional_gates", fractional_gates):
+        return _fractional(backend, service, instance, min_qubits)
     if isinstance(backend, BackendV2):
         return backend
     if is_client_object(backend, "Batch"):
@@ -75,10 +79,10 @@ def get_backend(
         return least_busy_device(connect(service), instance=instance, min_qubits=min_qubits)
     if name.startswith("ibm_"):
         found = find_device(connect(service), name, instance=instance)
-    elif name in _snapshot_classes():
-        found = _snapshot(name)
+    elif name in snapshot_classes():
+        found = load_snapshot(name)
     else:
-        known = ["aer", "least_busy", *_snapshot_classes()]
+        known = ["aer", "least_busy", *snapshot_classes()]
         raise InputError(
             f"There is no backend {shorten(backend)}.{suggestion(name, known)} Use aer, a snapshot "
             "such as fake_kingston, a device such as ibm_kingston, or least_busy."
@@ -87,6 +91,23 @@ def get_backend(
         raise TooLargeError(
             f"{name} has {found.num_qubits} qubits and {min_qubits} are needed. "
             "Choose a larger one from `grover backends`."
+        )
+    return found
+
+
+def _fractional(backend: Any, service: Any, instance: str | None, min_qubits: int) -> BackendV2:
+    found = get_backend(backend, service=service, instance=instance, min_qubits=min_qubits)
+    if "rx" not in found.target and not is_client_object(backend, "Batch"):
+        if is_client_object(found, "IBMBackend"):
+            place = instance_of(found)
+            found = find_device(found.service, found.name, instance=place, fractional_gates=True)
+        elif hasattr(found, "props_filename"):
+            found = with_fractional_gates(found)
+    if "rx" not in found.target:
+        raise InputError(
+            f"{found.name} has no fractional gates. Leave out fractional_gates "
+            "(--fractional-gates), or choose a Heron chip such as fake_kingston. A Batch must be "
+            "opened on a device that was loaded with them."
         )
     return found
 
@@ -100,30 +121,11 @@ def list_backends(
     except NoAccountError:
         if instance is not None:
             raise
-        snapshots = [_describe(_snapshot(name)) for name in sorted(_snapshot_classes())]
+        snapshots = [_describe(load_snapshot(name)) for name in sorted(snapshot_classes())]
         return [info for info in snapshots if info.num_qubits >= _MIN_LISTED_QUBITS]
     devices = list_devices(service, instance=instance)
     with client_errors("read the devices' queues", service):
         return sorted(map(_describe, devices), key=lambda info: info.name)
-
-
-@functools.cache
-def _snapshot_classes() -> dict[str, Any]:
-    from qiskit_ibm_runtime import fake_provider
-
-    return {
-        member.backend_name: member
-        for member in vars(fake_provider).values()
-        if isinstance(member, type) and hasattr(member, "backend_name")
-    }
-
-
-@functools.cache
-def _snapshot(name: str) -> BackendV2:
-    with warnings.catch_warnings():
-        # Listing the snapshots should not repeat that one of them is synthetic.
-        warnings.filterwarnings("ignore", message="Properties of fake_nighthawk")
-        return _snapshot_classes()[name]()
 
 
 def _describe(backend: BackendV2) -> BackendInfo:

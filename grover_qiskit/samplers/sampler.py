@@ -2,9 +2,10 @@
 
 import math
 from abc import ABC, abstractmethod
+from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
 from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
@@ -12,8 +13,10 @@ from qiskit import QuantumCircuit
 from qiskit.providers import BackendV2
 
 from grover_qiskit.circuits.search import GroverSearch
-from grover_qiskit.devices.loss import ErrorBudget, measure_loss
+from grover_qiskit.devices.isa import count_placements, used_qubits
+from grover_qiskit.devices.loss import Loss, measure_loss
 from grover_qiskit.devices.options import DeviceOptions
+from grover_qiskit.devices.targets import shunning
 from grover_qiskit.devices.timing import qpu_seconds
 from grover_qiskit.ibm.store import JobRecord, create_record
 from grover_qiskit.ibm.waiting import fetch_job
@@ -71,11 +74,22 @@ class Sampler(ABC):
         compiled = Compiled(search, self.lower, self, measure_ancillas)
         return self._compiled.setdefault((search, measure_ancillas), compiled)
 
+    def spread(self, first: Compiled, layouts: int) -> list[Compiled]:
+        """Return the search on that many patches of the chip, with the least overlap."""
+        placed, used = [first], Counter[int]()
+        while self.has_chip and len(placed) < layouts:
+            used.update(used_qubits(count_placements(placed[-1].measured)))
+            target = shunning(self.backend.target, used)
+            placed.append(
+                replace(first, lower=partial(compile_circuit, target=target, seed=self.seed))
+            )
+        return placed
+
     def lower(self, circuit: QuantumCircuit) -> QuantumCircuit:
         """Return a circuit in the backend's gates."""
         return compile_circuit(circuit, self.backend.target, self.seed)
 
-    def loss(self, circuit: QuantumCircuit) -> ErrorBudget:
+    def loss(self, circuit: QuantumCircuit) -> Loss:
         """Return what a lowered circuit loses by the calibration."""
         return measure_loss(circuit, self.backend)
 

@@ -10,58 +10,64 @@ import math
 
 import numpy as np
 from qiskit import QuantumCircuit
-from qiskit.circuit import Gate
+from qiskit.circuit import CircuitInstruction, Delay, Gate
 from qiskit.circuit.library import IGate, XGate
 from qiskit.quantum_info import Kraus, SuperOp, average_gate_fidelity
 from qiskit.transpiler import PassManager, Target
-from qiskit.transpiler.passes import ALAPScheduleAnalysis, PadDelay, PadDynamicalDecoupling
-from qiskit.utils import apply_prefix
+from qiskit.transpiler.passes import ALAPScheduleAnalysis, PadDynamicalDecoupling
 from qiskit_aer.noise import NoiseModel, QuantumError, ReadoutError
 
+from grover_qiskit.devices.calibration import Calibration
 from grover_qiskit.devices.isa import count_placements, used_qubits
+from grover_qiskit.devices.timing import schedule_late
 from grover_qiskit.internals import append_unchecked
 
 _Lifetimes = tuple[float, float]
+# Digits of a second. What is left past them is rounding, and no wait.
+_PICOSECONDS = 12
 
 
 def schedule(circuit: QuantumCircuit, target: Target, *, decouple: bool) -> QuantumCircuit:
     """Make idle time explicit as delays, with pairs of X gates among them if ``decouple``."""
-    padding = (
-        PadDynamicalDecoupling(
-            dd_sequence=[XGate(), XGate()],
-            qubits=used_qubits(count_placements(circuit)),
-            target=target,
-        )
-        if decouple
-        else PadDelay(target=target)
-    )
-    return PassManager([ALAPScheduleAnalysis(target=target), padding]).run(circuit)
+    if decouple:
+        qubits = used_qubits(count_placements(circuit))
+        pad = PadDynamicalDecoupling(dd_sequence=[XGate(), XGate()], qubits=qubits, target=target)
+        return PassManager([ALAPScheduleAnalysis(target=target), pad]).run(circuit)
+    timed = circuit.copy_empty_like()
+    waits = schedule_late(circuit, Calibration(target)).waits
+    for item, seconds in zip(circuit.data, waits, strict=True):
+        for qubit, wait in zip(item.qubits, seconds, strict=True):
+            if wait := round(wait, _PICOSECONDS):
+                append_unchecked(timed, CircuitInstruction(Delay(wait, "s"), (qubit,)))
+        if item.name != "delay":
+            append_unchecked(timed, item)
+    return timed
 
 
 def with_noise(circuit: QuantumCircuit, target: Target) -> tuple[QuantumCircuit, NoiseModel]:
     """Return the circuit on its used qubits alone, and the noise model for that numbering."""
-    placements = count_placements(circuit)
+    placements, calibration = count_placements(circuit), Calibration(target)
     position = {qubit: index for index, qubit in enumerate(used_qubits(placements))}
     model = NoiseModel(basis_gates=["id", *{name for name, _ in placements}])
     for name, qubits in placements:
-        properties = target[name].get(qubits)
-        if name == "delay" or properties is None:
+        if name == "delay":
             continue
         place = [position[qubit] for qubit in qubits]
+        error, seconds = calibration.error(name, qubits), calibration.seconds(name, qubits)
         if name == "measure":
-            if flip := properties.error:
-                model.add_readout_error(ReadoutError([[1 - flip, flip], [flip, 1 - flip]]), place)
+            if error:
+                flips = ReadoutError([[1 - error, error], [error, 1 - error]])
+                model.add_readout_error(flips, place)
             continue
-        error = properties.error if isinstance(target.operation_from_name(name), Gate) else 0.0
-        if error or properties.duration:
-            lifetimes = tuple(_lifetimes(target, qubit) for qubit in qubits)
-            channel = _channel(error or 0.0, properties.duration or 0.0, lifetimes)
-            model.add_quantum_error(channel, name, place)
-    return _narrow(circuit, position, target, model), model
+        error *= isinstance(target.operation_from_name(name), Gate)
+        if error or seconds:
+            lifetimes = tuple(calibration.lifetimes[qubit] for qubit in qubits)
+            model.add_quantum_error(_channel(error, seconds, lifetimes), name, place)
+    return _narrow(circuit, position, calibration, model), model
 
 
 def _narrow(
-    circuit: QuantumCircuit, position: dict[int, int], target: Target, model: NoiseModel
+    circuit: QuantumCircuit, position: dict[int, int], calibration: Calibration, model: NoiseModel
 ) -> QuantumCircuit:
     """Drop unused qubits, and turn each delay into an identity whose decay joins ``model``."""
     narrow = QuantumCircuit(len(position))
@@ -87,29 +93,17 @@ def _narrow(
         if instruction.name == "delay":
             if last_use.get(instruction.qubits[0], -1) < step:
                 continue
-            qubit, delay = physical[instruction.qubits[0]], instruction.operation
-            seconds = (
-                delay.duration * target.dt
-                if delay.unit == "dt"
-                else apply_prefix(delay.duration, delay.unit)
-            )
+            qubit = physical[instruction.qubits[0]]
+            seconds = calibration.delay_seconds(instruction.operation)
             if (qubit, seconds) not in waits:
                 wait = waits[qubit, seconds] = IGate(label=f"wait{len(waits)}")
-                decay = _channel(0.0, seconds, (_lifetimes(target, qubit),))
+                decay = _channel(0.0, seconds, (calibration.lifetimes[qubit],))
                 model.add_quantum_error(decay, wait.label, [position[qubit]])
             instruction = instruction.replace(operation=waits[qubit, seconds], params=[])
         append_unchecked(
             narrow, instruction.replace(qubits=[moved[bit] for bit in instruction.qubits])
         )
     return narrow
-
-
-def _lifetimes(target: Target, qubit: int) -> _Lifetimes:
-    properties = target.qubit_properties[qubit] if target.qubit_properties else None
-    t1 = getattr(properties, "t1", None) or math.inf
-    t2 = getattr(properties, "t2", None) or math.inf
-    # T1 and T2 are measured at different times, and can break the physical bound.
-    return t1, min(t2, 2 * t1)
 
 
 def _relaxation(seconds: float, t1: float, t2: float) -> SuperOp:

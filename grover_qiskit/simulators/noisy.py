@@ -93,7 +93,7 @@ def _scheduled(
     except TranspilerError:
         raise InputError(
             f"The circuit cannot be scheduled on {backend.name}: some operation has no known "
-            "duration. Turn off idle_noise and dynamical_decoupling."
+            "duration. Turn off dynamical_decoupling."
         ) from None
 
 

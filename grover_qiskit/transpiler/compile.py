@@ -3,6 +3,8 @@
 from qiskit import QuantumCircuit, transpile
 from qiskit.transpiler import Target, TranspilerError
 
+from grover_qiskit.devices.calibration import Calibration
+from grover_qiskit.devices.loss import loss_on
 from grover_qiskit.errors import InputError, whole_number
 from grover_qiskit.transpiler.candidates import candidates
 
@@ -18,7 +20,7 @@ def compile_circuit(circuit: QuantumCircuit, target: Target, seed: int | None) -
     try:
         if target.build_coupling_map() is None:
             return transpile(circuit, target=target, optimization_level=1, seed_transpiler=0)
-        return min(candidates(circuit, target, seed), key=_rank)
+        return least_lossy(candidates(circuit, target, seed), target)
     except TranspilerError as error:
         raise InputError(
             f"The circuit does not fit this backend's gates and working qubits: {error.message} "
@@ -26,5 +28,11 @@ def compile_circuit(circuit: QuantumCircuit, target: Target, seed: int | None) -
         ) from error
 
 
-def _rank(circuit: QuantumCircuit) -> tuple[int, int]:
-    return circuit.num_nonlocal_gates(), circuit.count_ops().get("sx", 0)
+def least_lossy(circuits: list[QuantumCircuit], target: Target) -> QuantumCircuit:
+    """Return the circuit that loses least or, on a chip with no calibration, the shortest."""
+    calibration = Calibration(target)
+
+    def rank(circuit: QuantumCircuit) -> tuple[float, int, int]:
+        return loss_on(calibration, circuit).expected, circuit.num_nonlocal_gates(), len(circuit)
+
+    return min(circuits, key=rank) if circuits[1:] else circuits[0]

@@ -14,9 +14,11 @@ from qiskit.transpiler.passes import (
     CommutativeCancellation,
     Optimize1qGatesDecomposition,
     TwoQubitPeepholeOptimization,
+    WrapAngles,
 )
 
-from grover_qiskit.devices.chip import Chip
+from grover_qiskit.devices.chip import Chip, coupler_gates
+from grover_qiskit.devices.targets import without_gate, working_part
 from grover_qiskit.internals import set_layout
 from grover_qiskit.ir.layers import LayeredCircuit
 from grover_qiskit.transpiler.lowering import Lowering, assemble, clean_qubits, place_rest
@@ -30,14 +32,24 @@ def finished(
     target: Target,
 ) -> list[QuantumCircuit]:
     """Translate each lowering that there is to the target's gates, and tidy it up."""
-    results = []
+    results, targets = [], [target]
+    if "rzz" in target and "rzz" not in coupler_gates(target):
+        targets = [without_gate(target, "rzz"), working_part(target, chip)]
+    finishers = list(map(_finishing, targets))
     for lowering in filter(None, lowerings):
         sites = place_rest(lowering, chip, source.num_qubits, clean_qubits(source, program))
         if sites is None:
             continue
-        result = _finishing(target).run(assemble(source, program, lowering, sites, chip.size))
-        set_layout(result, _layout(source, sites, result))
-        results.append(result)
+        assembled = assemble(source, program, lowering, sites, chip.size)
+        versions = [passes.run(assembled) for passes in finishers]
+        for result in versions:
+            # rzz is used only where it saves gates, and not for a lucky calibration.
+            if (
+                result is versions[0]
+                or result.num_nonlocal_gates() < versions[0].num_nonlocal_gates()
+            ):
+                set_layout(result, _layout(source, sites, result))
+                results.append(result)
     return results
 
 
@@ -49,6 +61,8 @@ def _finishing(target: Target) -> PassManager:
         TwoQubitPeepholeOptimization(target),
     )
     tidy = PassManager([*[pulses, pairs] * 2, CommutativeCancellation(target=target)])
+    if target.has_angle_bounds():
+        tidy += translate + PassManager(WrapAngles(target))
     return translate + tidy + translate + pulses
 
 

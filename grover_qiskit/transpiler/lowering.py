@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping, Sequence
 from functools import lru_cache
-from itertools import cycle
 from typing import Any, NamedTuple
 
 from qiskit import QuantumCircuit, QuantumRegister
@@ -25,8 +24,8 @@ class Lowering(NamedTuple):
 
     homes: dict[int, int]
     steps: Mapping[Block, Sequence[Step]]
-    # If given, every second block takes these instead.
-    alternate: Mapping[Block, Sequence[Step]] | None = None
+    # If given, the steps of each block in the order of the circuit, which take their place.
+    in_order: Sequence[Sequence[Step]] | None = None
 
 
 def block_qubits(block: Block) -> set[int]:
@@ -50,7 +49,12 @@ def place_rest(
 ) -> list[int] | None:
     """Return a site for every qubit, or ``None`` if the chip has too few."""
     homes = dict(lowering.homes)
-    busy = {site for steps in lowering.steps.values() for step in steps for site in step.sites}
+    busy = {
+        site
+        for steps in lowering.in_order or lowering.steps.values()
+        for step in steps
+        for site in step.sites
+    }
     vacant = sorted(set(range(chip.size)) - set(homes.values()), key=chip.readout_loss.__getitem__)
     spare = [site for site in vacant if site not in busy and site not in chip.dead_sites]
     loose = sorted(set(range(num_qubits)) - clean - set(homes))
@@ -71,10 +75,8 @@ def assemble(
     for register in source.cregs:
         circuit.add_register(register)
     wires = circuit.qubits
-    versions = cycle(
-        {block: _instructions(steps, wires) for block, steps in version.items()}
-        for version in filter(None, (lowering.steps, lowering.alternate))
-    )
+    in_order = iter(lowering.in_order or ())
+    built: dict[int, tuple[list[CircuitInstruction], float]] = {}
     global_phase = program.global_phase
     for layer in program.layers:
         for qubit, matrix in layer.gates.items():
@@ -82,7 +84,10 @@ def assemble(
             append_unchecked(circuit, CircuitInstruction(gate, (wires[sites[qubit]],)))
             global_phase += phase
         for block in layer.blocks:
-            instructions, phase = next(versions)[block]
+            steps = next(in_order) if lowering.in_order else lowering.steps[block]
+            if id(steps) not in built:
+                built[id(steps)] = _instructions(steps, wires)
+            instructions, phase = built[id(steps)]
             global_phase += phase
             for instruction in instructions:
                 append_unchecked(circuit, instruction)

@@ -5,7 +5,7 @@ onto the wires, and with three qubits the shortest such sequence can be found by
 """
 
 import math
-from collections import Counter, deque
+from collections import deque
 from functools import cache
 from itertools import permutations, product
 
@@ -13,7 +13,7 @@ import numpy as np
 from scipy.linalg import hadamard
 
 from grover_qiskit.devices.chip import Chip
-from grover_qiskit.ir.layers import Block
+from grover_qiskit.ir.layers import Block, BlockCounts
 from grover_qiskit.ir.operations import Phase, wrap_angle
 from grover_qiskit.transpiler.dense import phase_angles
 from grover_qiskit.transpiler.gadgets import Step, mirror, two_qubit_count
@@ -29,7 +29,7 @@ _SWAP: _Path = ((1, 2), (2, 1), (1, 2))
 _MERGING_PATH: _Path = ((0, 1), (2, 1), (0, 1), (1, 2), (2, 1), (1, 0), (1, 0), *_SWAP)
 
 
-def lower_on_line(blocks: Counter[Block], chip: Chip) -> list[Lowering]:
+def lower_on_line(blocks: BlockCounts, chip: Chip) -> list[Lowering]:
     """Return the lowerings to try, which are none unless the blocks are phases on three qubits."""
     qubits = sorted(set().union(*map(block_qubits, blocks)))
     lines = [
@@ -42,7 +42,9 @@ def lower_on_line(blocks: Counter[Block], chip: Chip) -> list[Lowering]:
 
     def loss(line: tuple[int, int, int]) -> float:
         gates = chip.edge_loss[line[:2]] + chip.edge_loss[line[1:]]
-        gates += sum(chip.pulse_loss[site] + chip.idle_loss[site] for site in line)
+        gates += sum(
+            chip.pulse_loss[site] + 2 * chip.layer_seconds * chip.decay_rate[site] for site in line
+        )
         return 4 * blocks.total() * gates + sum(chip.readout_loss[site] for site in line)
 
     line = min(lines, key=loss)
@@ -55,9 +57,11 @@ def lower_on_line(blocks: Counter[Block], chip: Chip) -> list[Lowering]:
         inverse = Block((), tuple(Phase(literals, -angle) for literals, angle in block.phases))
         forwards[block] = _steps(block, qubits, line, _MERGING_PATH)
         backwards[block] = mirror(_steps(inverse, qubits, line, _MERGING_PATH))
+    in_order = enumerate(block for layer in blocks.layers for block in layer.blocks)
+    alternating = [(backwards if place % 2 else forwards)[block] for place, block in in_order]
     return [
         min(shortest, key=lambda o: sum(blocks[b] * two_qubit_count(o.steps[b]) for b in blocks)),
-        Lowering(dict(zip(qubits, line, strict=True)), forwards, backwards),
+        Lowering(dict(zip(qubits, line, strict=True)), forwards, alternating),
     ]
 
 

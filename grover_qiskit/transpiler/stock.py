@@ -8,6 +8,8 @@ from qiskit.transpiler import Target, generate_preset_pass_manager
 from qiskit.transpiler.passes import HLSConfig
 
 from grover_qiskit.devices.chip import Chip, read_chip
+from grover_qiskit.devices.isa import count_placements
+from grover_qiskit.devices.targets import working_part, works
 from grover_qiskit.internals import set_input_width
 
 
@@ -49,35 +51,11 @@ def on_working_parts(
 ) -> QuantumCircuit:
     """Transpile for the whole target and, only if that touches something dead, for the rest."""
     result = transpile(circuit, target, seed)
-    if _touches_dead_parts(result, chip):
-        return transpile(circuit, _working_part(target, chip), seed)
-    return result
+    if all(works(target, chip, *placed) for placed in count_placements(result)):
+        return result
+    return transpile(circuit, working_part(target, chip), seed)
 
 
 def starts_at_zero(circuit: QuantumCircuit) -> bool:
     """A circuit that measures is a whole program. Any other may be a part, and meet any state."""
     return "measure" in circuit.count_ops()
-
-
-def _touches_dead_parts(circuit: QuantumCircuit, chip: Chip) -> bool:
-    index = {qubit: position for position, qubit in enumerate(circuit.qubits)}
-    used = {item.qubits for item in circuit.data if item.name != "barrier"}
-    return not all(_works(tuple(index[qubit] for qubit in qubits), chip) for qubits in used)
-
-
-def _works(sites: tuple[int, ...], chip: Chip) -> bool:
-    return chip.dead_sites.isdisjoint(sites) and (len(sites) != 2 or sites in chip.edge_loss)
-
-
-def _working_part(target: Target, chip: Chip) -> Target:
-    working = Target(
-        num_qubits=target.num_qubits, dt=target.dt, qubit_properties=target.qubit_properties
-    )
-    for name in target.operation_names:
-        operation = target.operation_from_name(name)
-        if None in target[name]:
-            working.add_instruction(operation, name=name)
-        else:
-            kept = {sites: value for sites, value in target[name].items() if _works(sites, chip)}
-            working.add_instruction(operation, kept, name=name)
-    return working

@@ -23,6 +23,7 @@ def plot_scaling(
     backend: Any = "fake_fez",
     *,
     num_qubits: Iterable[int] | int = DEFAULT_SIZES,
+    fractional_gates: bool = False,
     ax: Axes | None = None,
 ) -> Figure:
     """Draw the two-qubit gates and the depth of one iteration against n, on log axes.
@@ -30,10 +31,11 @@ def plot_scaling(
     Args:
         backend: A snapshot or a device.
         num_qubits: The sizes to transpile, as for :func:`scaling`.
+        fractional_gates: Likewise.
         ax: Its place is divided between the two panels.
     """
     canvas.check_axes(ax)
-    data = scaling(backend, num_qubits=num_qubits)
+    data = scaling(backend, num_qubits=num_qubits, fractional_gates=fractional_gates)
     figure, ax = canvas.open_axes(ax, 7.2, 3.9)
     title = f"One iteration for one marked state, transpiled for {canvas.plain(data.backend, 24)}"
     entries = [

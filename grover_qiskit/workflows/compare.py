@@ -8,9 +8,10 @@ from qiskit import QuantumCircuit
 from grover_qiskit.analysis.counts import data_counts, read_counts
 from grover_qiskit.circuits.reflections import Reflections
 from grover_qiskit.problems.problem import Problem
+from grover_qiskit.workflows.judge import judge_counts
 from grover_qiskit.workflows.options import RunOptions, split_options
 from grover_qiskit.workflows.prediction import predict
-from grover_qiskit.workflows.result import Result, judge_counts
+from grover_qiskit.workflows.result import Result
 
 
 def compare(

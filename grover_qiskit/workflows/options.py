@@ -13,6 +13,7 @@ from grover_qiskit.records import first_fault
 from grover_qiskit.samplers.sampler import Access, Progress
 
 MAX_SHOTS = 10_000_000
+MAX_LAYOUTS = 10
 
 Seed = int | np.random.Generator | None
 
@@ -25,7 +26,8 @@ class BackendOptions(TypedDict, total=False):
         max_ancillas: The most ancillas for the oracle. By default, what fits on the backend.
         dynamical_decoupling: Protect idle qubits. By default on for devices, off for snapshots.
         twirling: Randomise gates and readout on a device. It rounds the shots up.
-        idle_noise: Let a snapshot's qubits decay while they wait.
+        idle_noise: Let a snapshot's qubits decay while they wait. On by default.
+        fractional_gates: Use ``rx`` and ``rzz``, for a shorter circuit. Experimental at IBM.
         service: A ``QiskitRuntimeService``, in place of the saved account or the environment.
         instance: The IBM instance to charge. By default, only free ones are used.
         batch: An IBM ``Batch`` to join, or ``True`` for a new one.
@@ -40,7 +42,8 @@ class BackendOptions(TypedDict, total=False):
     max_ancillas: int | None
     dynamical_decoupling: bool | None
     twirling: bool
-    idle_noise: bool
+    idle_noise: bool | None
+    fractional_gates: bool
     service: Any
     instance: str | None
     batch: Any
@@ -61,6 +64,7 @@ class RunOptions(BackendOptions, total=False):
         failure: For fixed-point search, the chance of failure that is tolerated. Default 0.1.
         postselect: Also report the rate among shots whose ancillas read 0.
         correct_readout: Also report the rate with readout errors undone.
+        layouts: Split the shots over this many patches of the chip, in one job. Default 1.
     """
 
     num_solutions: int | None
@@ -69,6 +73,7 @@ class RunOptions(BackendOptions, total=False):
     failure: float | None
     postselect: bool
     correct_readout: bool
+    layouts: int
 
 
 class Settings(DeviceOptions):
@@ -86,6 +91,11 @@ class Settings(DeviceOptions):
     max_ancillas: int | None = None
     postselect: bool = False
     correct_readout: bool = False
+    layouts: int = 1
+
+    def shots_each(self, circuits: int) -> int:
+        """Return each layout's share of the shots. It rounds up, as IBM wants them equal."""
+        return -(-self.shots // circuits)
 
 
 def split_options(
@@ -101,6 +111,12 @@ def split_options(
     access = Access(**{f.name: values.pop(f.name) for f in fields(Access) if f.name in values})
     if isinstance(values.get("seed"), np.random.Generator):
         values["seed"] = int(values["seed"].integers(2**62))
+    # A stored result says which it was, so the field's own default stays that of the oldest files.
+    if values.get("idle_noise") is None:
+        values["idle_noise"] = True
+    values["layouts"] = whole_number(
+        "layouts", values.get("layouts", 1), minimum=1, maximum=MAX_LAYOUTS
+    )
     values["shots"] = whole_number("shots", values.get("shots", 1), minimum=1, maximum=MAX_SHOTS)
     for name in ("iterations", "seed", "num_solutions", "min_solutions", "max_ancillas"):
         if values.get(name) is not None:

@@ -49,14 +49,15 @@ class Plan(PlanRecord):
         ancilla_qubits: The other physical qubits in use.
         readout_errors: For each data qubit, the chances of reading 1 for 0 and 0 for 1.
         settings: The options that were given.
+        layouts: With several, each one's qubits and forecast. ``forecast`` is then their mean.
     """
 
     _compiled: Compiled = PrivateAttr()
 
     @classmethod
-    def _of(cls, compiled: Compiled, record: PlanRecord) -> Self:
+    def _of(cls, circuits: list[Compiled], record: PlanRecord) -> Self:
         plan = cls(**dict(record))
-        plan._compiled = compiled
+        plan._compiled = circuits[0]
         return plan
 
     @property
@@ -115,8 +116,9 @@ def plan(
 
 def prepare_run(
     reflections: Reflections, settings: Settings, sampler: Sampler
-) -> tuple[Compiled, PlanRecord]:
+) -> tuple[list[Compiled], PlanRecord]:
     """Take a run as far as its forecast, for it to be sampled later or beside others."""
     search, prediction = predict(reflections, settings)
     compiled = sampler.compile(search, measure_ancillas=settings.postselect)
-    return compiled, forecast_run(compiled, prediction, settings)
+    circuits = sampler.spread(compiled, settings.layouts)
+    return circuits, forecast_run(circuits, prediction, settings)

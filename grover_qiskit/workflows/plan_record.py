@@ -1,13 +1,14 @@
 """Everything that can be known about a run before it is made, as a plain record."""
 
+import statistics
 from fractions import Fraction
 
 from grover_qiskit.analysis.forecast import Forecast, forecast_from, shots_to_detect
 from grover_qiskit.circuits.search import GroverSearch
 from grover_qiskit.devices.cost import CircuitCost
 from grover_qiskit.devices.isa import measured_qubits, unmeasured_qubits
-from grover_qiskit.devices.loss import ErrorBudget
-from grover_qiskit.records import amount, counted, rate, seconds
+from grover_qiskit.devices.loss import Loss
+from grover_qiskit.records import Record, amount, counted, rate, seconds
 from grover_qiskit.samplers.compiled import Compiled
 from grover_qiskit.theory.schedules import Schedule
 from grover_qiskit.theory.standard import best_iterations
@@ -17,6 +18,15 @@ from grover_qiskit.workflows.prediction import Prediction
 _MAX_STEPS_CONSIDERED = 400
 
 TABLE_NOTE = "The table oracle lists solutions that were found classically."
+
+
+class Patch(Record):
+    """One of several layouts: where its data are read from, its other qubits, and its forecast."""
+
+    layout: list[int]
+    ancilla_qubits: list[int]
+    readout_errors: list[tuple[float, float]]
+    forecast: Forecast
 
 
 class PlanRecord(Prediction):
@@ -34,6 +44,7 @@ class PlanRecord(Prediction):
     ancilla_qubits: list[int] | None
     readout_errors: list[tuple[float, float]] | None
     settings: Settings
+    layouts: list[Patch] | None = None
 
     @property
     def detectable(self) -> bool:
@@ -79,6 +90,10 @@ class PlanRecord(Prediction):
             return [("note", note) for note in notes]
         needed = "no number is enough" if self.shots_needed is None else amount(self.shots_needed)
         return [
+            *(
+                (f"layout {place}", f"{each.forecast.expected:.1%} on qubits {each.layout}")
+                for place, each in enumerate(self.layouts or (), 1)
+            ),
             ("best iterations here", amount(self.best_iterations)),
             ("shots to beat chance", needed),
             ("QPU time", f"about {seconds(self.qpu_seconds)} for {self.shots:,} shots"),
@@ -86,47 +101,73 @@ class PlanRecord(Prediction):
         ]
 
 
-def forecast_run(compiled: Compiled, prediction: Prediction, settings: Settings) -> PlanRecord:
-    """Forecast a compiled search."""
-    sampler, search = compiled.sampler, compiled.search
-    share = search.reflections.share(prediction.num_solutions, settings.initial_probability)
-    expected = forecast_from(
-        compiled.loss, ideal=prediction.predicted, chance=prediction.noise_rate
-    )
-    best, layout, ancillas, readout = best_iterations(share), None, None, None
+def forecast_run(
+    circuits: list[Compiled], prediction: Prediction, settings: Settings
+) -> PlanRecord:
+    """Forecast a search that is compiled for one layout or several. The first gives the cost."""
+    first, sampler = circuits[0], circuits[0].sampler
+    share = first.search.reflections.share(prediction.num_solutions, settings.initial_probability)
+    forecasts = [
+        forecast_from(each.loss, ideal=prediction.predicted, chance=prediction.noise_rate)
+        for each in circuits
+    ]
+    means = {
+        name: statistics.fmean(getattr(each, name) for each in forecasts)
+        for name in ("low", "expected", "high", "calibrated")
+    }
+    expected = forecasts[0].model_copy(update=means)
+    best, patches = best_iterations(share), []
     if sampler.has_chip:
-        layout, ancillas = measured_qubits(compiled.measured), unmeasured_qubits(compiled.measured)
-        readout = [sampler.readout_error(qubit) for qubit in layout]
-        if best:
-            step = compiled.loss.gates / min(max(1, prediction.iterations), 10**30)
-            if not prediction.iterations:
-                step = sampler.compile(GroverSearch(search.reflections, Schedule(1))).loss.gates
-            best = _best_with_noise(share, ErrorBudget(step, compiled.loss.readout), prediction)
+        patches = list(map(_patch, circuits, forecasts))
+        best = best and _best_with_noise(share, _standard_step(first), prediction)
+    durations = [each.cost.duration or 0 for each in circuits]
     return PlanRecord(
         **dict(prediction),
         backend=sampler.name,
         shots=settings.shots,
-        cost=compiled.cost,
-        extrapolated=compiled.is_extrapolated,
+        cost=first.cost,
+        extrapolated=first.is_extrapolated,
         forecast=expected,
         best_iterations=best,
         shots_needed=shots_to_detect(expected.expected, prediction.noise_rate),
-        qpu_seconds=sampler.qpu_seconds([compiled.cost.duration or 0], settings.shots),
-        layout=layout,
-        ancilla_qubits=ancillas,
-        readout_errors=readout,
+        qpu_seconds=sampler.qpu_seconds(durations, settings.shots_each(len(circuits))),
+        layout=patches[0].layout if patches else None,
+        ancilla_qubits=patches[0].ancilla_qubits if patches else None,
+        readout_errors=patches[0].readout_errors if patches else None,
         settings=settings,
+        layouts=patches if patches[1:] else None,
     )
 
 
-def _best_with_noise(share: Fraction, step: ErrorBudget, prediction: Prediction) -> int:
+def _patch(compiled: Compiled, forecast: Forecast) -> Patch:
+    layout = measured_qubits(compiled.measured)
+    return Patch(
+        layout=layout,
+        ancilla_qubits=unmeasured_qubits(compiled.measured),
+        readout_errors=list(map(compiled.sampler.readout_error, layout)),
+        forecast=forecast,
+    )
+
+
+def _standard_step(compiled: Compiled) -> Loss:
+    """Return the loss of a standard search of one iteration, from this circuit if it can tell."""
+    search = compiled.search
+    if steps := search.schedule.iterations:
+        return compiled.loss.repeated(1 / min(steps, 10**30))
+    return compiled.sampler.compile(GroverSearch(search.reflections, Schedule(1))).loss
+
+
+def _best_with_noise(share: Fraction, step: Loss, prediction: Prediction) -> int:
     def expected(steps: int) -> float:
-        budget = ErrorBudget(step.gates * steps, step.readout)
+        loss = step.repeated(steps)
         ideal = Schedule(steps).success(share)
-        return forecast_from(budget, ideal=ideal, chance=prediction.noise_rate).expected
+        return forecast_from(loss, ideal=ideal, chance=prediction.noise_rate).expected
 
     if not step.gates:
         return best_iterations(share)
     # The signal grows as k² e^{−loss k} at most, which peaks at 2/loss.
-    last = min(best_iterations(share), int(2 / step.gates) + 1)
+    last = min(
+        best_iterations(share),
+        int(2 / (step.expected - step.repeated(0).expected or step.gates)) + 1,
+    )
     return max(range(0, last + 1, 1 + last // _MAX_STEPS_CONSIDERED), key=expected)

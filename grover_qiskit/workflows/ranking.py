@@ -23,6 +23,7 @@ def backends(
     iterations: int | None = None,
     service: Any = None,
     instance: str | None = None,
+    fractional_gates: bool = False,
 ) -> list[BackendChoice]:
     """Return the account's devices with their queues, or the snapshots if there is no account.
 
@@ -43,6 +44,7 @@ def backends(
                 num_solutions=ideal.num_solutions,
                 service=service,
                 instance=instance,
+                fractional_gates=fractional_gates,
             )
         except GroverError as error:
             return choice.model_copy(update={"reason": str(error)})

@@ -1,28 +1,15 @@
 """Counts, with the verdict on them."""
 
-from collections import Counter
-from collections.abc import Mapping
 from typing import Annotated, Any, ClassVar
 
 from pydantic import AfterValidator, Field
 
 from grover_qiskit.analysis.forecast import Forecast
-from grover_qiskit.analysis.readout import corrected_distribution
-from grover_qiskit.analysis.verdict import (
-    SENTENCES,
-    Expectation,
-    Verdict,
-    count_hits,
-    interval,
-    judge,
-    p_value,
-)
+from grover_qiskit.analysis.verdict import SENTENCES, Verdict
 from grover_qiskit.devices.cost import CircuitCost
-from grover_qiskit.problems.problem import Decoded, Problem
+from grover_qiskit.problems.problem import Decoded
 from grover_qiskit.records import Record, StoredRecord, amount, library_versions, rate
-from grover_qiskit.samplers.sampler import Samples
 from grover_qiskit.workflows.options import Settings
-from grover_qiskit.workflows.plan_record import TABLE_NOTE, PlanRecord
 from grover_qiskit.workflows.prediction import Prediction
 
 _SHOWN_SOLUTIONS = 8
@@ -44,6 +31,17 @@ class Postselection(Record):
     kept: float
     success_rate: float | None
     interval: tuple[float, float] | None
+
+
+class LayoutRate(Record):
+    """What was measured on one of several layouts, beside the rate that was forecast there."""
+
+    layout: list[int]
+    ancilla_qubits: list[int]
+    shots: int
+    success_rate: float
+    interval: tuple[float, float]
+    expected: float
 
 
 class Result(Prediction, StoredRecord):
@@ -68,6 +66,7 @@ class Result(Prediction, StoredRecord):
         forecast: For the real device, if the backend is one or a snapshot of one.
         layout: The physical qubit that each data qubit was read from.
         ancilla_qubits: The other physical qubits in use.
+        layouts: If the shots were split over several, the rate on each. ``layout`` is the first.
         job_id: The stored job, if there is one.
         problem: The problem itself, as its ``to_dict`` gives it.
         settings: The options that were given.
@@ -93,6 +92,7 @@ class Result(Prediction, StoredRecord):
     forecast: Forecast | None = None
     layout: list[int] | None = None
     ancilla_qubits: list[int] | None = None
+    layouts: list[LayoutRate] | None = None
     job_id: str | None = None
     problem: dict[str, Any]
     settings: Settings
@@ -117,6 +117,9 @@ class Result(Prediction, StoredRecord):
             ("chance", rate(self.chance)),
             ("classical", rate(self.classical)),
         ]
+        for place, each in enumerate(self.layouts or (), 1):
+            span = " to ".join(map(rate, each.interval))
+            rows.append((f"layout {place}", f"{rate(each.success_rate)} ({span}) on {each.layout}"))
         if kept := self.postselected:
             among = "none" if kept.success_rate is None else rate(kept.success_rate)
             rows.append(("clean ancillas", f"{among}, keeping {kept.kept:.0%} of shots"))
@@ -137,86 +140,3 @@ def show_answer(answer: Decoded) -> str:
         return answer
     text = " ".join(f"{name}={value}" for name, value in answer.items())
     return f"{text} (vertex=colour)" if isinstance(next(iter(answer), ""), int) else text
-
-
-def judge_counts(
-    problem: Problem, prediction: Prediction, counts: Mapping[str, int], **facts: Any
-) -> Result:
-    """Return the result for counts on the data qubits. ``facts`` are its other attributes."""
-    shots = sum(counts.values())
-    states = sorted(filter(problem.is_solution, counts), key=lambda bits: (-counts[bits], bits))
-    hits = sum(counts[bits] for bits in states)
-    rates = Expectation(
-        prediction.predicted, prediction.chance, prediction.classical, prediction.noise_rate
-    )
-    verdict: Verdict = "no_solutions"
-    if prediction.num_solutions or hits:
-        verdict = judge(hits, shots, rates)
-    notes = []
-    if verdict == "no_signal":
-        backwards = count_hits(counts, lambda bits: problem.is_solution(bits[::-1]))
-        if judge(backwards, shots, rates) in ("matches_theory", "beats_classical"):
-            notes.append("The reversed strings would match. Check the bit order: qubit 0 is last.")
-    if prediction.method == "standard" and 0.5 <= prediction.chance < 1:
-        notes.append(
-            'Half or more are solutions, so iterating cannot help; method="exact" gives 1.'
-        )
-    if prediction.num_solutions and not prediction.chance:
-        notes.append("The state preparation never gives a solution, so nothing can be amplified.")
-    is_assumed = facts["backend"] == "external" and facts["settings"].iterations is None
-    if is_assumed and verdict not in ("matches_theory", "no_solutions"):
-        notes.append(
-            f"k = {prediction.iterations} was assumed. If it was another, give iterations."
-        )
-    if facts["settings"].oracle == "table":
-        notes.append(TABLE_NOTE)
-    return Result(
-        **{name: getattr(prediction, name) for name in Prediction.model_fields},
-        shots=shots,
-        counts=dict(sorted(counts.items())),
-        success_rate=hits / shots,
-        interval=interval(hits, shots),
-        p_value=p_value(hits, shots, prediction.predicted),
-        verdict=verdict,
-        solutions=[problem.decode(bits) for bits in states],
-        solution_states=states,
-        notes=notes,
-        problem=problem.to_dict(),
-        **facts,
-    )
-
-
-def judge_run(problem: Problem, plan: PlanRecord, samples: Samples, position: int = 0) -> Result:
-    """Return the result of one sampled circuit. Its outcomes may have ancilla bits on the left."""
-    width = plan.num_qubits
-    facts: dict[str, Any] = {"source": samples.source}
-    if samples.job:
-        facts |= {"job_id": samples.job.id, "versions": samples.job.versions}
-    counts: Counter[str] = Counter()
-    clean: Counter[str] = Counter()
-    for bits, count in samples.counts[position].items():
-        counts[bits[-width:]] += count
-        clean[bits[-width:]] += 0 if "1" in bits[:-width] else count
-    if plan.settings.postselect:
-        kept, hits = clean.total(), count_hits(clean, problem.is_solution)
-        facts["postselected"] = Postselection(
-            kept=kept / counts.total(),
-            success_rate=hits / kept if kept else None,
-            interval=interval(hits, kept) if kept else None,
-        )
-    errors = plan.readout_errors or [(0, 0)] * width
-    if plan.settings.correct_readout and (weights := corrected_distribution(counts, errors)):
-        total = sum(weight for bits, weight in weights.items() if problem.is_solution(bits))
-        facts["corrected_rate"] = min(1.0, max(0.0, total))
-    return judge_counts(
-        problem,
-        plan,
-        counts,
-        backend=plan.backend,
-        cost=plan.cost,
-        forecast=None if plan.layout is None else plan.forecast,
-        layout=plan.layout,
-        ancilla_qubits=plan.ancilla_qubits,
-        settings=plan.settings,
-        **facts,
-    )

@@ -12,10 +12,14 @@ from grover_qiskit.samplers.compiled import Compiled
 from grover_qiskit.samplers.sampler import Sampler, Samples
 from grover_qiskit.workflows.build import build_reflections, open_sampler
 from grover_qiskit.workflows.consent import get_consent
+from grover_qiskit.workflows.judge import judge_run
 from grover_qiskit.workflows.options import RunOptions, Seed, Settings, split_options
 from grover_qiskit.workflows.plan_record import PlanRecord, forecast_run
 from grover_qiskit.workflows.prediction import predict
-from grover_qiskit.workflows.result import Result, judge_run
+from grover_qiskit.workflows.result import Result
+
+# A search's circuit for each layout, and its plan.
+Run = tuple[list[Compiled], PlanRecord]
 
 
 def run(
@@ -63,25 +67,25 @@ def run_on(
         build_reflections(problem, preparation, settings, sampler), settings
     )
     compiled = sampler.compile(search, measure_ancillas=settings.postselect)
-    plan = forecast_run(compiled, prediction, settings)
-    get_consent(sampler, [compiled], settings.shots, plan.objection(), plan.forecast)
-    samples = sampler.sample([compiled], settings.shots, job_context("run", [(compiled, plan)]))
+    circuits = sampler.spread(compiled, settings.layouts)
+    plan, shots = forecast_run(circuits, prediction, settings), settings.shots_each(len(circuits))
+    get_consent(sampler, circuits, shots, plan.objection(), plan.forecast)
+    samples = sampler.sample(circuits, shots, job_context("run", [(circuits, plan)]))
     return judge_run(problem, plan, samples)
 
 
-def submit_runs(
-    sampler: Sampler, workflow: str, runs: Sequence[tuple[Compiled, PlanRecord]], **context: Any
-) -> JobRecord:
+def submit_runs(sampler: Sampler, workflow: str, runs: Sequence[Run], **context: Any) -> JobRecord:
     """Send prepared runs as one job, which :func:`judge_job` finishes."""
-    circuits, plans = [compiled for compiled, _ in runs], [plan for _, plan in runs]
+    circuits, plans = [each for placed, _ in runs for each in placed], [plan for _, plan in runs]
     best = max(plans, key=lambda plan: (plan.detectable, plan.forecast.expected - plan.chance))
-    get_consent(sampler, circuits, best.shots, best.objection(), best.forecast)
-    return sampler.submit(circuits, best.shots, job_context(workflow, runs) | context)
+    shots = best.settings.shots_each(len(runs[0][0]))
+    get_consent(sampler, circuits, shots, best.objection(), best.forecast)
+    return sampler.submit(circuits, shots, job_context(workflow, runs) | context)
 
 
-def job_context(workflow: str, runs: Sequence[tuple[Compiled, PlanRecord]]) -> dict[str, Any]:
+def job_context(workflow: str, runs: Sequence[Run]) -> dict[str, Any]:
     """Return all that is needed to judge the runs in another process."""
-    searched = [compiled.search.reflections.problem for compiled, _ in runs]
+    searched = [circuits[0].search.reflections.problem for circuits, _ in runs]
     problems = list(dict.fromkeys(searched))
     return {
         "description": problems[0].description,
@@ -97,7 +101,10 @@ def job_context(workflow: str, runs: Sequence[tuple[Compiled, PlanRecord]]) -> d
 def judge_job(context: Mapping[str, Any], samples: Samples) -> list[Result]:
     """Judge each run of a finished job."""
     problems = [restore_problem(problem) for problem in context["problems"]]
-    return [
-        judge_run(problems[entry["problem"]], PlanRecord(**entry["plan"]), samples, position)
-        for position, entry in enumerate(context["circuits"])
-    ]
+    results, start = [], 0
+    for entry in context["circuits"]:
+        plan = PlanRecord(**entry["plan"])
+        own = [samples.counts[start + place] for place in range(len(plan.layouts or [None]))]
+        results.append(judge_run(problems[entry["problem"]], plan, samples._replace(counts=own)))
+        start += len(own)
+    return results

@@ -12,7 +12,11 @@ from grover_qiskit.transpiler.compile import compile_circuit
 
 
 def transpile_for(
-    circuit: QuantumCircuit, backend: Any, *, seed: int | None = None
+    circuit: QuantumCircuit,
+    backend: Any,
+    *,
+    seed: int | None = None,
+    fractional_gates: bool = False,
 ) -> QuantumCircuit:
     """Return the circuit in a backend's gates, with ``layout`` set and the same classical bits.
 
@@ -23,12 +27,17 @@ def transpile_for(
         circuit: Any circuit. One that measures is taken to start from |0…0⟩.
         backend: A ``BackendV2``, or a name such as ``fake_kingston`` or ``ibm_kingston``.
         seed: For the randomised searches. The same seed, or none, gives the same circuit.
+        fractional_gates: Use ``rx``, and ``rzz`` where it saves gates.
     """
     check_circuit(circuit)
-    return compile_circuit(circuit, get_backend(backend).target, seed)
+    return compile_circuit(
+        circuit, get_backend(backend, fractional_gates=fractional_gates).target, seed
+    )
 
 
-def circuit_cost(circuit: QuantumCircuit, backend: Any = None) -> cost.CircuitCost:
+def circuit_cost(
+    circuit: QuantumCircuit, backend: Any = None, *, fractional_gates: bool = False
+) -> cost.CircuitCost:
     """Return the depth, gate counts and qubits of a circuit as it is written.
 
     With the backend that it was transpiled for, the cost includes its duration.
@@ -36,7 +45,7 @@ def circuit_cost(circuit: QuantumCircuit, backend: Any = None) -> cost.CircuitCo
     check_circuit(circuit)
     if backend is None:
         return cost.measure_cost(circuit)
-    target = get_backend(backend).target
+    target = get_backend(backend, fractional_gates=fractional_gates).target
     if foreign := sorted(set(circuit.count_ops()) - {"barrier", *target.operation_names}):
         warn(f"The backend has no {foreign[0]} gate. For its true cost, call transpile_for first.")
     return cost.measure_cost(circuit, target)

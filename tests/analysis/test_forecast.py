@@ -15,13 +15,13 @@ from scipy.stats import binomtest
 
 from benchmarks.forecast import fit, load_cases, score
 from grover_qiskit.analysis.forecast import (
-    FITTED,
+    ErrorBudget,
     error_budget,
     forecast,
     forecast_from,
     shots_to_detect,
 )
-from grover_qiskit.devices.loss import ErrorBudget
+from grover_qiskit.devices.loss import FITTED
 from grover_qiskit.devices.options import DeviceOptions
 from grover_qiskit.errors import GroverWarning, InputError
 from grover_qiskit.samplers.names import get_backend

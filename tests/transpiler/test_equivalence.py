@@ -177,7 +177,8 @@ def test_other_circuits_are_right_and_no_worse_than_stock(seed):
     for compiled in candidates(circuit, backend.target, seed):
         assert distribution(compiled) == pytest.approx(distribution(circuit), abs=1e-7)
     best = gq.transpile_for(circuit, backend, seed=seed)
-    assert best.num_nonlocal_gates() <= stock.num_nonlocal_gates()
+    ours, theirs = (gq.forecast(each, backend, ideal=1, chance=0) for each in (best, stock))
+    assert ours.expected >= theirs.expected
 
 
 @pytest.mark.parametrize("seed", range(20))

@@ -1,123 +1,289 @@
-"""Lower a program whose blocks hold phases only, on one AND tree."""
+"""Lower a circuit whose blocks hold phases only, on one AND tree.
+
+Chosen together, by the loss of the scheduled circuit: the tree's shape, the leaf of each qubit, the
+coupler that carries each phase, the order of a block's phases, and the patch of the chip.
+"""
 
 import random
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
-from functools import lru_cache
+from dataclasses import dataclass, replace
+from functools import cache, lru_cache
+from typing import NamedTuple
+
+import numpy as np
 
 from grover_qiskit.devices.chip import Chip
 from grover_qiskit.ir.cubes import rewritings
-from grover_qiskit.ir.layers import Block
-from grover_qiskit.ir.operations import Phase
+from grover_qiskit.ir.layers import Block, BlockCounts
+from grover_qiskit.ir.operations import Literals, Phase
 from grover_qiskit.transpiler import gadgets
-from grover_qiskit.transpiler.gadgets import Step, mirror, two_qubit_count
+from grover_qiskit.transpiler.gadgets import Step, mirror
 from grover_qiskit.transpiler.lowering import Lowering, block_qubits
-from grover_qiskit.transpiler.tree.growth import Node, Tree, grow_tree
+from grover_qiskit.transpiler.tree.embedding import Usage, embed
+from grover_qiskit.transpiler.tree.growth import Tree, grow_trees
+from grover_qiskit.transpiler.tree.walk import Edge, Gathering, State, Walker
 
-# Literals looked at while searching for a better arrangement: a fraction of a second.
+# Literals looked at while trying trees, and then while improving the best: a fraction of a second.
+_TRIAL_EFFORT = 3000
 _SEARCH_EFFORT = 60_000
-_MAX_TRIES = 1500
-# All runs of several iterations share one tree, so that a sweep compares like with like.
-_TYPICAL_REFLECTIONS = 8
+_MAX_TRIES = 600
+_MAX_TREES = 24
+# Blocks that stand for a longer circuit, if it alternates between two kinds or has more.
+_WINDOWS = (4, 40)
+_MAX_REROOTED_QUBITS = 16
+
+_Qubits = tuple[int, ...]
+# The qubits of the phase before, of a phase itself, and of the one after.
+_Context = tuple[_Qubits, _Qubits, _Qubits]
 
 
-def lower_on_tree(blocks: Counter[Block], chip: Chip) -> Lowering | None:
+class _Visit(NamedTuple):
+    """A block where it occurs, with the qubits that get gates before it."""
+
+    turned: _Qubits
+    block: Block
+
+
+class _Move(NamedTuple):
+    """Undo some pieces, add others, and apply a phase."""
+
+    undone: State
+    added: State
+    goal: Gathering
+    angle: float
+
+
+@dataclass(frozen=True)
+class _Arrangement:
+    walker: Walker
+    homes: dict[int, int]
+    orders: dict[Block, list[Phase]]
+    roots: dict[_Context, Edge]
+
+    def moves(self, visits: Sequence[_Visit]) -> Iterator[_Move]:
+        """Yield a move for each phase, and a last one that undoes all."""
+        walker, homes = self.walker, self.homes
+        state: State = ()
+        for turned, phase, context in self.phases(visits):
+            literals = tuple([(homes[qubit], value) for qubit, value in phase.literals])
+            goal = context in self.roots and walker.gather(literals, self.roots[context])
+            if not goal:
+                root = walker.best_root(tuple(sorted(site for site, _ in literals)))
+                goal = walker.gather(literals, root)
+            assert goal
+            mask = sum([1 << homes[qubit] for qubit in turned if qubit in homes])
+            undone, added, state = walker.move(state, mask, goal)
+            yield _Move(undone, added, goal, phase.angle)
+        yield _Move(state[::-1], (), Gathering((), 0, (), 0), 0)
+
+    def phases(self, visits: Sequence[_Visit]) -> Iterator[tuple[_Qubits, Phase, _Context]]:
+        listed = [
+            (() if place else turned, phase)
+            for turned, block in visits
+            for place, phase in enumerate(self.orders[block])
+        ]
+        qubits = [_qubits(phase.literals) for _, phase in listed]
+        padded = qubits[:1] + qubits + qubits[-1:]
+        for place, (turned, phase) in enumerate(listed):
+            yield turned, phase, (padded[place], padded[place + 1], padded[place + 2])
+
+    def usage(self, visits: Sequence[_Visit]) -> tuple[list[Edge], int]:
+        """Return the two-qubit gates, and their depth."""
+        pieces, pairs = self.walker.pieces, []
+        for undone, added, goal, _ in self.moves(visits):
+            pairs += [pair for number in undone + added if (pair := pieces[number].pair)]
+            pairs += [(goal.held[0][0], goal.held[1][0])] if len(goal.held) == 2 else []
+        gates: list[Edge] = []
+        clock = dict.fromkeys(self.walker.links, 0)
+        last: dict[int, Edge | None] = dict.fromkeys(clock)
+        for pair in pairs:
+            a, b = pair
+            # Where one reflection meets the next, two gates on the same pair merge into one.
+            if last[a] != pair or last[b] != pair:
+                clock[a] = clock[b] = max(clock[a], clock[b]) + 1
+                last[a] = last[b] = pair
+                gates.append(pair)
+        return gates, max(clock.values())
+
+
+def lower_on_tree(blocks: BlockCounts, chip: Chip) -> Lowering | None:
     """Return the lowering, or ``None`` if a block computes something or no tree fits."""
-    qubits = sorted(set().union(*map(block_qubits, blocks)))
     if any(block.compute for block in blocks):
         return None
-    tree = grow_tree(chip, len(qubits), 2 if blocks.total() <= 2 else _TYPICAL_REFLECTIONS)
-    if tree is None:
+    visits, turned = [], list[int]()
+    for layer in blocks.layers:
+        turned += layer.gates
+        for block in layer.blocks:
+            visits.append(_Visit(tuple(turned), block))
+            turned = []
+    search = _Search(visits, chip)
+    trees = grow_trees(chip, len(search.qubits), min(len(visits), 8))
+    if not trees:
         return None
-    homes = dict(zip(qubits, tree.leaves, strict=True))
-    forms = {block: rewritings(block.phases) for block in blocks}
-    options = [
-        _arrange(tree, homes, blocks, {block: list(forms[block][choice]) for block in blocks})
-        for choice in ((0, -1) if any(len(form) > 1 for form in forms.values()) else (0,))
+    tried = [search.tried(tree) for tree in trees[: search.tree_budget]]
+    finalists = sorted(tried, key=lambda each: search.placed(each)[0])[: 1 + (search.size < 150)]
+    best = min(map(search.improved, finalists), key=lambda each: search.placed(each)[0])
+    return _lowering(best, visits, search.placed(best)[1])
+
+
+class _Search:
+    def __init__(self, visits: list[_Visit], chip: Chip) -> None:
+        self.chip = chip
+        self.forms = {block: _forms(block) for block in dict.fromkeys(v.block for v in visits)}
+        self.qubits = sorted(set().union(*map(block_qubits, self.forms)))
+        kinds = {tuple(phase.literals for phase in block.phases) for block in self.forms}
+        self.window = visits[: _WINDOWS[len(kinds) > 2]]
+        self.scale = len(visits) / len(self.window)
+        phases = [phase for _, block in self.window for phase in self.forms[block][0]]
+        self.size = 1 + sum(len(phase.literals) for phase in phases)
+        self.parts = Counter(
+            _qubits(phase.literals) for phase in phases if len(phase.literals) < len(self.qubits)
+        )
+        self.has_orders = any(len(forms[0]) > 1 for forms in self.forms.values())
+        self.tree_budget = max(2, min(_MAX_TREES, _TRIAL_EFFORT // self.size))
+
+    def cost(self, arrangement: _Arrangement) -> float:
+        """Return the loss on parts that are as good as the tree's are on average."""
+        gates, depth = arrangement.usage(self.window)
+        chip, walker = self.chip, arrangement.walker
+        per_gate = sum(chip.edge_loss[edge] for edge in walker.edges) / len(walker.edges)
+        per_layer = chip.layer_seconds * sum(chip.decay_rate[site] for site in walker.links)
+        return len(gates) * per_gate + depth * per_layer
+
+    def placed(self, arrangement: _Arrangement) -> tuple[float, dict[int, int]]:
+        """Return the loss on the best patch of the chip, and the move to that patch."""
+        pairs, depth = arrangement.usage(self.window)
+        gates, pulses = defaultdict[Edge, float](float), defaultdict[int, float](float)
+        for pair in pairs:
+            gates[pair] += self.scale
+            for site in pair:
+                # An ancilla is turned between any two gates, and a data qubit between some.
+                turns = 0.5 if site in arrangement.walker.data else self.chip.turn_pulses
+                pulses[site] += self.scale * turns
+        seconds = self.scale * depth * self.chip.layer_seconds
+        return embed(arrangement.walker.tree, Usage(gates, pulses, seconds), self.chip)
+
+    def tried(self, tree: Tree) -> _Arrangement:
+        """Return a first arrangement on a tree."""
+        walker = Walker(tree)
+        options = [
+            _Arrangement(walker, homes, self._orders(walker, homes, form), {})
+            for homes in self._first_homes(walker)
+            for form in ((0, -1) if any(len(each) > 1 for each in self.forms.values()) else (0,))
+        ]
+        if self.parts and not self.has_orders:
+            options = [self._rerooted(each, by_context=False) for each in options]
+        return min(options, key=self.cost)
+
+    def improved(self, best: _Arrangement) -> _Arrangement:
+        """Swap leaves and reorder phases, so that as much as possible stays computed."""
+        best = self._rerooted(best, by_context=True)
+        least, generator = self.cost(best), random.Random(0)
+        blocks = [block for _, block in self.window if len(best.orders[block]) > 1]
+        tries = min(_MAX_TRIES, _SEARCH_EFFORT // self.size) if blocks else 0
+        for _ in range(
+            tries or min(len(self.qubits) ** 2, _SEARCH_EFFORT // self.size) * bool(self.parts)
+        ):
+            homes, orders = dict(best.homes), dict(best.orders)
+            if blocks and generator.random() < 0.5:
+                block = generator.choice(blocks)
+                start, last = sorted(generator.sample(range(len(orders[block])), 2))
+                order = orders[block] = list(orders[block])
+                order[start : last + 1] = order[start : last + 1][::-1]
+            else:
+                a, b = generator.sample(self.qubits, 2)
+                homes[a], homes[b] = homes[b], homes[a]
+            trial = replace(best, homes=homes, orders=orders)
+            if (cost := self.cost(trial)) <= least:
+                least, best = cost, trial
+        return self._rerooted(best, by_context=True)
+
+    def _rerooted(self, best: _Arrangement, *, by_context: bool) -> _Arrangement:
+        """Try every coupler for each kind of phase in turn, or for the widest ones together."""
+        if len(self.qubits) > _MAX_REROOTED_QUBITS:
+            return best
+        counts = Counter(context for *_, context in best.phases(self.window))
+        groups = [[context] for context, _ in counts.most_common(_TRIAL_EFFORT * 2 // self.size)]
+        if not by_context:
+            groups = [[context for context in counts if context[1] not in self.parts]]
+        for group in groups:
+            roots = (best.roots | dict.fromkeys(group, edge) for edge in best.walker.edges)
+            best = min(best, *(replace(best, roots=each) for each in roots), key=self.cost)
+        return best
+
+    def _first_homes(self, walker: Walker) -> list[dict[int, int]]:
+        """Return the likeliest ways to give qubits that share phases a subtree of their own."""
+        if not self.parts or len(self.qubits) > _MAX_REROOTED_QUBITS:
+            return [dict(zip(self.qubits, walker.tree.leaves, strict=True))]
+        parts = sorted(self.parts, key=len, reverse=True)
+        qubits = sorted(self.qubits, key=lambda qubit: [qubit in part for part in parts])
+        options = {
+            tuple(zip(order, leaves, strict=True))
+            for start in walker.data
+            for leaves in [
+                [site for site in _depth_first(walker, start, -1) if site in walker.data]
+            ]
+            for order in (qubits, qubits[::-1])
+        }
+
+        def spread(option: tuple[tuple[int, int], ...]) -> float:
+            homes = dict(option)
+            hops = self.chip.distance
+            return sum(
+                count * hops[np.ix_(*2 * [[homes[qubit] for qubit in part]])].sum() / len(part)
+                for part, count in self.parts.most_common(4)
+            )
+
+        return [dict(option) for option in sorted(sorted(options), key=spread)[:3]]
+
+    def _orders(self, walker: Walker, homes: dict[int, int], form: int) -> dict[Block, list[Phase]]:
+        def leaf_order(phase: Phase) -> list[int]:
+            values = {homes[qubit]: value for qubit, value in phase.literals}
+            return [values.get(site, -1) for node in walker.tree.nodes for site in node.inputs]
+
+        return {block: sorted(forms[form], key=leaf_order) for block, forms in self.forms.items()}
+
+
+def _forms(block: Block) -> list[tuple[Phase, ...]]:
+    """Phases can cancel, and a block still needs one for what is undone to stand before."""
+    return [form or (Phase((), 0),) for form in rewritings(block.phases)]
+
+
+def _depth_first(walker: Walker, site: int, parent: int) -> list[int]:
+    branches = [
+        _depth_first(walker, other, site) for other in walker.links[site] if other != parent
     ]
-    _, homes, orders = min(options, key=lambda option: option[0])
-    return Lowering(homes, {block: list(_walk(tree, homes, orders[block])) for block in blocks})
-
-
-def _arrange(
-    tree: Tree, homes: dict[int, int], repeats: Counter[Block], orders: dict[Block, list[Phase]]
-) -> tuple[int, dict[int, int], dict[Block, list[Phase]]]:
-    """Swap leaves and reorder phases, so that as much as possible stays computed between them."""
-    # A lone phase on every leaf costs the same in any arrangement.
-    open_blocks = [
-        block
-        for block, phases in orders.items()
-        if len(phases) > 1 or any(len(phase.literals) < len(homes) for phase in phases)
-    ]
-
-    def cost(homes: dict[int, int], orders: dict[Block, list[Phase]]) -> int:
-        return sum(repeats[b] * two_qubit_count(_walk(tree, homes, orders[b])) for b in open_blocks)
-
-    def leaf_order(phase: Phase) -> list[int]:
-        values = {homes[qubit]: value for qubit, value in phase.literals}
-        return [values.get(site, -1) for node in tree.nodes for site in node.inputs]
-
-    orders = {block: sorted(phases, key=leaf_order) for block, phases in orders.items()}
-    least = cost(homes, orders)
-    size = len(homes) * sum(len(orders[block]) for block in open_blocks)
-    generator = random.Random(0)
-    for _ in range(min(_MAX_TRIES, _SEARCH_EFFORT // size) if size else 0):
-        new_homes, new_orders = dict(homes), dict(orders)
-        block = generator.choice(open_blocks)
-        if len(orders[block]) > 1 and generator.random() < 0.5:
-            start, last = sorted(generator.sample(range(len(orders[block])), 2))
-            order = new_orders[block] = list(orders[block])
-            order[start : last + 1] = order[start : last + 1][::-1]
-        else:
-            a, b = generator.sample(list(homes), 2)
-            new_homes[a], new_homes[b] = homes[b], homes[a]
-        new_cost = cost(new_homes, new_orders)
-        if new_cost <= least:
-            least, homes, orders = new_cost, new_homes, new_orders
-    lone = [block for block in orders if block not in open_blocks]
-    least += sum(repeats[b] * two_qubit_count(_walk(tree, homes, orders[b])) for b in lone)
-    return least, homes, orders
-
-
-def _walk(tree: Tree, homes: dict[int, int], phases: Sequence[Phase]) -> Iterator[Step]:
-    """Apply each phase at the root, undoing only as much of the tree as the next one changes."""
-    applied: list[tuple[Step, ...]] = [() for _ in tree.nodes]
-    for literals, angle in (*phases, Phase((), 0)):
-        wanted: dict[int, int | None] = {homes[qubit]: value for qubit, value in literals}
-        changed: set[int] = set()
-        undo: list[Step] = []
-        redo: list[Step] = []
-        for position, node in enumerate(tree.nodes):
-            steps, result = _gadget(node, tuple(wanted.get(site) for site in node.inputs))
-            wanted[node.output] = result
-            old = applied[position]
-            if steps == old and changed.isdisjoint(node.inputs):
-                continue
-            kept = 0
-            for new_step, old_step in zip(steps, old, strict=False):
-                if new_step != old_step or not changed.isdisjoint(new_step.sites):
-                    break
-                kept += 1
-            undo += old[kept:]
-            redo += steps[kept:]
-            applied[position] = steps
-            changed.add(node.output)
-        yield from mirror(undo)
-        yield from redo
-        held = [(site, value) for site in tree.root if (value := wanted.get(site)) is not None]
-        yield from gadgets.phase(held, angle)
+    return [site, *(each for branch in sorted(branches, key=len) for each in branch)]
 
 
 @lru_cache(maxsize=4096)
-def _gadget(node: Node, values: tuple[int | None, ...]) -> tuple[tuple[Step, ...], int | None]:
-    """Return a node's steps, and the value that its output has when the wanted inputs hold."""
-    inputs = [(s, value) for s, value in zip(node.inputs, values, strict=True) if value is not None]
-    if not inputs:
-        return (), None
-    if node.is_sieve and values[-1] is not None:
-        *others, kept = inputs
-        return tuple(gadgets.sieve(others, kept, node.centre) if others else ()), kept[1]
-    steps = gadgets.toggle(inputs, node.centre)
-    if node.is_sieve:
-        steps += gadgets.overwrite(node.centre, node.output)
-    return tuple(steps), 1
+def _qubits(literals: Literals) -> _Qubits:
+    return tuple(qubit for qubit, _ in literals)
+
+
+def _lowering(best: _Arrangement, visits: list[_Visit], moved: dict[int, int]) -> Lowering:
+    @cache
+    def steps_of(moves: tuple[_Move, ...], undone_after: State) -> list[Step]:
+        def joined(numbers: State) -> list[Step]:
+            return [step for number in numbers for step in best.walker.pieces[number].steps]
+
+        steps: list[Step] = []
+        for undone, added, goal, angle in moves:
+            steps += mirror(joined(undone[::-1])) + joined(added) + gadgets.phase(goal.held, angle)
+        steps += mirror(joined(undone_after[::-1]))
+        return [
+            Step(name, tuple(moved[site] for site in sites), angle) for name, sites, angle in steps
+        ]
+
+    moves, start, in_order = list(best.moves(visits)), 0, []
+    for _, block in visits:
+        end = start + len(best.orders[block])
+        # What a block's first phase needs undone goes before the gates that precede that block.
+        own = (moves[start]._replace(undone=()), *moves[start + 1 : end])
+        in_order.append(steps_of(own, moves[end].undone))
+        start = end
+    homes = {qubit: moved[site] for qubit, site in best.homes.items()}
+    return Lowering(
+        homes, dict(zip((block for _, block in visits), in_order, strict=True)), in_order
+    )

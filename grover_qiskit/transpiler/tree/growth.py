@@ -2,24 +2,27 @@
 
 The root is a coupler, which carries the phase. The tree grows away from it: each *slot* is a site
 where a value is needed, and a new node supplies that value from new slots. The slots that are
-left at the end hold the data. A beam search keeps the cheapest trees of each size.
+left at the end hold the data. A beam search keeps the cheapest trees of each size, a few
+of each shape.
 """
 
-import heapq
 import operator
 import statistics
-from collections.abc import Iterator
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator
 from functools import lru_cache
 from itertools import combinations, permutations
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from grover_qiskit.devices.chip import Chip
 
 _SEARCH_EFFORT = 60_000
-_MAX_WIDTH = 400
+_MAX_WIDTH = 120
+_PER_SHAPE = 6
 _MAX_BRANCHES = 4
 # By (number of inputs, is a sieve).
 _GATES_PER_INPUT = {
+    (1, False): (1,),
     (2, False): (2, 1),
     (2, True): (2, 2),
     (3, False): (2, 2, 2),
@@ -50,6 +53,23 @@ class Tree(NamedTuple):
     nodes: tuple[Node, ...]
     leaves: tuple[int, ...]
 
+    def links(self) -> dict[int, list[int]]:
+        """Return each site's neighbours in the tree, in the order in which they are read."""
+        links: dict[int, list[int]] = defaultdict(list)
+        for a, b in (*((n.centre, site) for n in self.nodes for site in n.inputs), self.root):
+            links[a].append(b)
+            links[b].append(a)
+        return dict(links)
+
+    def shape(self) -> Any:
+        """Return what two trees share exactly when only their places and roots differ."""
+        links = self.links()
+
+        def below(site: int, parent: int) -> Any:
+            return site in self.leaves, *sorted(below(s, site) for s in links[site] if s != parent)
+
+        return min(below(site, -1) for site, around in links.items() if len(around) == 1)
+
 
 class _Slot(NamedTuple):
     site: int
@@ -62,7 +82,7 @@ class _Slot(NamedTuple):
 class _Draft(NamedTuple):
     score: float
     loss: float
-    idle_loss: float
+    decay_rate: float
     depth: int
     used: int
     slots: tuple[_Slot, ...]
@@ -71,46 +91,64 @@ class _Draft(NamedTuple):
 
 
 @lru_cache(maxsize=64)
-def grow_tree(chip: Chip, num_leaves: int, reflections: int) -> Tree | None:
-    """Return the tree that loses least over that many reflections, or ``None`` if none fits."""
+def grow_trees(chip: Chip, num_leaves: int, reflections: int) -> list[Tree]:
+    """Return the best tree of each shape, by their loss over that many reflections."""
     if not chip.edge_loss or 3 * num_leaves - 2 > 2 * chip.size:
-        return None
+        return []
     grower = _Grower(chip, num_leaves, reflections)
     branches = min(_MAX_BRANCHES, max(map(len, chip.neighbours)))
-    width = max(20, min(_MAX_WIDTH, _SEARCH_EFFORT // num_leaves**2) // (1 if branches < 4 else 5))
+    width = max(20, min(_MAX_WIDTH, _SEARCH_EFFORT // num_leaves**2) // (1 if branches < 4 else 4))
     drafts: list[dict[tuple[int, int], _Draft]] = [{} for _ in range(num_leaves + 1)]
-    drafts[2] = {(root.used, 0): root for root in grower.roots()}
+    roots = sorted(grower.roots())
+    # Wide places first, since a root whose sites have no room to branch leads nowhere.
+    roots.sort(key=lambda root: -max(len(chip.neighbours[site]) for site in root.root))
+    bridged = [draft for root in roots[: width // 3] for draft in grower.bridges(root)]
     for size in range(2, num_leaves):
-        for draft in heapq.nsmallest(width, drafts[size].values()):
+        for draft in _varied(drafts[size].values(), width) if size > 2 else roots[:width] + bridged:
             for grown in grower.grow(draft):
                 rivals = drafts[len(grown.slots)]
                 key = grown.used, sum(1 << slot.site for slot in grown.slots)
                 if key not in rivals or grown.score < rivals[key].score:
                     rivals[key] = grown
-    if not drafts[num_leaves]:
-        return None
-    best = min(drafts[num_leaves].values())
-    return Tree(best.root, best.nodes[::-1], tuple(slot.site for slot in best.slots))
+    shapes: dict[Any, Tree] = {}
+    for draft in _varied(drafts[num_leaves].values(), width) if num_leaves > 2 else roots[:1]:
+        tree = Tree(draft.root, draft.nodes[::-1], tuple(slot.site for slot in draft.slots))
+        shapes.setdefault(tree.shape(), tree)
+    return list(shapes.values())
+
+
+def _varied(drafts: Iterable[_Draft], width: int) -> list[_Draft]:
+    """Return the best drafts, with as few alike as there is room for."""
+    seen: Counter[tuple[int, ...]] = Counter()
+    ranked = []
+    for draft in sorted(drafts, key=lambda draft: draft.score):
+        kind = (draft.used.bit_count(), *sorted(slot.lead for slot in draft.slots))
+        ranked.append((seen[kind] >= _PER_SHAPE, draft))
+        seen[kind] += 1
+    return [draft for _, draft in sorted(ranked, key=lambda item: item[0])[:width]]
 
 
 class _Grower:
     def __init__(self, chip: Chip, num_leaves: int, reflections: int) -> None:
         self.chip, self.num_leaves, self.reflections = chip, num_leaves, reflections
-        self.typical_idle = statistics.median(chip.idle_loss)
+        self.typical_rate = statistics.median(chip.decay_rate)
 
     def gate(self, centre: int, other: int) -> float:
-        """The loss of one two-qubit gate, with the two pulses that go with it."""
-        return self.chip.edge_loss[centre, other] + 2 * self.chip.pulse_loss[centre]
+        """The loss of one two-qubit gate, with the pulses that go with it."""
+        return (
+            self.chip.edge_loss[centre, other]
+            + self.chip.turn_pulses * self.chip.pulse_loss[centre]
+        )
 
     def slot(self, site: int, lead: int, saved: float = 0) -> _Slot:
         chip, repeats = self.chip, self.reflections
         loss = chip.readout_loss[site] + repeats * chip.pulse_loss[site] - (repeats - 1) * saved
         return _Slot(site, lead, loss)
 
-    def score(self, loss: float, idle_loss: float, depth: int, leaves: int) -> float:
+    def score(self, loss: float, decay_rate: float, depth: int, leaves: int) -> float:
         # Qubits that are still to come will wait too, so depth has its full price from the start.
-        waiting = idle_loss + 1.6 * (self.num_leaves - leaves) * self.typical_idle
-        return loss + self.reflections * (2 * depth + 1) * waiting
+        waiting = decay_rate + 1.6 * (self.num_leaves - leaves) * self.typical_rate
+        return loss + self.reflections * (2 * depth + 1) * self.chip.layer_seconds * waiting
 
     def roots(self) -> Iterator[_Draft]:
         for a, b in self.chip.edge_loss:
@@ -118,9 +156,16 @@ class _Grower:
                 slots = self.slot(a, 0), self.slot(b, 0)
                 loss = self.reflections * self.chip.edge_loss[a, b]
                 loss += sum(s.leaf_loss for s in slots)
-                idle = self.chip.idle_loss[a] + self.chip.idle_loss[b]
-                score = self.score(loss, idle, 0, 2)
-                yield _Draft(score, loss, idle, 0, 1 << a | 1 << b, slots, (), (a, b))
+                rate = self.chip.decay_rate[a] + self.chip.decay_rate[b]
+                score = self.score(loss, rate, 0, 2)
+                yield _Draft(score, loss, rate, 0, 1 << a | 1 << b, slots, (), (a, b))
+
+    def bridges(self, draft: _Draft) -> Iterator[_Draft]:
+        """Yield the root with an ancilla between its ends, which lets both sides be sieves."""
+        for position, slot in enumerate(draft.slots):
+            for other in self.chip.neighbours[slot.site][:_MAX_BRANCHES]:
+                if not draft.used >> other & 1:
+                    yield self.attach(draft, position, Node(slot.site, (other,), False))
 
     def grow(self, draft: _Draft) -> Iterator[_Draft]:
         def free(site: int) -> list[int]:
@@ -151,12 +196,12 @@ class _Grower:
         loss += sum(slot.leaf_loss for slot in slots) - replaced.leaf_loss
         if node.is_sieve:
             loss += 4 * self.reflections * self.chip.pulse_loss[node.output]
-        idle, used = draft.idle_loss, draft.used
+        rate, used = draft.decay_rate, draft.used
         for site in (node.centre, *node.inputs):
             if site != replaced.site:
-                idle += self.chip.idle_loss[site]
+                rate += self.chip.decay_rate[site]
                 used |= 1 << site
         depth = max(draft.depth, lead)
         every = (*draft.slots[:position], *slots, *draft.slots[position + 1 :])
-        score = self.score(loss, idle, depth, len(every))
-        return _Draft(score, loss, idle, depth, used, every, (*draft.nodes, node), draft.root)
+        score = self.score(loss, rate, depth, len(every))
+        return _Draft(score, loss, rate, depth, used, every, (*draft.nodes, node), draft.root)

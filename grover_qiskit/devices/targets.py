@@ -1,0 +1,67 @@
+"""Copies of a target that keep a transpiler away from some of its parts."""
+
+import math
+from collections import Counter
+from collections.abc import Callable
+from typing import Any
+
+from qiskit.circuit import CONTROL_FLOW_OP_NAMES
+from qiskit.transpiler import InstructionProperties, Target
+
+from grover_qiskit.devices.calibration import DEAD_ERROR, Sites
+from grover_qiskit.devices.chip import Chip
+
+# Several times a usual error, so that a site is used again only if no fair patch is left.
+_REUSE_ERROR = 0.02
+_ANGLE_BOUNDS = {"rzz": [(0, math.pi / 2)]}
+
+
+def without_gate(target: Target, name: str) -> Target:
+    """Return the target with one gate less."""
+    return _copy(target, lambda other, stated: {} if other == name else stated)
+
+
+def working_part(target: Target, chip: Chip) -> Target:
+    """Return the target without its dead sites, couplers and gates."""
+    return _copy(
+        target,
+        lambda name, stated: {
+            s: each for s, each in stated.items() if works(target, chip, name, s)
+        },
+    )
+
+
+def works(target: Target, chip: Chip, name: str, sites: Sites) -> bool:
+    """Tell whether an operation avoids everything that is dead."""
+    error = getattr(target[name].get(sites), "error", None) if name in target else None
+    is_linked = len(sites) != 2 or sites in chip.edge_loss or name in CONTROL_FLOW_OP_NAMES
+    return is_linked and chip.dead_sites.isdisjoint(sites) and (error or 0) < DEAD_ERROR
+
+
+def shunning(target: Target, used: Counter[int]) -> Target:
+    """Return the target with a worse error wherever an operation meets a site that was used."""
+
+    def worsened(sites: Sites, stated: Any) -> Any:
+        error = getattr(stated, "error", None) or 0
+        if error < DEAD_ERROR:
+            error = min(error + _REUSE_ERROR * sum(used[site] for site in sites), 0.9 * DEAD_ERROR)
+        return InstructionProperties(getattr(stated, "duration", None), error)
+
+    def changed(name: str, stated: dict[Sites, Any]) -> dict[Sites, Any]:
+        return {s: worsened(s, e) if s[1:] or name == "measure" else e for s, e in stated.items()}
+
+    return _copy(target, changed)
+
+
+def _copy(target: Target, change: Callable[[str, dict[Sites, Any]], dict[Sites, Any]]) -> Target:
+    copy = Target(
+        num_qubits=target.num_qubits, dt=target.dt, qubit_properties=target.qubit_properties
+    )
+    for name in target.operation_names:
+        operation = target.operation_from_name(name)
+        if None in target[name]:
+            copy.add_instruction(operation, name=name)
+        elif kept := change(name, dict(target[name])):
+            bounds = _ANGLE_BOUNDS.get(name) if target.gate_has_angle_bounds(name) else None
+            copy.add_instruction(operation, kept, name=name, angle_bounds=bounds)
+    return copy

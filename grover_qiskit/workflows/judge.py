@@ -1,0 +1,148 @@
+"""The last stage: counts and a prediction in, a result out."""
+
+import statistics
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from functools import partial
+from typing import Any
+
+from grover_qiskit.analysis.readout import corrected_distribution
+from grover_qiskit.analysis.verdict import (
+    Expectation,
+    Verdict,
+    count_hits,
+    interval,
+    judge,
+    p_value,
+)
+from grover_qiskit.errors import warn
+from grover_qiskit.problems.problem import Problem
+from grover_qiskit.records import rate
+from grover_qiskit.samplers.sampler import Samples
+from grover_qiskit.workflows.plan_record import TABLE_NOTE, Patch, PlanRecord
+from grover_qiskit.workflows.prediction import Prediction
+from grover_qiskit.workflows.result import LayoutRate, Postselection, Result
+
+
+def judge_counts(
+    problem: Problem, prediction: Prediction, counts: Mapping[str, int], **facts: Any
+) -> Result:
+    """Return the result for counts on the data qubits. ``facts`` are its other attributes."""
+    shots = sum(counts.values())
+    states = sorted(filter(problem.is_solution, counts), key=lambda bits: (-counts[bits], bits))
+    hits = sum(counts[bits] for bits in states)
+    rates = Expectation(
+        prediction.predicted, prediction.chance, prediction.classical, prediction.noise_rate
+    )
+    verdict: Verdict = "no_solutions"
+    if prediction.num_solutions or hits:
+        verdict = judge(hits, shots, rates)
+    notes = list(_weak_layouts(facts.get("layouts") or [], prediction.noise_rate))
+    if verdict == "no_signal":
+        backwards = count_hits(counts, lambda bits: problem.is_solution(bits[::-1]))
+        if judge(backwards, shots, rates) in ("matches_theory", "beats_classical"):
+            notes.append("The reversed strings would match. Check the bit order: qubit 0 is last.")
+    if prediction.method == "standard" and 0.5 <= prediction.chance < 1:
+        notes.append(
+            'Half or more are solutions, so iterating cannot help; method="exact" gives 1.'
+        )
+    if prediction.num_solutions and not prediction.chance:
+        notes.append("The state preparation never gives a solution, so nothing can be amplified.")
+    is_assumed = facts["backend"] == "external" and facts["settings"].iterations is None
+    if is_assumed and verdict not in ("matches_theory", "no_solutions"):
+        notes.append(
+            f"k = {prediction.iterations} was assumed. If it was another, give iterations."
+        )
+    if facts["settings"].oracle == "table":
+        notes.append(TABLE_NOTE)
+    return Result(
+        **{name: getattr(prediction, name) for name in Prediction.model_fields},
+        shots=shots,
+        counts=dict(sorted(counts.items())),
+        success_rate=hits / shots,
+        interval=interval(hits, shots),
+        p_value=p_value(hits, shots, prediction.predicted),
+        verdict=verdict,
+        solutions=[problem.decode(bits) for bits in states],
+        solution_states=states,
+        notes=notes,
+        problem=problem.to_dict(),
+        **facts,
+    )
+
+
+def judge_run(problem: Problem, plan: PlanRecord, samples: Samples) -> Result:
+    """Return the result of a run, from the counts on each of its layouts."""
+    width = plan.num_qubits
+    facts: dict[str, Any] = {"source": samples.source}
+    if samples.job:
+        facts |= {"job_id": samples.job.id, "versions": samples.job.versions}
+    parts, clean = [Counter[str]() for _ in samples.counts], Counter[str]()
+    for part, outcomes in zip(parts, samples.counts, strict=True):
+        # Any bits on the left are ancillas.
+        for bits, count in outcomes.items():
+            part[bits[-width:]] += count
+            clean[bits[-width:]] += 0 if "1" in bits[:-width] else count
+    counts = sum(parts, Counter())
+    if plan.layouts:
+        facts["layouts"] = list(map(partial(_layout_rate, problem), plan.layouts, parts))
+    if plan.settings.postselect:
+        kept, hits = clean.total(), count_hits(clean, problem.is_solution)
+        facts["postselected"] = Postselection(
+            kept=kept / counts.total(),
+            success_rate=hits / kept if kept else None,
+            interval=interval(hits, kept) if kept else None,
+        )
+    if plan.settings.correct_readout:
+        facts["corrected_rate"] = _corrected_rate(problem, plan, parts)
+    return judge_counts(
+        problem,
+        plan,
+        counts,
+        backend=plan.backend,
+        cost=plan.cost,
+        forecast=None if plan.layout is None else plan.forecast,
+        layout=plan.layout,
+        ancilla_qubits=plan.ancilla_qubits,
+        settings=plan.settings,
+        **facts,
+    )
+
+
+def _corrected_rate(problem: Problem, plan: PlanRecord, parts: list[Counter[str]]) -> float | None:
+    if plan.readout_errors and not any(map(any, plan.readout_errors)):
+        warn(f"Readout is not corrected, since {plan.backend} states no readout errors.")
+        return None
+    rates = []
+    errors = [patch.readout_errors for patch in plan.layouts or ()] or [plan.readout_errors or []]
+    for stated, counts in zip(errors, parts, strict=True):
+        weights = corrected_distribution(counts, stated or [(0, 0)] * plan.num_qubits)
+        if not weights:
+            return None
+        rates.append(sum(weight for bits, weight in weights.items() if problem.is_solution(bits)))
+    return min(1.0, max(0.0, statistics.fmean(rates)))
+
+
+def _layout_rate(problem: Problem, patch: Patch, counts: Counter[str]) -> LayoutRate:
+    hits, shots = count_hits(counts, problem.is_solution), counts.total()
+    return LayoutRate(
+        layout=patch.layout,
+        ancilla_qubits=patch.ancilla_qubits,
+        shots=shots,
+        success_rate=hits / shots,
+        interval=interval(hits, shots),
+        expected=patch.forecast.expected,
+    )
+
+
+def _weak_layouts(layouts: list[LayoutRate], noise: float) -> Iterator[str]:
+    """Name each layout that keeps under half of the best one's signal, beyond doubt."""
+    for place, each in enumerate(layouts, 1):
+        best = max(layouts, key=lambda other: other.success_rate)
+        is_weak = each.success_rate - noise < (best.success_rate - noise) / 2
+        if is_weak and each.interval[1] < best.interval[0] and best.interval[0] > noise:
+            yield (
+                f"Layout {place} is far below the others: {rate(each.success_rate)} against "
+                f"{rate(best.success_rate)}, where {rate(each.expected)} was forecast. Its qubits "
+                f"{sorted(each.layout + each.ancilla_qubits)} lower the pooled rate."
+            )
