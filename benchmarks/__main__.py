@@ -8,7 +8,17 @@ from collections.abc import Callable
 from contextlib import suppress
 
 import grover_qiskit as gq
-from benchmarks import aer, forecast, formulas, gadget_search, gates, search, success, workers
+from benchmarks import (
+    aer,
+    chains,
+    forecast,
+    formulas,
+    gadget_search,
+    gates,
+    search,
+    success,
+    workers,
+)
 from benchmarks.options import BACKENDS, Options, corpus_folder
 from benchmarks.table import print_table
 
@@ -23,6 +33,7 @@ def print_forecast(_: Options) -> None:
 
 SECTIONS: dict[str, Callable[[Options], None]] = {
     "gates": gates.main,
+    "chains": chains.main,
     "success": success.main,
     "aer": aer.main,
     "formulas": formulas.main,

@@ -17,6 +17,7 @@ from grover_qiskit.devices.calibration import Calibration
 from grover_qiskit.devices.isa import check_circuit, count_placements
 from grover_qiskit.devices.loss import FITTED, Factors, Loss
 from grover_qiskit.errors import InputError, probability, shorten
+from grover_qiskit.loops import unroll_loops
 from grover_qiskit.records import Record
 from grover_qiskit.samplers.choice import choose_sampler
 from grover_qiskit.samplers.names import get_backend
@@ -110,7 +111,7 @@ def error_budget(circuit: QuantumCircuit, backend: BackendV2 | str) -> ErrorBudg
     loss, stated = sampler.loss(circuit), [0.0, 0.0]
     if sampler.has_chip:
         calibration = Calibration(sampler.backend.target)
-        for (name, sites), count in count_placements(circuit).items():
+        for (name, sites), count in count_placements(unroll_loops(circuit)).items():
             stated[name.startswith("measure")] += count * calibration.loss(name, sites)
     budget = ErrorBudget(*stated)
     budget.loss = loss

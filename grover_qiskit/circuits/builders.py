@@ -4,21 +4,20 @@ Data qubits come first, with qubit 0 as the rightmost bit. Ancillas follow and r
 """
 
 import math
-from functools import partial
+from collections.abc import Sequence
 
 from qiskit import AncillaRegister, QuantumCircuit, QuantumRegister
 
 from grover_qiskit.circuits.oracles.choice import choose_oracle
-from grover_qiskit.circuits.oracles.verify import data_width
+from grover_qiskit.circuits.oracles.roles import read_bit_flip
 from grover_qiskit.circuits.reflections import Reflections
-from grover_qiskit.circuits.scheduling import choose_schedule
+from grover_qiskit.circuits.scheduling import Method, choose_schedule
 from grover_qiskit.circuits.search import GroverSearch
 from grover_qiskit.circuits.start import StartState
 from grover_qiskit.errors import whole_number
-from grover_qiskit.ir.emit import append_operations
+from grover_qiskit.ir.emit import append_operations, spell_global_phase
 from grover_qiskit.ir.flatten import flatten_gates
-from grover_qiskit.ir.matrices import HADAMARD, NOT
-from grover_qiskit.ir.operations import OneQubit, relabelled
+from grover_qiskit.ir.operations import relabelled
 from grover_qiskit.problems.limits import MAX_QUBITS
 from grover_qiskit.problems.problem import Problem
 from grover_qiskit.theory.schedules import Schedule
@@ -36,7 +35,7 @@ def phase_oracle(
         max_ancillas: Recompute parts of the formula, to use no more ancillas than this.
     """
     search = GroverSearch(Reflections.of(problem, None, oracle, max_ancillas), Schedule(1))
-    return search.blank(search.reflections.oracle.phase(math.pi), name="oracle")
+    return spell_global_phase(search.blank(search.reflections.oracle.phase(math.pi), name="oracle"))
 
 
 def bit_flip_oracle(
@@ -60,22 +59,20 @@ def phase_kickback(circuit: QuantumCircuit, *, num_qubits: int | None = None) ->
     """Turn a bit-flip oracle into a phase oracle, by holding its output qubit in |−⟩.
 
     Args:
-        circuit: |x⟩|y⟩ → |x⟩|y ⊕ f(x)⟩, with y straight after the data. y becomes an ancilla.
-        num_qubits: How many qubits are data. By default, all but y and the ancilla registers.
+        circuit: |x⟩|y⟩ → |x⟩|y ⊕ f(x)⟩. The output y is the one qubit that it changes, wherever
+            that is, and becomes an ancilla.
+        num_qubits: How many of the other qubits are data. By default, all but the work registers.
     """
     operations = flatten_gates(circuit, "A bit-flip oracle")
-    if num_qubits is None:
-        num_qubits = data_width(circuit, None) - 1
-    data = whole_number("num_qubits", num_qubits, minimum=1, maximum=circuit.num_qubits - 1)
-    ancillas = AncillaRegister(circuit.num_qubits - data, "ancilla")
-    result = QuantumCircuit(QuantumRegister(data, "q"), ancillas, name="oracle")
-    minus = [OneQubit(data, NOT), OneQubit(data, HADAMARD)]
-    append_operations(result, [*minus, *operations, *minus[::-1]])
-    return result
+    found = read_bit_flip(circuit, operations, num_qubits, or_assume=True)
+    ancillas = AncillaRegister(circuit.num_qubits - found.num_qubits, "ancilla")
+    result = QuantumCircuit(QuantumRegister(found.num_qubits, "q"), ancillas, name="oracle")
+    append_operations(result, found.operations)
+    return spell_global_phase(result)
 
 
 def diffuser(num_qubits: int, *, state_preparation: QuantumCircuit | None = None) -> QuantumCircuit:
-    """Return exactly 2|s⟩⟨s| − I: H, X, a multi-controlled Z, X, H and a global phase of π.
+    """Return exactly 2|s⟩⟨s| − I: H, X, a multi-controlled Z, X, H, and ZXZX for the sign.
 
     With ``state_preparation`` A, |s⟩ is A|0⟩ and A takes the place of H.
     """
@@ -83,7 +80,7 @@ def diffuser(num_qubits: int, *, state_preparation: QuantumCircuit | None = None
     start = StartState.of(num_qubits, 1 << num_qubits, state_preparation)
     circuit = QuantumCircuit(num_qubits, name="diffuser")
     append_operations(circuit, start.reflection(math.pi))
-    return circuit
+    return spell_global_phase(circuit)
 
 
 def grover_iteration(
@@ -97,7 +94,7 @@ def grover_iteration(
     search = GroverSearch(
         Reflections.of(problem, state_preparation, oracle, max_ancillas), Schedule(1)
     )
-    return search.blank(*search.step(next(search.runs())), name="iteration")
+    return spell_global_phase(search.blank(*search.step(next(search.runs())), name="iteration"))
 
 
 def grover_circuit(
@@ -111,6 +108,8 @@ def grover_circuit(
     initial_probability: float | None = None,
     min_solutions: int | None = None,
     failure: float | None = None,
+    blocks: Sequence[int] | None = None,
+    steps: Sequence[str] | None = None,
     oracle: str = "logic",
     max_ancillas: int | None = None,
 ) -> QuantumCircuit:
@@ -119,18 +118,30 @@ def grover_circuit(
     Args:
         problem: What is searched.
         iterations: Oracle calls. By default, the best number for the method.
-        method: ``"standard"``; ``"exact"``, which succeeds with certainty; or ``"fixed-point"``,
-            which cannot overshoot and needs only a lower bound on the number of solutions.
+        method: ``"standard"``; ``"exact"``, which succeeds with certainty; ``"fixed-point"``,
+            which cannot overshoot and needs only a lower bound on the number of solutions; or
+            ``"nested"``, which takes fewer gates. With no backend, ``"auto"`` is standard.
         state_preparation: A circuit A. The search starts from A|0⟩ and reflects about it.
         measure: Whether to measure the data qubits.
         num_solutions: M, if known. By default it is counted classically when it is needed.
         initial_probability: The chance that A|0⟩ is a solution. By default it is computed.
         min_solutions: For fixed-point search, the fewest solutions there may be. Default 1.
         failure: For fixed-point search, the chance of failure that is tolerated. Default 0.1.
+        blocks: For nested search, the sizes of blocks A, B, … from qubit 0 up.
+        steps: For nested search, the blocks that each step reflects, such as ``"AABAG"``.
         oracle: ``"logic"`` or ``"table"``, as for :func:`phase_oracle`.
         max_ancillas: As for :func:`phase_oracle`.
     """
     reflections = Reflections.of(problem, state_preparation, oracle, max_ancillas)
-    share = partial(reflections.share, num_solutions, initial_probability)
-    schedule = choose_schedule(reflections, method, iterations, share, min_solutions, failure)
+    asked = Method(
+        method,
+        iterations,
+        num_solutions,
+        initial_probability,
+        min_solutions,
+        failure,
+        blocks,
+        steps,
+    )
+    schedule = choose_schedule(reflections, asked)
     return GroverSearch(reflections, schedule).circuit(measure=measure)

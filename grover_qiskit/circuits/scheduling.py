@@ -1,42 +1,128 @@
 """Which schedule a method stands for."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from fractions import Fraction
+from functools import partial
+from typing import NamedTuple
 
 from grover_qiskit.circuits.reflections import Reflections
-from grover_qiskit.errors import InputError, one_of, whole_number
+from grover_qiskit.errors import InputError, TooLargeError, one_of, whole_number
+from grover_qiskit.theory.nested import MAX_NESTED_STEPS, Nesting, read_blocks
+from grover_qiskit.theory.nesting_search import (
+    Prospect,
+    best_steps,
+    partitions,
+    reflection_gates,
+    tree_loss,
+)
 from grover_qiskit.theory.schedules import METHODS, Schedule, exact_schedule, fixed_point_schedule
 from grover_qiskit.theory.standard import best_iterations
 
 DEFAULT_FAILURE = 0.1
+# The most qubits for which steps are chosen: with one solution, and with several.
+_MAX_CHOSEN_QUBITS = (16, 12)
+# Without a chip, gates are priced as if the standard search lost this much in all.
+_NOMINAL_LOSS = 0.3
 
 
-def choose_schedule(
-    reflections: Reflections,
-    method: str,
-    iterations: int | None,
-    share: Callable[[], Fraction],
-    min_solutions: int | None,
-    failure: float | None,
-) -> Schedule:
-    """Return the method's schedule. ``share`` may count solutions, so it is asked if needed."""
-    one_of("method", method, METHODS)
-    if method == "fixed-point":
-        states, fewest = (
-            reflections.problem.num_states,
-            1 if min_solutions is None else min_solutions,
+class Method(NamedTuple):
+    """A method's name with its options, which are those of ``grover_circuit``."""
+
+    method: str = "standard"
+    iterations: int | None = None
+    num_solutions: int | None = None
+    initial_probability: float | None = None
+    min_solutions: int | None = None
+    failure: float | None = None
+    blocks: Sequence[int] | None = None
+    steps: Sequence[str] | None = None
+
+
+def choose_schedule(reflections: Reflections, asked: Method) -> Schedule:
+    """Return the method's schedule. Solutions are counted only if it depends on them."""
+    check_method(asked)
+    share = partial(reflections.share, asked.num_solutions, asked.initial_probability)
+    if asked.steps is not None:
+        return Schedule.nested(_given_nesting(reflections, asked))
+    if asked.method == "nested":
+        return Schedule.nested(nestings(reflections, asked)[0].nesting)
+    if asked.method == "exact":
+        return exact_schedule(share(), asked.iterations)
+    if asked.method != "fixed-point":
+        steps = best_iterations(share()) if asked.iterations is None else asked.iterations
+        return Schedule(whole_number("iterations", steps))
+    states = reflections.problem.num_states
+    fewest = 1 if asked.min_solutions is None else asked.min_solutions
+    least = Fraction(whole_number("min_solutions", fewest, minimum=1, maximum=states), states)
+    if not reflections.start.is_uniform and asked.min_solutions is None:
+        least = share() or least
+    failure = DEFAULT_FAILURE if asked.failure is None else asked.failure
+    return fixed_point_schedule(least, failure, asked.iterations)
+
+
+def check_method(asked: Method) -> None:
+    """Refuse an unknown method, and the options of another."""
+    one_of("method", asked.method, METHODS)
+    for owner, names in (
+        ("fixed-point", ("min_solutions", "failure")),
+        ("nested", ("blocks", "steps")),
+    ):
+        if asked.method != owner and any(getattr(asked, name) is not None for name in names):
+            raise InputError(
+                f'{" and ".join(names)} belong to method="{owner}" (--method {owner}), not '
+                f'"{asked.method}". Choose that method or leave them out.'
+            )
+
+
+def nestings(
+    reflections: Reflections, asked: Method, step_loss: Callable[[int], float] | None = None
+) -> list[Prospect]:
+    """Return the promising blocks and steps, best first."""
+    problem, width = reflections.problem, reflections.problem.num_qubits
+    _check_nestable(reflections)
+    length = (
+        None
+        if asked.iterations is None
+        else whole_number("iterations", asked.iterations, maximum=MAX_NESTED_STEPS)
+    )
+    share = reflections.share(asked.num_solutions, asked.initial_probability)
+    count, usual = int(share * problem.num_states), best_iterations(share)
+    if width > (limit := _MAX_CHOSEN_QUBITS[count != 1]):
+        raise TooLargeError(
+            f"Nested steps are chosen for up to {limit} qubits here, and this has {width}. Give "
+            "blocks and steps, or use the standard method."
         )
-        least = Fraction(whole_number("min_solutions", fewest, minimum=1, maximum=states), states)
-        if not reflections.start.is_uniform and min_solutions is None:
-            least = share() or least
-        failure = DEFAULT_FAILURE if failure is None else failure
-        return fixed_point_schedule(least, failure, iterations)
-    if min_solutions is not None or failure is not None:
+    if step_loss is None:
+        step_loss = tree_loss(
+            _NOMINAL_LOSS / (2 * max(1, usual) * reflection_gates(width)), 0, width
+        )
+    cuts = partitions(width) if asked.blocks is None else [read_blocks(asked.blocks, width)]
+    found = [
+        best_steps(cut, count, step_loss, 2 * usual + 2 if length is None else length)
+        for cut in cuts
+    ]
+    prospects = [each for listed in found for each in (listed if length is None else listed[-1:])]
+    return sorted(prospects, key=lambda each: -round(each.signal, 9))
+
+
+def _given_nesting(reflections: Reflections, asked: Method) -> Nesting:
+    """With ``iterations`` only that many steps are taken, which is what a sweep needs."""
+    _check_nestable(reflections)
+    if asked.blocks is None:
+        raise InputError("steps name blocks, so give their sizes too, as in --blocks 2,4.")
+    given = Nesting.read(asked.blocks, asked.steps, reflections.problem.num_qubits)
+    length = len(given.steps) if asked.iterations is None else asked.iterations
+    if whole_number("iterations", length) > len(given.steps):
         raise InputError(
-            f'min_solutions and failure belong to method="fixed-point", not "{method}". '
-            "Choose that method or leave them out."
+            f"iterations is {length}, and steps holds {len(given.steps)}. Leave iterations out."
         )
-    if method == "exact":
-        return exact_schedule(share(), iterations)
-    steps = best_iterations(share()) if iterations is None else iterations
-    return Schedule(whole_number("iterations", steps))
+    return Nesting(given.blocks, given.steps[:length])
+
+
+def _check_nestable(reflections: Reflections) -> None:
+    problem, width = reflections.problem, reflections.problem.num_qubits
+    if not reflections.start.is_uniform or problem.num_states != 1 << width:
+        raise InputError(
+            "Nested search reflects blocks of qubits apart, so it needs an even start over all "
+            f"2^{width} states. Use the standard method."
+        )

@@ -3,25 +3,16 @@
 import math
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from typing import NamedTuple
 
 from qiskit import AncillaRegister, ClassicalRegister, QuantumCircuit, QuantumRegister
 
 from grover_qiskit.circuits.reflections import Reflections
+from grover_qiskit.circuits.start import StartState
 from grover_qiskit.errors import TooLargeError, shorten
 from grover_qiskit.ir.emit import append_operations
 from grover_qiskit.ir.matrices import HADAMARD
-from grover_qiskit.ir.operations import MAX_GATES, Literals, OneQubit, Operation, Phase
-from grover_qiskit.theory.schedules import Schedule
-
-
-class Iteration(NamedTuple):
-    """One step of a search, and how many times in a row it is taken."""
-
-    oracle_phase: float
-    diffuser_phase: float
-    controls: Literals
-    repeats: int
+from grover_qiskit.ir.operations import MAX_GATES, OneQubit, Operation, Phase, relabelled
+from grover_qiskit.theory.schedules import Iteration, Schedule
 
 
 @dataclass(frozen=True)
@@ -68,9 +59,9 @@ class GroverSearch:
     def runs(self) -> Iterator[Iteration]:
         """Yield the steps in order."""
         for power, wire in enumerate(self._counters):
-            yield Iteration(math.pi, math.pi, ((wire, 1),), 1 << power)
+            yield Iteration(math.pi, math.pi, 1 << power, controls=((wire, 1),))
         if not self.counting_qubits:
-            yield from (Iteration(a, b, (), repeats) for a, b, repeats in self.schedule.runs())
+            yield from self.schedule.runs()
 
     def closing(self) -> list[Operation]:
         """Return the inverse Fourier transform, whose bit reversal is left to :attr:`measured`."""
@@ -85,8 +76,15 @@ class GroverSearch:
         """Return the oracle and the diffuser of a step."""
         return (
             self.reflections.oracle.phase(run.oracle_phase, run.controls),
-            self.reflections.start.reflection(run.diffuser_phase, run.controls),
+            self.diffuser(run),
         )
+
+    def diffuser(self, run: Iteration) -> list[Operation]:
+        """Return a step's reflection about the start state, or about its part on some qubits."""
+        if run.qubits is None:
+            return self.reflections.start.reflection(run.diffuser_phase, run.controls)
+        part = StartState.of(len(run.qubits), 1 << len(run.qubits)).reflection(run.diffuser_phase)
+        return [relabelled(operation, list(run.qubits)) for operation in part]
 
     def blank(self, *parts: Iterable[Operation], name: str = "grover") -> QuantumCircuit:
         """Return a circuit with this search's registers, holding the given operations."""

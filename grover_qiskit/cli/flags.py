@@ -18,11 +18,17 @@ FLAGS: dict[str, Any] = {
     "iterations": flag(str, "Oracle calls per shot. Default: the best number.", metavar="K"),
     "shots": flag(int, "Runs of each circuit. Default 1024."),
     "seed": flag(int, "Makes a local run repeatable."),
-    "method": flag(str, "standard (default), exact or fixed-point."),
+    "method": flag(
+        str, "standard (default), exact, fixed-point, nested, or auto for the best forecast."
+    ),
     "num_solutions": flag(int, "M, if known. Default: counted classically."),
     "initial_probability": flag(float, "Success chance of the state preparation alone."),
     "min_solutions": flag(int, "Fixed-point: the fewest solutions there may be. Default 1."),
     "failure": flag(float, "Fixed-point: the tolerated chance of failure. Default 0.1."),
+    "blocks": flag(
+        str, "Nested: the sizes of blocks A, B, ... from qubit 0, such as 2,4.", metavar="SIZES"
+    ),
+    "steps": flag(str, "Nested: the blocks that each step reflects, such as AABAG. G is all."),
     "oracle": flag(str, "logic (default), or table, which lists solutions found classically."),
     "max_ancillas": flag(int, "Use more gates to need no more ancillas than this."),
     "dynamical_decoupling": switch("dynamical-decoupling", "Protect idle qubits. On for devices."),
@@ -76,6 +82,8 @@ SCHEDULE = (
     "initial_probability",
     "min_solutions",
     "failure",
+    "blocks",
+    "steps",
 )
 ORACLE = ("oracle", "max_ancillas")
 DEVICE = (

@@ -53,14 +53,17 @@ class Request:
         if name not in self._names:
             return None
         value = self._flags.get(name, dict(self.config).get(name))
-        return numbers(name, value) if name in ("iterations", "num_qubits") else value
+        return numbers(name, value) if name in ("iterations", "num_qubits", "blocks") else value
 
     def options(self, *names: str, several: tuple[str, ...] = ()) -> dict[str, Any]:
         """Return the keywords that were given. Only those in ``several`` may be lists."""
         from grover_qiskit.experiments.problem_config import single
 
         given = {name: self[name] for name in names if self[name] is not None}
-        return {name: v if name in several else single(name, v) for name, v in given.items()}
+        if isinstance(given.get("blocks"), int):
+            given["blocks"] = [given["blocks"]]
+        lists = (*several, "blocks", "steps")
+        return {name: v if name in lists else single(name, v) for name, v in given.items()}
 
     def interaction(self) -> dict[str, Any]:
         """Return the callbacks through which a workflow asks before spending, and reports."""

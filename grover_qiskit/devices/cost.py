@@ -5,11 +5,12 @@ from collections import Counter
 from qiskit import QuantumCircuit
 from qiskit.transpiler import Target
 
+from grover_qiskit.loops import unroll_loops
 from grover_qiskit.records import Record, amount, seconds
 
 
 class CircuitCost(Record):
-    """The size of a circuit as it is written. Barriers are not counted.
+    """The size of a circuit as it is written. Barriers are not counted, and a loop's rounds are.
 
     Attributes:
         depth: Layers of gates and measurements.
@@ -41,6 +42,7 @@ class CircuitCost(Record):
 
 def measure_cost(circuit: QuantumCircuit, target: Target | None = None) -> CircuitCost:
     """Return the cost of a circuit, with its duration on a target that it is written for."""
+    circuit = unroll_loops(circuit)
     index = {qubit: position for position, qubit in enumerate(circuit.qubits)}
     # For each qubit: depth, two-qubit depth and time so far.
     layers, pair_layers, clock = [0] * len(index), [0] * len(index), [0.0] * len(index)

@@ -2,7 +2,6 @@
 
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from typing import Any
 
 from qiskit import QuantumCircuit
 from qiskit.providers import BackendV2
@@ -25,14 +24,8 @@ def count_placements(
         placements[instruction.name, place] += 1
         if instruction.is_control_flow():
             for block in instruction.operation.blocks:
-                for placed, count in count_placements(block, place).items():
-                    placements[placed] += count * rounds(instruction)
+                placements.update(count_placements(block, place))
     return placements
-
-
-def rounds(instruction: Any) -> int:
-    """Return how often a ``for`` loop runs its body. Any other control flow counts once."""
-    return len(instruction.operation.params[0]) if instruction.name == "for_loop" else 1
 
 
 def check_isa(circuit: QuantumCircuit, backend: BackendV2) -> Counter[PlacedGate]:

@@ -17,6 +17,7 @@ from grover_qiskit.devices.calibration import Calibration
 from grover_qiskit.devices.isa import check_isa, count_placements
 from grover_qiskit.devices.timing import schedule_late
 from grover_qiskit.errors import warn
+from grover_qiskit.loops import unroll_loops
 
 
 class Factors(NamedTuple):
@@ -80,6 +81,7 @@ class Loss:
 
 def measure_loss(circuit: QuantumCircuit, backend: BackendV2) -> Loss:
     """Return the loss of a circuit, after checking that it was compiled for the backend."""
+    circuit = unroll_loops(circuit)
     check_isa(circuit, backend)
     target = backend.target
     if "measure" in target and not any(target["measure"].values()):

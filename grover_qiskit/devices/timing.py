@@ -8,7 +8,6 @@ from qiskit import QuantumCircuit
 from qiskit.providers import BackendV2
 
 from grover_qiskit.devices.calibration import Calibration
-from grover_qiskit.devices.isa import rounds
 
 # From IBM's guide to estimating run time.
 _JOB_OVERHEAD_SECONDS = 2.0
@@ -21,7 +20,7 @@ class Timing(NamedTuple):
     Attributes:
         waits: For each instruction, the seconds that each of its qubits has just been idle. Until
             a qubit's first pulse it is in |0⟩, which does not decay, so that time is left out.
-        idle: Those seconds added up for each site, with every round of a loop.
+        idle: Those seconds added up for each site, inside control flow too.
         seconds: The duration of the whole.
     """
 
@@ -47,14 +46,14 @@ def schedule_late(
             seconds = calibration.delay_seconds(item.operation)
         elif item.is_control_flow():
             bodies = [schedule_late(body, calibration, place) for body in item.operation.blocks]
-            seconds = rounds(item) * max(body.seconds for body in bodies)
+            seconds = max(body.seconds for body in bodies)
             for site in place:
-                idle[site] += rounds(item) * max(body.idle.get(site, 0) for body in bodies)
+                idle[site] += max(body.idle.get(site, 0) for body in bodies)
         end = max([starts.get(wire, 0.0) for wire in wires], default=0.0)
         starts.update(dict.fromkeys(wires, end + seconds))
         spans.append((name, place, end + seconds, end))
     total = max(starts.values(), default=0.0)
-    # A loop's body finds its qubits in use already, and leaves them so.
+    # A body of control flow finds its qubits in use already, and leaves them so.
     waits, ends = [], dict.fromkeys(sites or (), total)
     for name, place, start, end in reversed(spans):
         if name in ("barrier", "delay"):

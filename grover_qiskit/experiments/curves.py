@@ -131,7 +131,7 @@ def _curve(label: str, results: Sequence[Result]) -> Curve:
     return Curve(
         description=label,
         backend=first.backend,
-        method=first.method,
+        method=first.settings.method,
         num_qubits=first.num_qubits,
         num_solutions=first.num_solutions,
         chance=first.chance,

@@ -236,7 +236,9 @@ def _with_default_noise(
 
 
 def _default_iterations(reflections: Reflections, settings: Settings) -> range:
-    usual = predict(reflections, settings)[1].iterations
+    usual = predict(reflections, settings.asked_method())[1].iterations
+    if settings.method == "nested":
+        return range(0, usual + 1 + (settings.steps is None), 1 + usual // _DEFAULT_POINTS)
     first, last = usual if settings.method == "exact" else 0, max(4, 2 * usual + 1)
     return range(first, last + 1, 1 + last // _DEFAULT_POINTS)
 

@@ -57,6 +57,16 @@ def append_operations(circuit: QuantumCircuit, operations: Iterable[Operation]) 
     circuit.global_phase += global_phase
 
 
+def spell_global_phase(circuit: QuantumCircuit) -> QuantumCircuit:
+    """Write the global phase as one-qubit gates, since OpenQASM exporters drop it."""
+    if angle := wrap_angle(circuit.global_phase):
+        for _ in range(2):
+            circuit.append(_phase_gate(1, angle), [0])
+            circuit.x(0)
+    circuit.global_phase = 0
+    return circuit
+
+
 def one_qubit_gate(matrix: Matrix) -> tuple[Any, float]:
     """Return a gate for the matrix, and the global phase that it lacks."""
     return _one_qubit_gate(np.asarray(matrix, dtype=complex).tobytes())

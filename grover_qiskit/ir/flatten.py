@@ -2,50 +2,46 @@
 
 import cmath
 import re
-from collections import Counter
 from typing import Any, NamedTuple
 
 import numpy as np
 from qiskit import QuantumCircuit, QuantumRegister
-from qiskit.circuit import (
-    AnnotatedOperation,
-    ControlledGate,
-    ControlModifier,
-    Gate,
-    Instruction,
-    InverseModifier,
-)
-from qiskit.circuit.library import (
-    CUGate,
-    DiagonalGate,
-    MCMTGate,
-    MCPhaseGate,
-    MCXGate,
-    RC3XGate,
-    RCCXGate,
-    UnitaryGate,
-)
-from qiskit.quantum_info import Operator, random_statevector
+from qiskit.circuit import AnnotatedOperation, ControlModifier, Gate, Instruction, InverseModifier
+from qiskit.circuit.library import DiagonalGate, GlobalPhaseGate, MCPhaseGate, MCXGate, UnitaryGate
+from qiskit.quantum_info import Clifford, Operator, random_statevector
 
 from grover_qiskit.errors import InputError, TooLargeError, shorten
-from grover_qiskit.ir.matrices import TOLERANCE
+from grover_qiskit.ir.gate_forms import (
+    PhasedToggle,
+    as_angle,
+    as_free_turns,
+    as_monomial,
+    as_phases,
+    is_plainly_controlled,
+    under_controls,
+)
+from grover_qiskit.ir.matrices import Matrix
 from grover_qiskit.ir.operations import (
     MAX_GATES,
     OneQubit,
     Operation,
     Phase,
     Toggle,
-    controlled,
     inverted,
+    is_free,
     relabelled,
-    wrap_angle,
 )
+from grover_qiskit.ir.refold import refolded
+from grover_qiskit.loops import unroll_loops
 
 MAX_NESTING = 100
+# False under this key of a circuit's metadata says that none of its qubits need start in |0⟩.
+INITIALLY_ZERO = "qubits_initially_zero"
 
 # OpenQASM has no multi-controlled gates, so Qiskit writes them out under these names.
 _EXPORTED_NAME = re.compile(r"(mcx|mcphase)(_gray)?(_\d+)*")
 _MAX_SIMULATED_QUBITS = 10
+_PHASED_TOGGLES = ("rccx", "rcccx", "rccx_dg", "rcccx_dg", "rc3x")
 
 
 class NotFlattenable(InputError):
@@ -53,17 +49,32 @@ class NotFlattenable(InputError):
 
 
 class FlatCircuit(NamedTuple):
-    """Operations, then measurements as (qubit, classical bit)."""
+    """Operations, then measurements as (qubit, classical bit). The ``zeros`` start in |0⟩."""
 
     operations: list[Operation]
     measurements: list[tuple[int, int]]
+    zeros: frozenset[int] = frozenset()
 
 
-def flatten(circuit: QuantumCircuit) -> FlatCircuit:
-    """Return an exactly equal circuit, global phase included, without its barriers."""
-    if circuit.num_parameters:
-        raise NotFlattenable("The circuit has unbound parameters. Assign them first.")
-    return _Flattener().circuit(circuit, 0)
+def starts_at_zero(circuit: QuantumCircuit) -> bool:
+    """A circuit that measures is a whole program. Any other may be a part, and meet any state."""
+    return "measure" in circuit.count_ops() and circuit.metadata.get(INITIALLY_ZERO, True)
+
+
+def zero_qubits(circuit: QuantumCircuit) -> frozenset[int]:
+    """Return the qubits that start in |0⟩: all those of a whole program, and a part's ancillas."""
+    if starts_at_zero(circuit):
+        return frozenset(range(circuit.num_qubits))
+    ancillas = circuit.ancillas if circuit.metadata.get(INITIALLY_ZERO, True) else ()
+    return frozenset(circuit.find_bit(qubit).index for qubit in ancillas)
+
+
+def flatten(circuit: QuantumCircuit, *, matrices: bool = False) -> FlatCircuit:
+    """Return an exactly equal circuit, global phase included, without its barriers.
+
+    A dense matrix takes thousands of gates that hide nothing, so it is expanded only on request.
+    """
+    return _Flattener(matrices).circuit(circuit, 0)._replace(zeros=zero_qubits(circuit))
 
 
 def flatten_gates(circuit: QuantumCircuit | Gate, role: str) -> list[Operation]:
@@ -72,35 +83,47 @@ def flatten_gates(circuit: QuantumCircuit | Gate, role: str) -> list[Operation]:
         circuit = QuantumCircuit.from_instructions([(circuit, QuantumRegister(circuit.num_qubits))])
     if not isinstance(circuit, QuantumCircuit):
         raise InputError(f"{role} must be a QuantumCircuit or a gate, got {shorten(circuit)}.")
-    operations, measurements = flatten(circuit)
+    if circuit.num_parameters:
+        raise NotFlattenable(f"{role} has unbound parameters. Assign them first.")
+    operations, measurements, _ = flatten(unroll_loops(circuit), matrices=True)
     if measurements:
         raise InputError(f"{role} must not measure. Remove its measurements.")
     return operations
 
 
 class _Flattener:
-    def __init__(self) -> None:
+    def __init__(self, matrices: bool) -> None:
+        self._matrices = matrices
         # The gate is kept beside its operations so that its id is not reused.
         self._by_identity: dict[int, tuple[Any, list[Operation]]] = {}
 
     def circuit(self, circuit: QuantumCircuit, depth: int) -> FlatCircuit:
-        operations: list[Operation] = [Phase((), float(circuit.global_phase))]
+        operations: list[Operation] = [Phase((), circuit.global_phase)]
         measurements: list[tuple[int, int]] = []
         measured: set[int] = set()
         index = {qubit: position for position, qubit in enumerate(circuit.qubits)}
-        for instruction in circuit.data:
+        # Gates that toggle with phases besides come in pairs, and every second one is turned round.
+        opened: set[tuple[int, ...]] = set()
+        for instruction in refolded(circuit):
             qubits = [index[qubit] for qubit in instruction.qubits]
-            if instruction.name == "barrier":
+            if instruction.name == "barrier" or (instruction.name == "delay" and self._matrices):
                 continue
             if instruction.name == "measure" and depth == 0:
                 measurements.append((qubits[0], circuit.find_bit(instruction.clbits[0]).index))
                 measured.add(qubits[0])
             elif instruction.clbits or measured.intersection(qubits):
                 raise NotFlattenable("The circuit measures before its end. Measure last.")
-            elif instruction.is_standard_gate() and len(qubits) == 1:
+            elif (
+                instruction.is_standard_gate()
+                and len(qubits) == 1
+                and not instruction.is_parameterized()
+            ):
                 operations.append(OneQubit(qubits[0], instruction.matrix))
             else:
                 inner = self._gate(instruction.operation, depth)
+                if isinstance(inner, PhasedToggle):
+                    opened ^= {tuple(qubits)}
+                    inner = inner if tuple(qubits) in opened else inner.toggle_first()
                 _check_size(len(operations) + len(inner))
                 operations += [relabelled(operation, qubits) for operation in inner]
         return FlatCircuit(operations, measurements)
@@ -115,51 +138,66 @@ class _Flattener:
     def _expand(self, gate: Any, depth: int) -> list[Operation]:
         if isinstance(gate, AnnotatedOperation):
             return self._annotated(gate, depth)
-        if isinstance(gate, ControlledGate) and not isinstance(gate, CUGate):
+        if isinstance(gate, GlobalPhaseGate):
+            return [Phase((), as_angle(gate.params[0]))]
+        if is_plainly_controlled(gate):
             base, count = gate.base_gate, gate.num_ctrl_qubits
-            if isinstance(gate, MCMTGate) or gate.num_qubits == count + base.num_qubits:
-                controls = tuple((qubit, gate.ctrl_state >> qubit & 1) for qubit in range(count))
-                return [
-                    piece
-                    for first in range(count, gate.num_qubits, base.num_qubits)
-                    for operation in self._gate(base, depth)
-                    for piece in controlled(
-                        relabelled(operation, list(range(first, gate.num_qubits))), controls
-                    )
-                ]
-        if isinstance(gate, RCCXGate | RC3XGate):
-            last = gate.num_qubits - 1
-            toggle = Toggle(tuple((qubit, 1) for qubit in range(last)), last)
-            return [*_diagonal(gate.to_matrix().sum(axis=0)), toggle]
+            controls = tuple((qubit, gate.ctrl_state >> qubit & 1) for qubit in range(count))
+            firsts = range(count, gate.num_qubits, base.num_qubits) if base.num_qubits else [count]
+            inner = self._gate(base, depth)
+            return [
+                op
+                for first in firsts
+                for op in under_controls(inner, controls, first, base.num_qubits)
+            ]
         if isinstance(gate, DiagonalGate):
-            return _diagonal(np.array(gate.params, dtype=complex))
-        if isinstance(gate, Gate) and gate.num_qubits == 1 and hasattr(gate, "__array__"):
+            return as_phases(np.array(gate.params, dtype=complex))
+        if any(map(is_free, getattr(gate, "params", ()))):
+            if (turns := as_free_turns(gate)) is not None:
+                return turns
+        elif gate.num_qubits == 1 and isinstance(gate, Gate) and hasattr(gate, "__array__"):
             return [OneQubit(0, gate.to_matrix())]
-        if isinstance(gate, UnitaryGate):
-            entries = np.diag(gate.to_matrix())
-            if abs(abs(entries) - 1).max() < TOLERANCE:
-                return _diagonal(entries)
+        elif isinstance(gate, UnitaryGate | Clifford):
+            return self._matrix(Operator(gate).data, depth)
+        elif gate.name in _PHASED_TOGGLES and (found := as_monomial(Operator(gate).data)):
+            return found
         definition = getattr(gate, "definition", None)
         if definition is None:
             raise NotFlattenable(f"The circuit holds {gate.name!r}, which is no gate. Remove it.")
         operations = self.circuit(definition, depth).operations
-        if _EXPORTED_NAME.fullmatch(gate.name) and gate.num_qubits > 1:
+        if (
+            _EXPORTED_NAME.fullmatch(gate.name)
+            and gate.num_qubits > 1
+            and not definition.parameters
+        ):
             return self._exported(gate, operations, depth) or operations
         return operations
 
+    def _matrix(self, matrix: Matrix, depth: int) -> list[Operation]:
+        if len(matrix) == 2:
+            return [OneQubit(0, matrix)]
+        if found := as_monomial(matrix):
+            return found
+        if len(matrix) > 4 and not self._matrices:
+            raise NotFlattenable("The circuit holds a dense matrix.")
+        return self.circuit(UnitaryGate(matrix).definition, depth).operations
+
     def _annotated(self, gate: AnnotatedOperation, depth: int) -> list[Operation]:
         operations, width = self._gate(gate.base_op, depth), gate.base_op.num_qubits
-        for modifier in gate.modifiers:
+        for position, modifier in enumerate(gate.modifiers):
             if isinstance(modifier, ControlModifier):
                 count = modifier.num_ctrl_qubits
                 controls = tuple((bit, modifier.ctrl_state >> bit & 1) for bit in range(count))
-                shifted = [relabelled(op, list(range(count, count + width))) for op in operations]
-                operations = [piece for op in shifted for piece in controlled(op, controls)]
+                operations = under_controls(operations, controls, count, width)
                 width += count
                 continue
             power = -1 if isinstance(modifier, InverseModifier) else modifier.power
             if power != int(power):
-                raise NotFlattenable("The circuit has a fractional power. Synthesise it first.")
+                if width > _MAX_SIMULATED_QUBITS or any(map(is_free, gate.params)):
+                    raise NotFlattenable("The circuit has a fractional power. Synthesise it first.")
+                done = AnnotatedOperation(gate.base_op, gate.modifiers[: position + 1])
+                operations = self._matrix(Operator(done).data, depth)
+                continue
             if power < 0:
                 operations = [inverted(operation) for operation in reversed(operations)]
             _check_size(len(operations) * abs(int(power)))
@@ -203,17 +241,6 @@ def _overlap(first: list[Operation], second: list[Operation]) -> complex:
         elif abs(one[1] - other[1]) > (0 if isinstance(one, Toggle) else 1e-11):
             return 0
     return overlap
-
-
-def _diagonal(entries: Any) -> list[Operation]:
-    """Return one phase for each entry that differs from the commonest."""
-    width = len(entries).bit_length() - 1
-    common = entries[np.argmax(entries.round(9) == Counter(entries.round(9)).most_common(1)[0][0])]
-    operations: list[Operation] = [Phase((), cmath.phase(common))]
-    for state in np.flatnonzero(abs(entries - common) > TOLERANCE).tolist():
-        literals = tuple((qubit, state >> qubit & 1) for qubit in range(width))
-        operations.append(Phase(literals, wrap_angle(cmath.phase(entries[state] / common))))
-    return operations
 
 
 def _check_size(count: int) -> None:

@@ -7,31 +7,32 @@ long as its mirror follows.
 
 import cmath
 from collections import Counter
-from itertools import groupby
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 
+from grover_qiskit.ir.blocks import Block, find_blocks, shortened
 from grover_qiskit.ir.flatten import FlatCircuit
-from grover_qiskit.ir.matrices import HADAMARD, NOT, TOLERANCE, Matrix, is_diagonal, is_flip
+from grover_qiskit.ir.matrices import (
+    HADAMARD,
+    IDENTITY,
+    NOT,
+    TOLERANCE,
+    Matrix,
+    is_diagonal,
+    is_flip,
+)
 from grover_qiskit.ir.operations import (
     Literals,
     OneQubit,
     Operation,
     Phase,
     Toggle,
+    is_free,
     qubits_of,
     wrap_angle,
 )
-
-_IDENTITY: Matrix = np.eye(2, dtype=complex)
-
-
-class Block(NamedTuple):
-    """``compute``, then ``phases``, then ``compute`` backwards."""
-
-    compute: tuple[Toggle, ...]
-    phases: tuple[Phase, ...]
 
 
 class Layer(NamedTuple):
@@ -62,22 +63,66 @@ class LayeredCircuit(NamedTuple):
 
 
 def find_layers(flat: FlatCircuit) -> LayeredCircuit:
-    """Rewrite a flat circuit as layers. The two are equal, global phase included."""
-    stretches, global_phase = _stretches(_unmasked(flat.operations))
-    while True:
-        layers = []
+    """Rewrite a flat circuit as layers. The two are equal on every state with its zeros at 0."""
+    written = _unmasked(flat.operations)
+    stretches, global_phase = _stretches(written)
+    # Qiskit reorders gates on different qubits, which can mix the ends of two reflections.
+    attempts = [written, _in_rounds(written)]
+    while None in (found := [find_blocks(stretch) for _, stretch in stretches]):
+        if attempts:
+            stretches, global_phase = _stretches(attempts.pop())
+            continue
         operations: list[Operation] = [Phase((), global_phase)]
-        for gates, stretch in stretches:
-            blocks = _blocks(stretch)
+        for (gates, stretch), blocks in zip(stretches, found, strict=True):
             operations += [OneQubit(*gate) for gate in gates.items()]
-            if blocks is None:
-                operations += _as_phases(stretch, set(range(len(stretch))))
-            else:
-                operations += stretch
-                layers.append(Layer(gates, blocks))
-        if len(layers) == len(stretches):
-            return LayeredCircuit(layers, global_phase, flat.measurements)
+            lasting = set() if blocks is not None else _unread(stretch) or set(range(len(stretch)))
+            operations += _as_phases(stretch, lasting)
         stretches, global_phase = _stretches(operations)
+    layers, zeros, shorten = [], flat.zeros, cache(shortened)
+    for (gates, _), blocks in zip(stretches, found, strict=True):
+        zeros = zeros.difference(gates)
+        layers.append(
+            Layer(gates, [each for block in blocks or () for each in shorten(block, zeros)])
+        )
+    return LayeredCircuit(layers, global_phase, flat.measurements)
+
+
+def _in_rounds(operations: list[Operation]) -> list[Operation]:
+    """Sort by the number of Hadamard-like gates that lead up to each operation."""
+    reached: Counter[int] = Counter()
+    rounds = []
+    for operation in operations:
+        qubits = qubits_of(operation)
+        rounds.append(max(map(reached.__getitem__, qubits), default=0) + _mixes(operation))
+        for qubit in qubits:
+            reached[qubit] = rounds[-1]
+    return [operations[place] for place in sorted(range(len(rounds)), key=rounds.__getitem__)]
+
+
+def _mixes(operation: Operation) -> bool:
+    return isinstance(operation, OneQubit) and not _passes(operation.matrix, is_target=False)
+
+
+def _unread(operations: list[Operation]) -> set[int]:
+    """Return the places of the toggles whose result nothing reads."""
+    read = {qubit for op in operations if not isinstance(op, OneQubit) for qubit, _ in op[0]}
+    return {
+        i for i, op in enumerate(operations) if isinstance(op, Toggle) and op.target not in read
+    }
+
+
+def _merged_turns(operations: list[Operation]) -> list[Operation]:
+    """Multiply out each run of one-qubit gates."""
+    result: list[Operation] = []
+    pending: dict[int, Matrix] = {}
+    for operation in operations:
+        if isinstance(operation, OneQubit):
+            qubit, matrix = operation
+            pending[qubit] = matrix @ pending[qubit] if qubit in pending else matrix
+        else:
+            result += [OneQubit(q, pending.pop(q)) for q in qubits_of(operation) if q in pending]
+            result.append(operation)
+    return result + [OneQubit(*gate) for gate in pending.items()]
 
 
 def simplified(operations: list[Operation]) -> list[Operation]:
@@ -91,12 +136,12 @@ def simplified(operations: list[Operation]) -> list[Operation]:
 
 def _unmasked(operations: list[Operation]) -> list[Operation]:
     """Rewrite the toggles that stand between Hadamard-like gates, or whose result nothing reads."""
-    found = set()
+    operations, found = _merged_turns(operations), set()
     just_mixed: set[int] = set()
     waiting: dict[int, int] = {}
     for position, operation in enumerate(operations):
         if isinstance(operation, OneQubit):
-            if not (is_diagonal(operation.matrix) or is_flip(operation.matrix)):
+            if _mixes(operation):
                 just_mixed.add(operation.qubit)
                 if operation.qubit in waiting:
                     found.add(waiting.pop(operation.qubit))
@@ -108,9 +153,7 @@ def _unmasked(operations: list[Operation]) -> list[Operation]:
             waiting[operation.target] = position
         just_mixed.difference_update(qubits)
     operations = _as_phases(operations, found)
-    read = {qubit for op in operations if not isinstance(op, OneQubit) for qubit, _ in op[0]}
-    toggles = [(i, op) for i, op in enumerate(operations) if isinstance(op, Toggle)]
-    return _as_phases(operations, {i for i, toggle in toggles if toggle.target not in read})
+    return _as_phases(operations, _unread(operations))
 
 
 def _as_phases(operations: list[Operation], positions: set[int]) -> list[Operation]:
@@ -139,16 +182,16 @@ def _stretches(
         return tuple((q, value ^ (q in pending and is_flip(pending[q]))) for q, value in literals)
 
     for operation in operations:
-        if isinstance(operation, Phase) and len(operation.literals) < 2:
+        if isinstance(operation, Phase) and len(operation.literals) < 2 - is_free(operation.angle):
             if not operation.literals:
                 global_phase += operation.angle
                 continue
             [(qubit, value)] = operation.literals
-            matrix = _IDENTITY.copy()
+            matrix = IDENTITY.copy()
             matrix[value, value] = cmath.exp(1j * operation.angle)
             operation = OneQubit(qubit, matrix)
         if isinstance(operation, OneQubit):
-            pending[operation.qubit] = operation.matrix @ pending.get(operation.qubit, _IDENTITY)
+            pending[operation.qubit] = operation.matrix @ pending.get(operation.qubit, IDENTITY)
             continue
         target = operation.target if isinstance(operation, Toggle) else None
         qubits = qubits_of(operation)
@@ -167,7 +210,7 @@ def _stretches(
             stretch.append(Toggle(passed(operation.controls), operation.target))
         else:
             stretch.append(Phase(passed(operation.literals), wrap_angle(operation.angle)))
-    last = {q: matrix for q, matrix in pending.items() if abs(matrix - _IDENTITY).max() > TOLERANCE}
+    last = {q: matrix for q, matrix in pending.items() if abs(matrix - IDENTITY).max() > TOLERANCE}
     return [*stretches, (last, [])], global_phase
 
 
@@ -175,38 +218,3 @@ def _passes(matrix: Matrix, is_target: bool) -> bool:
     if is_target:
         return bool(abs(matrix @ NOT - NOT @ matrix).max() < TOLERANCE)
     return is_diagonal(matrix) or is_flip(matrix)
-
-
-def _blocks(stretch: list[Operation]) -> list[Block] | None:
-    """Pair each run of toggles with the run that undoes it, or return ``None``."""
-    blocks = []
-    compute: list[Toggle] = []
-    phases: tuple[Phase, ...] = ()
-    for _, group in groupby(stretch, type):
-        run = list(group)
-        toggles = [operation for operation in run if isinstance(operation, Toggle)]
-        if not toggles:
-            phases = tuple(operation for operation in run if isinstance(operation, Phase))
-            continue
-        if _up_to_order(compute) != _up_to_order(toggles[: len(compute)][::-1]):
-            return None
-        if phases:
-            blocks.append(Block(tuple(compute), phases))
-        compute, phases = toggles[len(compute) :], ()
-    if compute:
-        return None
-    return [*blocks, Block((), phases)] if phases else blocks
-
-
-def _up_to_order(toggles: list[Toggle]) -> Counter[tuple[int, Toggle]]:
-    """Return a form that two lists share exactly when only commuting toggles differ in order."""
-    last_write: Counter[int] = Counter()
-    last_read: Counter[int] = Counter()
-    form: Counter[tuple[int, Toggle]] = Counter()
-    for toggle in toggles:
-        level = 1 + max(last_read[toggle.target], *(last_write[q] for q, _ in toggle.controls))
-        last_write[toggle.target] = max(last_write[toggle.target], level)
-        for qubit, _ in toggle.controls:
-            last_read[qubit] = max(last_read[qubit], level)
-        form[level, toggle] += 1
-    return form

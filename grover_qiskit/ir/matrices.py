@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 Matrix = NDArray[np.complex128]
 
 TOLERANCE = 1e-12
+IDENTITY: Matrix = np.eye(2, dtype=complex)
 HADAMARD: Matrix = np.array([[1, 1], [1, -1]], dtype=complex) / math.sqrt(2)
 NOT: Matrix = np.array([[0, 1], [1, 0]], dtype=complex)
 

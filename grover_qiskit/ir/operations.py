@@ -38,8 +38,15 @@ class Phase(NamedTuple):
 Operation = OneQubit | Toggle | Phase
 
 
+def is_free(angle: object) -> bool:
+    """Whether an angle is one of Qiskit's expressions, with a parameter that has no value yet."""
+    return bool(getattr(angle, "parameters", None))
+
+
 def wrap_angle(angle: float) -> float:
     """Return the angle in (−π, π], as exactly 0 or π when only rounding says otherwise."""
+    if is_free(angle):
+        return angle
     angle = math.remainder(angle, math.tau)
     if abs(angle) < TOLERANCE:
         return 0.0

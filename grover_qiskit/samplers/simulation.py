@@ -17,7 +17,7 @@ from qiskit_aer.backends.backend_utils import MAX_QUBITS_STATEVECTOR
 
 from grover_qiskit.circuits.oracles.choice import marked_by
 from grover_qiskit.circuits.oracles.forms import ComputedOracle
-from grover_qiskit.circuits.search import GroverSearch, Iteration
+from grover_qiskit.circuits.search import GroverSearch
 from grover_qiskit.errors import TooLargeError
 from grover_qiskit.ir.emit import append_operations
 from grover_qiskit.ir.operations import OneQubit, Operation, relabelled
@@ -29,6 +29,7 @@ from grover_qiskit.samplers.sampler import Progress
 from grover_qiskit.simulators.ideal import MATRIX_PRODUCT, STATEVECTOR, sample_ideal
 from grover_qiskit.simulators.ladder import ladder_sites, on_ladder
 from grover_qiskit.simulators.noisy import MAX_SECONDS
+from grover_qiskit.theory.schedules import Iteration
 
 # Past this, one state's weight nears the size that Aer rounds to zero.
 MAX_SIMULATED_QUBITS = 40

@@ -28,7 +28,7 @@ _MIN_CHUNK_SHOTS = 16
 _SECONDS_WORTH_SAYING = 30
 
 
-class Method(NamedTuple):
+class Engine(NamedTuple):
     """One of Aer's simulation methods, and about how long it takes on one core."""
 
     name: str
@@ -99,7 +99,7 @@ def _scheduled(
 
 def choose_methods(
     circuits: Sequence[QuantumCircuit], backend: BackendV2, shots: int, repeats: int = 1
-) -> list[Method]:
+) -> list[Engine]:
     """Return the faster simulation method for each circuit, unless they are too slow together.
 
     With ``repeats``, each circuit stands for one that is that many times as long.
@@ -120,7 +120,7 @@ def choose_methods(
         seconds = {"statevector": shots * gates * _gate_seconds("statevector", 2**width)}
         if 2 * width < MAX_QUBITS_STATEVECTOR:
             seconds["density_matrix"] = passes * gates * _gate_seconds("density_matrix", 4**width)
-        methods.append(Method(*min(seconds.items(), key=lambda item: item[1])))
+        methods.append(Engine(*min(seconds.items(), key=lambda item: item[1])))
         total += methods[-1].seconds + shots * _SHOT_SECONDS
         if total > MAX_SECONDS:
             raise TooLargeError(
@@ -151,7 +151,7 @@ def _measures_midway(circuit: QuantumCircuit) -> bool:
 
 
 def _sample(
-    circuit: QuantumCircuit, backend: BackendV2, *, shots: int, seed: int, method: Method
+    circuit: QuantumCircuit, backend: BackendV2, *, shots: int, seed: int, method: Engine
 ) -> Iterator[dict[str, int]]:
     """Yield counts in chunks, where each shot is a simulation of its own."""
     name = method.name

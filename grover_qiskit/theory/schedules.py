@@ -4,11 +4,29 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from fractions import Fraction
+from itertools import groupby
+from typing import NamedTuple
 
 from grover_qiskit.errors import InputError, probability, shorten, whole_number
+from grover_qiskit.theory.nested import Nesting
 from grover_qiskit.theory.standard import amplified, precise_angle, whole_iterations
 
-METHODS = ("standard", "exact", "fixed-point")
+METHODS = ("standard", "exact", "fixed-point", "nested", "auto")
+
+
+class Iteration(NamedTuple):
+    """One step, and how many times in a row it is taken.
+
+    Attributes:
+        qubits: Those that the diffuser reflects, if not all.
+        controls: The (qubit, value) pairs that the step is conditional on.
+    """
+
+    oracle_phase: float
+    diffuser_phase: float
+    repeats: int
+    qubits: tuple[int, ...] | None = None
+    controls: tuple[tuple[int, int], ...] = ()
 
 
 @dataclass(frozen=True)
@@ -17,18 +35,29 @@ class Schedule:
 
     A step with phases (a, b) multiplies solutions by e^{ia}, then applies
     −(I − (1 − e^{ib})|s⟩⟨s|). Every step uses ``phase`` for both, unless ``failure`` is set: then
-    they follow Yoder, Low and Chuang (arXiv:1409.3305).
+    they follow Yoder, Low and Chuang (arXiv:1409.3305). With a ``nesting``, each diffuser acts on
+    part of the qubits, and the success depends on where the solutions lie.
     """
 
     iterations: int
     phase: float = math.pi
     failure: float | None = None
+    nesting: Nesting | None = None
 
-    def runs(self) -> Iterator[tuple[float, float, int]]:
-        """Yield (oracle phase, diffuser phase, repeats) in order."""
+    @classmethod
+    def nested(cls, nesting: Nesting) -> "Schedule":
+        """Return the schedule with those blocks and steps."""
+        return cls(len(nesting.steps), nesting=nesting)
+
+    def runs(self) -> Iterator[Iteration]:
+        """Yield the steps in order."""
+        if self.nesting:
+            for name, same in groupby(self.nesting.steps[: self.iterations]):
+                yield Iteration(math.pi, math.pi, len(list(same)), self.nesting.qubits(name))
+            return
         if self.failure is None:
             if self.iterations:
-                yield self.phase, self.phase, self.iterations
+                yield Iteration(self.phase, self.phase, self.iterations)
             return
         length = 2 * self.iterations + 1
         # √(1 − γ²), where 1/γ = cosh(acosh(1/δ)/L).
@@ -38,7 +67,7 @@ class Schedule:
             return 2 * math.atan2(1, math.tan(2 * math.pi * step / length) * width)
 
         for step in range(1, self.iterations + 1):
-            yield -alpha(self.iterations - step + 1), -alpha(step), 1
+            yield Iteration(-alpha(self.iterations - step + 1), -alpha(step), 1)
 
     def success(self, share: Fraction) -> float:
         """Return the chance of measuring a solution, when the start state has that ``share``."""

@@ -1,11 +1,18 @@
 """Lower a circuit in every way that applies, and keep the best."""
 
 from qiskit import QuantumCircuit, transpile
+from qiskit.circuit import CircuitInstruction, Gate, Reset
 from qiskit.transpiler import Target, TranspilerError
 
 from grover_qiskit.devices.calibration import Calibration
+from grover_qiskit.devices.chip import read_chip
+from grover_qiskit.devices.isa import count_placements
 from grover_qiskit.devices.loss import loss_on
+from grover_qiskit.devices.targets import works
 from grover_qiskit.errors import InputError, whole_number
+from grover_qiskit.ir.flatten import starts_at_zero
+from grover_qiskit.ir.resets import split_opening_resets
+from grover_qiskit.loops import unroll_loops
 from grover_qiskit.transpiler.candidates import candidates
 
 
@@ -17,15 +24,45 @@ def compile_circuit(circuit: QuantumCircuit, target: Target, seed: int | None) -
             f"The circuit has {circuit.num_qubits} qubits and the backend has {target.num_qubits}. "
             "Choose a larger backend, a smaller problem or a lower max_ancillas."
         )
+    if _is_compiled(circuit, target):
+        return circuit.copy()
+    reset, circuit = split_opening_resets(unroll_loops(circuit))
+    if "reset" not in target and (
+        "reset" in circuit.count_ops() or (reset and not starts_at_zero(circuit))
+    ):
+        raise InputError(
+            "This chip cannot reset a qubit. Use a fresh qubit in its place, or choose a chip "
+            "such as fake_kingston."
+        )
     try:
         if target.build_coupling_map() is None:
-            return transpile(circuit, target=target, optimization_level=1, seed_transpiler=0)
-        return least_lossy(candidates(circuit, target, seed), target)
+            result = transpile(circuit, target=target, optimization_level=1, seed_transpiler=0)
+        else:
+            result = least_lossy(candidates(circuit, target, seed), target)
     except TranspilerError as error:
         raise InputError(
             f"The circuit does not fit this backend's gates and working qubits: {error.message} "
             "Choose another backend or a smaller circuit."
         ) from error
+    if reset and not starts_at_zero(circuit):
+        sites = result.layout.initial_index_layout() if result.layout else range(result.num_qubits)
+        for qubit in reset:
+            result.data.insert(0, CircuitInstruction(Reset(), [result.qubits[sites[qubit]]]))
+    return result
+
+
+def _is_compiled(circuit: QuantumCircuit, target: Target) -> bool:
+    """Whether the circuit is already placed on this chip's working qubits, and in its gates."""
+    if circuit.layout is None or target.build_coupling_map() is None:
+        return False
+    chip = read_chip(target)
+    is_native = all(
+        item.is_standard_gate() or not isinstance(item.operation, Gate) for item in circuit.data
+    )
+    return is_native and all(
+        target.instruction_supported(name, sites) and works(target, chip, name, sites)
+        for name, sites in count_placements(circuit)
+    )
 
 
 def least_lossy(circuits: list[QuantumCircuit], target: Target) -> QuantumCircuit:

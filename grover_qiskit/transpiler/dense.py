@@ -8,13 +8,19 @@ from numpy.typing import NDArray
 from qiskit import QuantumCircuit
 from qiskit.circuit.library import DiagonalGate
 
+from grover_qiskit.ir.blocks import Block
 from grover_qiskit.ir.emit import append_operations
-from grover_qiskit.ir.layers import Block, LayeredCircuit
-from grover_qiskit.ir.operations import OneQubit
+from grover_qiskit.ir.layers import LayeredCircuit
+from grover_qiskit.ir.operations import OneQubit, is_free
 from grover_qiskit.transpiler.gadgets import two_qubit_count
 from grover_qiskit.transpiler.lowering import Lowering, block_qubits
 
 _MAX_QUBITS = 10
+
+
+def is_tabulable(block: Block) -> bool:
+    """Whether a block is phases alone, each of a known angle."""
+    return not block.compute and not any(is_free(phase.angle) for phase in block.phases)
 
 
 def dense_blocks(program: LayeredCircuit, tree: Lowering | None) -> set[Block]:
@@ -22,7 +28,7 @@ def dense_blocks(program: LayeredCircuit, tree: Lowering | None) -> set[Block]:
     return {
         block
         for block in program.block_counts()
-        if len(block.phases) > 1 and not block.compute
+        if len(block.phases) > 1 and is_tabulable(block)
         if (width := len(block_qubits(block))) <= _MAX_QUBITS
         if width <= 4 or tree is None or two_qubit_count(tree.steps[block]) > 2**width
     }

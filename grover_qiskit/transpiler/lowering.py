@@ -5,16 +5,17 @@ from functools import lru_cache
 from typing import Any, NamedTuple
 
 from qiskit import QuantumCircuit, QuantumRegister
-from qiskit.circuit import AncillaQubit, CircuitInstruction
+from qiskit.circuit import CircuitInstruction
 from qiskit.circuit.library import get_standard_gate_name_mapping
 
 from grover_qiskit.devices.chip import Chip
 from grover_qiskit.internals import append_unchecked
+from grover_qiskit.ir.blocks import Block
 from grover_qiskit.ir.emit import one_qubit_gate
-from grover_qiskit.ir.layers import Block, LayeredCircuit
+from grover_qiskit.ir.flatten import zero_qubits
+from grover_qiskit.ir.layers import LayeredCircuit
 from grover_qiskit.ir.operations import qubits_of
 from grover_qiskit.transpiler.gadgets import Step
-from grover_qiskit.transpiler.stock import starts_at_zero
 
 _STANDARD_GATES = get_standard_gate_name_mapping()
 
@@ -36,12 +37,7 @@ def block_qubits(block: Block) -> set[int]:
 def clean_qubits(source: QuantumCircuit, program: LayeredCircuit) -> set[int]:
     """Return the qubits that are known to be 0 between blocks."""
     measured = {qubit for qubit, _ in program.measurements}
-    touched = measured.union(*(layer.gates for layer in program.layers))
-    is_whole = starts_at_zero(source)
-    at_zero = {
-        i for i, bit in enumerate(source.qubits) if is_whole or isinstance(bit, AncillaQubit)
-    }
-    return at_zero - touched
+    return set(zero_qubits(source)) - measured.union(*(layer.gates for layer in program.layers))
 
 
 def place_rest(

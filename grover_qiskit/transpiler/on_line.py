@@ -13,9 +13,10 @@ import numpy as np
 from scipy.linalg import hadamard
 
 from grover_qiskit.devices.chip import Chip
-from grover_qiskit.ir.layers import Block, BlockCounts
+from grover_qiskit.ir.blocks import Block
+from grover_qiskit.ir.layers import BlockCounts
 from grover_qiskit.ir.operations import Phase, wrap_angle
-from grover_qiskit.transpiler.dense import phase_angles
+from grover_qiskit.transpiler.dense import is_tabulable, phase_angles
 from grover_qiskit.transpiler.gadgets import Step, mirror, two_qubit_count
 from grover_qiskit.transpiler.lowering import Lowering, block_qubits
 
@@ -37,7 +38,7 @@ def lower_on_line(blocks: BlockCounts, chip: Chip) -> list[Lowering]:
         for middle, around in enumerate(chip.neighbours)
         for a, b in permutations(around[:3], 2)
     ]
-    if len(qubits) != 3 or not lines or any(block.compute for block in blocks):
+    if len(qubits) != 3 or not lines or not all(map(is_tabulable, blocks)):
         return []
 
     def loss(line: tuple[int, int, int]) -> float:

@@ -24,16 +24,24 @@ _PLACEMENT = "grover_placement"
 
 
 class _Lower(TransformationPass):
-    def __init__(self, target: Target, seed: int | None) -> None:
+    def __init__(self, target: Target, seed: int | None, initially_zero: bool) -> None:
         super().__init__()
-        self.target, self.seed = target, seed
+        self.target, self.seed, self.initially_zero = target, seed, initially_zero
 
     def run(self, dag: DAGCircuit) -> DAGCircuit:
         # Qiskit loads every plugin for every pass manager, so the rest loads only when selected.
+        from grover_qiskit.ir.flatten import INITIALLY_ZERO
         from grover_qiskit.transpiler.compile import compile_circuit
 
         source = dag_to_circuit(dag)
-        compiled = compile_circuit(source, self.target, self.seed)
+        stated = source.copy()
+        stated.metadata = {**source.metadata, INITIALLY_ZERO: self.initially_zero}
+        target = self.target
+        if not target.operation_names:
+            # Given a coupling map alone, Qiskit leaves the choice of gates open.
+            names = ["cx", "u", "measure", "reset", "delay"]
+            target = Target.from_configuration(names, coupling_map=target.build_coupling_map())
+        compiled = compile_circuit(stated, target, self.seed)
         layout = compiled.layout
         # A result that permutes qubits is Qiskit's own, which the later stages will reproduce.
         if layout is None or layout.final_layout is not None:
@@ -66,7 +74,9 @@ class InitPlugin(PassManagerStagePlugin):
         passes = PassManager()
         # A layout that the user fixed has no place for borrowed qubits.
         if config.target is not None and config.initial_layout is None:
-            passes.append(_Lower(config.target, config.seed_transpiler))
+            passes.append(
+                _Lower(config.target, config.seed_transpiler, config.qubits_initially_zero)
+            )
         passes.append(_unless_placed(_default("init", config, optimization_level)))
         return passes
 

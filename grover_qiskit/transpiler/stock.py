@@ -11,6 +11,7 @@ from grover_qiskit.devices.chip import Chip, read_chip
 from grover_qiskit.devices.isa import count_placements
 from grover_qiskit.devices.targets import working_part, works
 from grover_qiskit.internals import set_input_width
+from grover_qiskit.ir.flatten import starts_at_zero
 
 
 def transpile_stock(
@@ -28,7 +29,9 @@ def transpile_stock(
 
 def transpile_tuned(circuit: QuantumCircuit, target: Target, seed: int | None) -> QuantumCircuit:
     """Return the best that level 3 does when it may borrow idle qubits."""
-    widest = max((len(item.qubits) for item in circuit.data if not item.is_directive()), default=0)
+    # Ancillas are of no use to a dense matrix, which is slow to transpile.
+    gates = [item for item in circuit.data if not item.is_directive() and item.name != "unitary"]
+    widest = max((len(item.qubits) for item in gates), default=0)
     working = sum(bool(links) for links in read_chip(target).links)
     spare = min(widest - 3, working - circuit.num_qubits)
     results = [transpile_stock(circuit, target, seed)]
@@ -54,8 +57,3 @@ def on_working_parts(
     if all(works(target, chip, *placed) for placed in count_placements(result)):
         return result
     return transpile(circuit, working_part(target, chip), seed)
-
-
-def starts_at_zero(circuit: QuantumCircuit) -> bool:
-    """A circuit that measures is a whole program. Any other may be a part, and meet any state."""
-    return "measure" in circuit.count_ops()

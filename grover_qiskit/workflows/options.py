@@ -1,12 +1,13 @@
 """The options that the workflows share. Each has one name in Python, flags, JSON and TOML."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import fields
 from typing import Any, TypedDict
 
 import numpy as np
 from pydantic import ValidationError
 
+from grover_qiskit.circuits.scheduling import Method
 from grover_qiskit.devices.options import DeviceOptions
 from grover_qiskit.errors import InputError, shorten, suggestion, whole_number
 from grover_qiskit.records import first_fault
@@ -62,6 +63,8 @@ class RunOptions(BackendOptions, total=False):
         initial_probability: The chance that ``state_preparation`` alone gives a solution.
         min_solutions: For fixed-point search, the fewest solutions there may be. Default 1.
         failure: For fixed-point search, the chance of failure that is tolerated. Default 0.1.
+        blocks: For nested search, the sizes of blocks A, B, … from qubit 0 up. By default chosen.
+        steps: For nested search, the blocks that each step reflects, such as ``"AABAG"``.
         postselect: Also report the rate among shots whose ancillas read 0.
         correct_readout: Also report the rate with readout errors undone.
         layouts: Split the shots over this many patches of the chip, in one job. Default 1.
@@ -71,6 +74,8 @@ class RunOptions(BackendOptions, total=False):
     initial_probability: float | None
     min_solutions: int | None
     failure: float | None
+    blocks: Sequence[int] | None
+    steps: Sequence[str] | None
     postselect: bool
     correct_readout: bool
     layouts: int
@@ -87,11 +92,17 @@ class Settings(DeviceOptions):
     initial_probability: float | None = None
     min_solutions: int | None = None
     failure: float | None = None
+    blocks: list[int] | None = None
+    steps: list[str] | str | None = None
     oracle: str = "logic"
     max_ancillas: int | None = None
     postselect: bool = False
     correct_readout: bool = False
     layouts: int = 1
+
+    def asked_method(self) -> Method:
+        """Return the options that say which schedule is wanted."""
+        return Method(**self.model_dump(include=set(Method._fields)))
 
     def shots_each(self, circuits: int) -> int:
         """Return each layout's share of the shots. It rounds up, as IBM wants them equal."""

@@ -18,9 +18,9 @@ from grover_qiskit.samplers.compiled import Compiled
 from grover_qiskit.samplers.sampler import Sampler
 from grover_qiskit.transpiler.stock import transpile_stock, transpile_tuned
 from grover_qiskit.workflows.build import build_reflections, open_sampler
+from grover_qiskit.workflows.method import choose_search
 from grover_qiskit.workflows.options import RunOptions, Seed, Settings, split_options
 from grover_qiskit.workflows.plan_record import PlanRecord, forecast_run
-from grover_qiskit.workflows.prediction import predict
 
 
 class Baseline(Record):
@@ -50,6 +50,7 @@ class Plan(PlanRecord):
         readout_errors: For each data qubit, the chances of reading 1 for 0 and 0 for 1.
         settings: The options that were given.
         layouts: With several, each one's qubits and forecast. ``forecast`` is then their mean.
+        standard_expected: Beside a nested search, the forecast of the best standard one.
     """
 
     _compiled: Compiled = PrivateAttr()
@@ -118,7 +119,7 @@ def prepare_run(
     reflections: Reflections, settings: Settings, sampler: Sampler
 ) -> tuple[list[Compiled], PlanRecord]:
     """Take a run as far as its forecast, for it to be sampled later or beside others."""
-    search, prediction = predict(reflections, settings)
+    search, prediction = choose_search(reflections, settings, sampler)
     compiled = sampler.compile(search, measure_ancillas=settings.postselect)
     circuits = sampler.spread(compiled, settings.layouts)
     return circuits, forecast_run(circuits, prediction, settings)

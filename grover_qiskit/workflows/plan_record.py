@@ -1,9 +1,9 @@
 """Everything that can be known about a run before it is made, as a plain record."""
 
 import statistics
-from fractions import Fraction
 
 from grover_qiskit.analysis.forecast import Forecast, forecast_from, shots_to_detect
+from grover_qiskit.circuits.scheduling import Method
 from grover_qiskit.circuits.search import GroverSearch
 from grover_qiskit.devices.cost import CircuitCost
 from grover_qiskit.devices.isa import measured_qubits, unmeasured_qubits
@@ -12,10 +12,9 @@ from grover_qiskit.records import Record, amount, counted, rate, seconds
 from grover_qiskit.samplers.compiled import Compiled
 from grover_qiskit.theory.schedules import Schedule
 from grover_qiskit.theory.standard import best_iterations
+from grover_qiskit.workflows.method import best_length, best_standard
 from grover_qiskit.workflows.options import Settings
 from grover_qiskit.workflows.prediction import Prediction
-
-_MAX_STEPS_CONSIDERED = 400
 
 TABLE_NOTE = "The table oracle lists solutions that were found classically."
 
@@ -45,6 +44,7 @@ class PlanRecord(Prediction):
     readout_errors: list[tuple[float, float]] | None
     settings: Settings
     layouts: list[Patch] | None = None
+    standard_expected: float | None = None
 
     @property
     def detectable(self) -> bool:
@@ -60,7 +60,7 @@ class PlanRecord(Prediction):
             remedy = f"Use {self.shots_needed:,} shots or more."
         if self.predicted == self.noise_rate:
             remedy = "It would be chance without noise too."
-        if self.best_iterations not in (0, self.iterations):
+        if self.best_iterations not in (0, self.iterations) and self.method != "nested":
             remedy = f"Try {counted(self.best_iterations, 'iteration')}, the best count here."
         return (
             f"On {self.backend} this run is forecast to succeed at {rate(self.forecast.expected)}, "
@@ -80,6 +80,13 @@ class PlanRecord(Prediction):
         cost = [row for row in self.cost.summary() if not row[0].startswith("two-qubit")]
         return rows + cost + self._advice()
 
+    def _standard_row(self) -> tuple[str, str]:
+        if self.standard_expected is None:
+            return "best iterations here", amount(self.best_iterations)
+        gain = 100 * (self.forecast.expected - self.standard_expected)
+        best = f"{self.standard_expected:.1%} at k = {self.best_iterations}"
+        return "against standard search", f"{gain:+.1f} points over its best, {best}"
+
     def _advice(self) -> list[tuple[str, str]]:
         """Return the rows that say what the forecast means for a run."""
         notes = ["The cost is scaled up from one iteration."] if self.extrapolated else []
@@ -94,7 +101,7 @@ class PlanRecord(Prediction):
                 (f"layout {place}", f"{each.forecast.expected:.1%} on qubits {each.layout}")
                 for place, each in enumerate(self.layouts or (), 1)
             ),
-            ("best iterations here", amount(self.best_iterations)),
+            self._standard_row(),
             ("shots to beat chance", needed),
             ("QPU time", f"about {seconds(self.qpu_seconds)} for {self.shots:,} shots"),
             *(("note", note) for note in filter(None, [*notes, self.objection()])),
@@ -119,7 +126,11 @@ def forecast_run(
     best, patches = best_iterations(share), []
     if sampler.has_chip:
         patches = list(map(_patch, circuits, forecasts))
-        best = best and _best_with_noise(share, _standard_step(first), prediction)
+        best = best and best_length(share, _standard_step(first), prediction.noise_rate)
+    standard = None
+    if sampler.has_chip and prediction.method == "nested":
+        asked = Method(iterations=best, num_solutions=prediction.num_solutions)
+        standard = best_standard(first.search.reflections, asked, sampler).expected
     durations = [each.cost.duration or 0 for each in circuits]
     return PlanRecord(
         **dict(prediction),
@@ -135,6 +146,7 @@ def forecast_run(
         ancilla_qubits=patches[0].ancilla_qubits if patches else None,
         readout_errors=patches[0].readout_errors if patches else None,
         settings=settings,
+        standard_expected=standard,
         layouts=patches if patches[1:] else None,
     )
 
@@ -152,22 +164,6 @@ def _patch(compiled: Compiled, forecast: Forecast) -> Patch:
 def _standard_step(compiled: Compiled) -> Loss:
     """Return the loss of a standard search of one iteration, from this circuit if it can tell."""
     search = compiled.search
-    if steps := search.schedule.iterations:
+    if not search.schedule.nesting and (steps := search.schedule.iterations):
         return compiled.loss.repeated(1 / min(steps, 10**30))
     return compiled.sampler.compile(GroverSearch(search.reflections, Schedule(1))).loss
-
-
-def _best_with_noise(share: Fraction, step: Loss, prediction: Prediction) -> int:
-    def expected(steps: int) -> float:
-        loss = step.repeated(steps)
-        ideal = Schedule(steps).success(share)
-        return forecast_from(loss, ideal=ideal, chance=prediction.noise_rate).expected
-
-    if not step.gates:
-        return best_iterations(share)
-    # The signal grows as k² e^{−loss k} at most, which peaks at 2/loss.
-    last = min(
-        best_iterations(share),
-        int(2 / (step.expected - step.repeated(0).expected or step.gates)) + 1,
-    )
-    return max(range(0, last + 1, 1 + last // _MAX_STEPS_CONSIDERED), key=expected)

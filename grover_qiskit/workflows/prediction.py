@@ -1,15 +1,18 @@
 """What theory expects of a search, before any backend is involved."""
 
 import math
-from functools import partial
 
+from grover_qiskit.circuits.oracles.choice import solution_table
 from grover_qiskit.circuits.reflections import Reflections
-from grover_qiskit.circuits.scheduling import choose_schedule
+from grover_qiskit.circuits.scheduling import Method, choose_schedule
 from grover_qiskit.circuits.search import GroverSearch
-from grover_qiskit.errors import warn
+from grover_qiskit.errors import TooLargeError, warn
+from grover_qiskit.problems.logic.planes import set_bits
+from grover_qiskit.problems.marked import MarkedStates
+from grover_qiskit.problems.problem import Problem
 from grover_qiskit.records import Record, amount
+from grover_qiskit.theory.nested import MAX_FOLLOWED_QUBITS, Nesting
 from grover_qiskit.theory.standard import classical_probability, solution_share
-from grover_qiskit.workflows.options import Settings
 
 # Counting takes a moment up to here, so a stated M is checked.
 _MAX_CHECKED_QUBITS = 20
@@ -24,10 +27,13 @@ class Prediction(Record):
         num_states: N, the size of the search space.
         num_solutions: M.
         iterations: k, the oracle calls in each shot.
-        method: ``standard``, ``exact`` or ``fixed-point``.
+        method: ``standard``, ``exact``, ``fixed-point`` or ``nested``.
         predicted: The success rate without noise.
         chance: The success rate with no iteration: M/N, or that of the state preparation.
         classical: The success rate of k classical checks and one last guess.
+        blocks: Of a nested search, the sizes of blocks A, B, … from qubit 0 up.
+        steps: Of a nested search, the blocks that each step reflects. G is all of them.
+        reason: Why ``method="auto"`` picked this search.
     """
 
     description: str
@@ -39,6 +45,9 @@ class Prediction(Record):
     predicted: float
     chance: float
     classical: float
+    blocks: list[int] | None = None
+    steps: list[str] | None = None
+    reason: str | None = None
 
     @property
     def noise_rate(self) -> float:
@@ -52,12 +61,20 @@ class Prediction(Record):
         return [
             ("problem", self.description),
             ("search", f"n = {self.num_qubits}, {size}, {steps}, {self.method}"),
+            *(
+                [("nesting", str(Nesting(tuple(self.blocks), tuple(self.steps or ()))))]
+                if self.blocks
+                else []
+            ),
+            *([("picked", self.reason)] if self.reason else []),
         ]
 
 
-def predict(reflections: Reflections, settings: Settings) -> tuple[GroverSearch, Prediction]:
-    """Return the search that the settings ask for, and what theory expects of it."""
-    problem, stated = reflections.problem, settings.num_solutions
+def predict(
+    reflections: Reflections, asked: Method, reason: str | None = None
+) -> tuple[GroverSearch, Prediction]:
+    """Return the search that is asked for, and what theory expects of it."""
+    problem, stated = reflections.problem, asked.num_solutions
     if stated is not None:
         solution_share(num_states=problem.num_states, num_solutions=stated)
     is_trusted = problem.num_qubits > _MAX_CHECKED_QUBITS
@@ -67,17 +84,11 @@ def predict(reflections: Reflections, settings: Settings) -> tuple[GroverSearch,
             f"num_solutions is {stated}, but the problem has {count}. The circuit is built for "
             f"{stated}, and its success is predicted for {count}."
         )
-    share = reflections.share(count, settings.initial_probability)
-    built_for = count if stated is None else stated
-    assumed = partial(reflections.share, built_for, settings.initial_probability)
+    share = reflections.share(count, asked.initial_probability)
     schedule = choose_schedule(
-        reflections,
-        settings.method,
-        settings.iterations,
-        assumed,
-        settings.min_solutions,
-        settings.failure,
+        reflections, asked._replace(num_solutions=count if stated is None else stated)
     )
+    nesting = schedule.nesting
     steps = schedule.iterations
     if reflections.start.is_uniform:
         classical = classical_probability(
@@ -92,9 +103,26 @@ def predict(reflections: Reflections, settings: Settings) -> tuple[GroverSearch,
         num_states=problem.num_states,
         num_solutions=count,
         iterations=steps,
-        method=settings.method,
-        predicted=schedule.success(share),
+        method="standard" if asked.method == "auto" else asked.method,
+        blocks=list(nesting.blocks) if nesting else None,
+        steps=list(nesting.steps) if nesting else None,
+        reason=reason,
+        predicted=_nested_success(problem, nesting, count) if nesting else schedule.success(share),
         chance=float(share),
         classical=classical,
     )
     return GroverSearch(reflections, schedule), prediction
+
+
+def _nested_success(problem: Problem, nesting: Nesting, count: int) -> float:
+    """One solution does equally well anywhere. With several, it matters which blocks they share."""
+    if count < 2:
+        return nesting.success([0]) * count
+    if problem.num_qubits > MAX_FOLLOWED_QUBITS:
+        raise TooLargeError(
+            f"Nested search for several solutions is predicted up to {MAX_FOLLOWED_QUBITS} qubits, "
+            f"and this has {problem.num_qubits}. Use the standard method."
+        )
+    if isinstance(problem, MarkedStates):
+        return nesting.success(problem.states)
+    return nesting.success(set_bits(solution_table(problem)))

@@ -8,14 +8,16 @@ from qiskit import QuantumCircuit
 from grover_qiskit.circuits.oracles.circuit_oracle import restore_problem
 from grover_qiskit.ibm.store import JobRecord
 from grover_qiskit.problems.problem import Problem
+from grover_qiskit.records import rate
 from grover_qiskit.samplers.compiled import Compiled
 from grover_qiskit.samplers.sampler import Sampler, Samples
 from grover_qiskit.workflows.build import build_reflections, open_sampler
 from grover_qiskit.workflows.consent import get_consent
 from grover_qiskit.workflows.judge import judge_run
+from grover_qiskit.workflows.method import choose_search
 from grover_qiskit.workflows.options import RunOptions, Seed, Settings, split_options
+from grover_qiskit.workflows.plan import prepare_run
 from grover_qiskit.workflows.plan_record import PlanRecord, forecast_run
-from grover_qiskit.workflows.prediction import predict
 from grover_qiskit.workflows.result import Result
 
 # A search's circuit for each layout, and its plan.
@@ -44,7 +46,8 @@ def run(
         iterations: Oracle calls in each shot. By default, the best number without noise.
         shots: How often the circuit runs.
         seed: Fixes a local run's counts.
-        method: ``"standard"``, ``"exact"`` or ``"fixed-point"``.
+        method: ``"standard"``, ``"exact"``, ``"fixed-point"`` or ``"nested"``. ``"auto"`` picks
+            the method and length with the best forecast on the backend.
         state_preparation: A circuit A. The search starts from A|0⟩ and reflects about it.
         options: Any of :class:`RunOptions`.
 
@@ -63,24 +66,39 @@ def run_on(
     sampler: Sampler, problem: Problem, preparation: QuantumCircuit | None, settings: Settings
 ) -> Result:
     """Take a problem through each stage in turn."""
-    search, prediction = predict(
-        build_reflections(problem, preparation, settings, sampler), settings
-    )
+    reflections = build_reflections(problem, preparation, settings, sampler)
+    search, prediction = choose_search(reflections, settings, sampler)
     compiled = sampler.compile(search, measure_ancillas=settings.postselect)
     circuits = sampler.spread(compiled, settings.layouts)
     plan, shots = forecast_run(circuits, prediction, settings), settings.shots_each(len(circuits))
-    get_consent(sampler, circuits, shots, plan.objection(), plan.forecast)
+    get_consent(sampler, circuits, shots, _objection(circuits, plan), plan.forecast)
     samples = sampler.sample(circuits, shots, job_context("run", [(circuits, plan)]))
     return judge_run(problem, plan, samples)
 
 
 def submit_runs(sampler: Sampler, workflow: str, runs: Sequence[Run], **context: Any) -> JobRecord:
     """Send prepared runs as one job, which :func:`judge_job` finishes."""
-    circuits, plans = [each for placed, _ in runs for each in placed], [plan for _, plan in runs]
-    best = max(plans, key=lambda plan: (plan.detectable, plan.forecast.expected - plan.chance))
-    shots = best.settings.shots_each(len(runs[0][0]))
-    get_consent(sampler, circuits, shots, best.objection(), best.forecast)
+    circuits = [each for placed, _ in runs for each in placed]
+    placed, best = max(
+        runs, key=lambda run: (run[1].detectable, run[1].forecast.expected - run[1].chance)
+    )
+    shots = best.settings.shots_each(len(placed))
+    get_consent(sampler, circuits, shots, _objection(placed, best), best.forecast)
     return sampler.submit(circuits, shots, job_context(workflow, runs) | context)
+
+
+def _objection(circuits: list[Compiled], plan: PlanRecord) -> str | None:
+    """Return why a run is a waste of QPU time, with nested search as a remedy if it is one."""
+    objection, sampler = plan.objection(), circuits[0].sampler
+    if objection and plan.method == "standard" and sampler.is_remote and not sampler.access.force:
+        settings = plan.settings.model_copy(update={"method": "auto", "iterations": None})
+        better = prepare_run(circuits[0].search.reflections, settings, sampler)[1]
+        if better.method == "nested" and better.detectable:
+            return (
+                f'{objection} Nested search, --method nested (method="nested"), is forecast at '
+                f"{rate(better.forecast.expected)}."
+            )
+    return objection
 
 
 def job_context(workflow: str, runs: Sequence[Run]) -> dict[str, Any]:

@@ -1,5 +1,6 @@
 """``transpile_for`` and ``circuit_cost``, with backends by name."""
 
+from collections.abc import Sequence
 from typing import Any
 
 from qiskit import QuantumCircuit
@@ -7,32 +8,36 @@ from qiskit import QuantumCircuit
 from grover_qiskit.devices import cost
 from grover_qiskit.devices.isa import check_circuit
 from grover_qiskit.errors import warn
+from grover_qiskit.loops import unroll_loops
 from grover_qiskit.samplers.names import get_backend
 from grover_qiskit.transpiler.compile import compile_circuit
 
 
 def transpile_for(
-    circuit: QuantumCircuit,
+    circuit: QuantumCircuit | Sequence[QuantumCircuit],
     backend: Any,
     *,
     seed: int | None = None,
     fractional_gates: bool = False,
-) -> QuantumCircuit:
+) -> Any:
     """Return the circuit in a backend's gates, with ``layout`` set and the same classical bits.
 
     Multi-controlled phases become AND trees on the chip, and idle qubits serve as ancillas. Any
     other circuit gets Qiskit's ``optimization_level=3``. Dead qubits and couplers are avoided.
 
     Args:
-        circuit: Any circuit. One that measures is taken to start from |0…0⟩.
+        circuit: Any circuit, or a list for a list. One that measures is taken to start from |0…0⟩.
         backend: A ``BackendV2``, or a name such as ``fake_kingston`` or ``ibm_kingston``.
         seed: For the randomised searches. The same seed, or none, gives the same circuit.
         fractional_gates: Use ``rx``, and ``rzz`` where it saves gates.
     """
+    if isinstance(circuit, list | tuple):
+        return [
+            transpile_for(c, backend, seed=seed, fractional_gates=fractional_gates) for c in circuit
+        ]
     check_circuit(circuit)
-    return compile_circuit(
-        circuit, get_backend(backend, fractional_gates=fractional_gates).target, seed
-    )
+    target = get_backend(backend, fractional_gates=fractional_gates).target
+    return compile_circuit(circuit, target, seed)
 
 
 def circuit_cost(
@@ -46,6 +51,8 @@ def circuit_cost(
     if backend is None:
         return cost.measure_cost(circuit)
     target = get_backend(backend, fractional_gates=fractional_gates).target
-    if foreign := sorted(set(circuit.count_ops()) - {"barrier", *target.operation_names}):
+    if foreign := sorted(
+        set(unroll_loops(circuit).count_ops()) - {"barrier", *target.operation_names}
+    ):
         warn(f"The backend has no {foreign[0]} gate. For its true cost, call transpile_for first.")
     return cost.measure_cost(circuit, target)

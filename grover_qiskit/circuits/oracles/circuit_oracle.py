@@ -8,11 +8,14 @@ from typing import Any
 
 import numpy as np
 from qiskit import QuantumCircuit
+from qiskit.circuit.library import DiagonalGate
+from qiskit.quantum_info import Statevector
 
 from grover_qiskit.circuits.oracles.forms import BlackBoxOracle
-from grover_qiskit.circuits.oracles.verify import Verification, data_width, verify_operations
+from grover_qiskit.circuits.oracles.roles import read_oracle
+from grover_qiskit.circuits.oracles.verify import Verification, verify_operations
 from grover_qiskit.circuits.qasm import read_qasm
-from grover_qiskit.errors import InputError, shorten, warn
+from grover_qiskit.errors import InputError, warn
 from grover_qiskit.files import FilePath
 from grover_qiskit.ir.flatten import flatten_gates
 from grover_qiskit.ir.operations import OneQubit, Operation, Phase, Toggle, qubits_of
@@ -24,8 +27,9 @@ class CircuitOracle(FrozenProblem):
     """The problem whose solutions a circuit multiplies by −1. The circuit is verified first.
 
     Args:
-        circuit: A circuit or gate with the data qubits first, or the path of an OpenQASM file.
-        num_qubits: How many qubits are data. By default, all but its ancilla registers.
+        circuit: A phase or bit-flip oracle, as a circuit, a gate or the path of an OpenQASM file;
+            or a ``Statevector`` with a 1 for each solution, as Qiskit takes one.
+        num_qubits: How many qubits are data, from the first. By default, all but work registers.
 
     Example:
         >>> circuit = QuantumCircuit(2)
@@ -42,25 +46,21 @@ class CircuitOracle(FrozenProblem):
     ) -> None:
         if isinstance(circuit, str | os.PathLike):
             circuit = read_qasm(circuit)
-        operations = flatten_gates(circuit, "An oracle")
-        registers = getattr(circuit, "qregs", [])
-        if num_qubits is None and len(registers) > 1 and not circuit.num_ancillas:
-            last = registers[-1]
-            warn(
-                f"All {circuit.num_qubits} qubits are taken as data. If the register "
-                f"{shorten(last.name)} holds ancillas, give num_qubits "
-                f"(--num-qubits {circuit.num_qubits - last.size})."
-            )
-        self._define(operations, circuit.num_qubits, data_width(circuit, num_qubits))
+        if isinstance(circuit, Statevector):
+            circuit = _marking(circuit)
+        found = read_oracle(circuit, flatten_gates(circuit, "An oracle"), num_qubits)
+        assert found.verification
+        self._define(found.operations, found.verification)
         if self.num_states > self.count_solutions() > self.num_states / 2:
             warn(
                 f"The oracle marks {self.count_solutions()} of {self.num_states} states. "
                 "If the others are the solutions, add π to its global phase."
             )
 
-    def _define(self, operations: list[Operation], width: int, num_qubits: int) -> None:
+    def _define(self, operations: list[Operation], verification: Verification) -> None:
+        num_qubits = verification.num_qubits
         self._freeze(
-            verification=verify_operations(operations, width, num_qubits),
+            verification=verification,
             _operations=tuple(operations),
             num_qubits=num_qubits,
             description=f"oracle circuit on {num_qubits} data qubits",
@@ -108,8 +108,14 @@ def restore_problem(data: object) -> Problem:
     except (LookupError, TypeError, ValueError):
         raise InputError("The stored oracle circuit is damaged. Save it again.") from None
     problem = CircuitOracle.__new__(CircuitOracle)
-    problem._define(operations, width, num_qubits)  # noqa: SLF001 (same module)
+    verification = verify_operations(operations, width, num_qubits)
+    problem._define(operations, verification)  # noqa: SLF001 (same module)
     return problem
+
+
+def _marking(state: Statevector) -> DiagonalGate:
+    marked = abs(state.data) > 1e-9
+    return DiagonalGate(np.where(marked, -1, 1).tolist())
 
 
 def _to_json(operation: Operation) -> list[Any]:

@@ -11,7 +11,7 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from grover_qiskit.devices.chip import Chip
-from grover_qiskit.ir.layers import Block
+from grover_qiskit.ir.blocks import Block
 from grover_qiskit.ir.operations import Literals, Toggle
 from grover_qiskit.transpiler import gadgets
 from grover_qiskit.transpiler.gadgets import Step, mirror, two_qubit_count

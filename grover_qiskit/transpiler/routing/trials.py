@@ -6,8 +6,8 @@ from collections import Counter
 import numpy as np
 
 from grover_qiskit.devices.chip import Chip
+from grover_qiskit.ir.blocks import Block
 from grover_qiskit.ir.cubes import merged
-from grover_qiskit.ir.layers import Block
 from grover_qiskit.transpiler.lowering import Lowering, block_qubits
 from grover_qiskit.transpiler.routing.placement import OutOfRoom
 from grover_qiskit.transpiler.routing.router import Router

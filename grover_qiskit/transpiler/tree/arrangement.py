@@ -14,8 +14,9 @@ from typing import NamedTuple
 import numpy as np
 
 from grover_qiskit.devices.chip import Chip
+from grover_qiskit.ir.blocks import Block
 from grover_qiskit.ir.cubes import rewritings
-from grover_qiskit.ir.layers import Block, BlockCounts
+from grover_qiskit.ir.layers import BlockCounts
 from grover_qiskit.ir.operations import Literals, Phase
 from grover_qiskit.transpiler import gadgets
 from grover_qiskit.transpiler.gadgets import Step, mirror

@@ -1,0 +1,98 @@
+"""Which blocks and steps are worth their cost. Only sizes and costs are known here, no answer."""
+
+import random
+from collections.abc import Callable
+from itertools import combinations
+from typing import NamedTuple
+
+import numpy as np
+
+from grover_qiskit.theory.nested import BLOCK_NAMES, Nesting, every_state, lone_solution, stepped
+
+# Sequences that are kept at each length, times the amplitudes of each.
+_BEAM_AMPLITUDES = 8000
+_SMALLEST_BLOCK = 2
+
+
+class Prospect(NamedTuple):
+    """A nesting, its ideal success, and its lead over chance once its loss is taken off."""
+
+    signal: float
+    ideal: float
+    nesting: Nesting
+
+
+def partitions(num_qubits: int) -> list[tuple[int, ...]]:
+    """Return the cuts into two blocks. Three did no better on any size that a chip can run."""
+    sizes = range(_SMALLEST_BLOCK, num_qubits // 2 + 1)
+    return [(size, num_qubits - size) for size in sizes] or [(num_qubits,)]
+
+
+def best_steps(
+    blocks: tuple[int, ...], num_solutions: int, step_loss: Callable[[int], float], longest: int
+) -> list[Prospect]:
+    """Return the best steps that a beam search finds at each length from 0 to ``longest``.
+
+    Args:
+        blocks: Their sizes.
+        num_solutions: Several are taken to lie at random, since where they do is the answer.
+        step_loss: Of a diffuser on that many qubits, with the oracle call that follows it.
+        longest: The most steps.
+    """
+    size = 1 << sum(blocks)
+    start, marks, weights = lone_solution(blocks)
+    if num_solutions != 1:
+        start, marks, weights = every_state(
+            blocks, random.Random(0).sample(range(size), num_solutions)
+        )
+    letters = BLOCK_NAMES[: len(blocks)]
+    # Only neighbouring blocks are reflected together, as they can share a subtree.
+    names = [
+        letters[a:b] for a, b in combinations(range(len(blocks) + 1), 2) if b - a < len(blocks)
+    ]
+    names.append("G")
+    costs = np.array([step_loss(len(Nesting(blocks, ()).qubits(name))) for name in names])
+    states, losses = start[None], np.zeros(1)
+    paths = np.zeros((1, 0), dtype=int)
+    found = [Prospect(0.0, num_solutions / size, Nesting(blocks, ()))]
+    for _ in range(longest):
+        paths = np.column_stack(
+            [np.tile(paths, (len(names), 1)), np.arange(len(names)).repeat(len(states))]
+        )
+        states = np.concatenate([stepped(states, marks, weights, name) for name in names])
+        losses = (costs[:, None] + losses).ravel()
+        success = np.sum(states[:, marks] ** 2, axis=1)
+        signal = (success - num_solutions / size) * np.exp(-losses)
+        order = np.argsort(-signal.round(12), kind="stable")
+        steps = tuple(names[index] for index in paths[order[0]])
+        ideal = min(1.0, float(success[order[0]]))
+        found.append(Prospect(float(signal[order[0]]), ideal, Nesting(blocks, steps)))
+        kept = order[: max(20, _BEAM_AMPLITUDES // start.size)]
+        paths, states, losses = paths[kept], states[kept], losses[kept]
+    return found
+
+
+def reflection_gates(width: int) -> int:
+    """Return about how many two-qubit gates a reflection takes on a tree."""
+    return max(2, 6 * width - 12)
+
+
+def reflection_depth(width: int) -> int:
+    """Return about how many layers those gates take."""
+    return min(reflection_gates(width), 2 * width + 1)
+
+
+def tree_loss(
+    per_gate: float, per_layer: float, num_qubits: int, rest: float = 0
+) -> Callable[[int], float]:
+    """Return the loss of a step by its diffuser's width. ``rest`` is what every oracle call adds.
+
+    After a diffuser, the oracle is redone on its qubits, and meets the result of the others.
+    """
+    return lambda width: (
+        rest
+        + sum(
+            per_gate * reflection_gates(each) + per_layer * reflection_depth(each)
+            for each in (width, min(num_qubits, width + 1))
+        )
+    )
