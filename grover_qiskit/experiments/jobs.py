@@ -95,5 +95,5 @@ def jobs(*, refresh: bool = True, service: Any = None) -> list[JobRecord]:
 
 
 def cancel(job_id: str | JobRecord, *, service: Any = None) -> JobRecord:
-    """Cancel a job. Its record stays."""
+    """Cancel a job. Its record stays. One that IBM does not show yet is cancelled once it does."""
     return cancel_job(job_id, service=service)

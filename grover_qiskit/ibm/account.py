@@ -3,14 +3,20 @@
 import sys
 from typing import TYPE_CHECKING
 
-from grover_qiskit.errors import BackendError, InputError, shorten, suggestion
-from grover_qiskit.ibm.client_errors import client_errors
+from grover_qiskit.errors import BackendError, InputError, shorten, suggestion, warn
+from grover_qiskit.ibm.calibration import load_calibration
+from grover_qiskit.ibm.client_errors import UnreachableError, client_errors, safe_line
+from grover_qiskit.internals import rest_client
 
 if TYPE_CHECKING:
     from qiskit_ibm_runtime import IBMBackend, QiskitRuntimeService
 
 
 _FREE_PRICING = ("free", "trial")
+_OUTAGE = "That may be an outage, so try again later"
+_NO_FRACTIONAL_GATES = "Leave out --fractional-gates (fractional_gates= in Python)"
+# How many times the QPU time of the account's cheapest shot is worth a warning.
+_COSTLY = 2
 
 
 def connect(
@@ -39,17 +45,24 @@ def list_devices(
 ) -> list["IBMBackend"]:
     """Return the devices of the named instance, or else those of the free instances."""
     devices: dict[str, IBMBackend] = {}
+    listed: set[str] = set()
     with client_errors("list IBM's devices", service):
         for crn in _usable_instances(service, instance):
             for device in service.backends(
                 name, instance=crn, use_fractional_gates=fractional_gates
             ):
                 devices.setdefault(device.name, device)
+            if name not in devices:
+                # The call above swallows failures, so that an outage looks like a missing device.
+                listed |= {each for each in _listed(service, crn) if name in (None, each)}
+    if missing := safe_line(", ".join(sorted(listed - set(devices)))):
+        message = f"IBM lists {missing} but sent no description. {_OUTAGE}."
+        if not devices:
+            raise UnreachableError(message)
+        warn(message)
     if not devices and name is None:
-        # The client swallows a failed listing, so an outage looks like an empty instance.
         raise BackendError(
-            "IBM Quantum lists no device for this instance. Check the network, or name another "
-            "instance."
+            f"IBM Quantum lists no device for this instance. {_OUTAGE}, or name another instance."
         )
     return list(devices.values())
 
@@ -65,13 +78,20 @@ def find_device(
     if found := list_devices(
         service, instance=instance, name=name, fractional_gates=fractional_gates
     ):
-        return _with_calibration(found[0])
-    known = [device.name for device in list_devices(service, instance=instance)]
+        if fractional_gates and not _has_fractional_gates(found[0]):
+            raise InputError(
+                f"{name} has no fractional gates. {_NO_FRACTIONAL_GATES}, or choose a Heron "
+                "device from `grover backends`."
+            )
+        return load_calibration(found[0])
     with client_errors(f"look for {name}", service):
+        usable = _usable_instances(service, instance)
+        known = [each for crn in usable for each in _listed(service, crn)]
+        # This listing passes over instances that the account may see but not use.
         elsewhere = [
             entry["name"]
             for entry in service.instances()
-            if service.backends(name, instance=entry["crn"])
+            if entry["crn"] not in usable and service.backends(name, instance=entry["crn"])
         ]
     if elsewhere:
         raise InputError(
@@ -79,8 +99,8 @@ def find_device(
             f"To use it, name it: --instance {elsewhere[0]} (instance= in Python)."
         )
     raise InputError(
-        f"This account has no device {shorten(name)}.{suggestion(name, known)} "
-        "`grover backends` lists them."
+        f"IBM lists no device {shorten(name)} for this account.{suggestion(name, known)} "
+        "`grover backends` lists them. If it is usually there, IBM may have an outage."
     )
 
 
@@ -94,6 +114,10 @@ def least_busy_device(
     """Return the working device with the shortest queue."""
     # The client's own least_busy searches paid instances too, and reuses old queue lengths.
     devices = list_devices(service, instance=instance, fractional_gates=fractional_gates)
+    if fractional_gates and not (devices := list(filter(_has_fractional_gates, devices))):
+        raise InputError(
+            f"No device of this instance has fractional gates. {_NO_FRACTIONAL_GATES}."
+        )
     with client_errors("read the devices' queues", service):
         queues = [
             (status.pending_jobs, device)
@@ -106,14 +130,33 @@ def least_busy_device(
         raise BackendError(
             f"No device with {min_qubits} or more qubits is online. `grover backends` lists them."
         )
-    return _with_calibration(min(queues, key=lambda queue: queue[0])[1])
+    chosen = min(queues, key=lambda queue: queue[0])[1]
+    _warn_if_costly(chosen, devices)
+    return load_calibration(chosen)
 
 
-def _with_calibration(device: "IBMBackend") -> "IBMBackend":
-    # Left to the first use of .target, this request would fail deep inside the transpiler.
-    with client_errors(f"read the calibration of {device.name}", device.service):
-        device.properties()
-    return device
+def _warn_if_costly(chosen: "IBMBackend", devices: list["IBMBackend"]) -> None:
+    # The pause between shots is most of what a shot is charged for.
+    pauses = {
+        device.name: pause
+        for device in devices
+        if (pause := getattr(device.configuration(), "default_rep_delay", None))
+    }
+    if chosen.name in pauses:
+        cheapest = min(pauses, key=pauses.__getitem__)
+        if (ratio := pauses[chosen.name] / pauses[cheapest]) >= _COSTLY:
+            warn(
+                f"least_busy chose {chosen.name}, where a shot costs up to {ratio:.0f} times the "
+                f"QPU time that it does on {cheapest}. To spend less, name a device."
+            )
+
+
+def _has_fractional_gates(device: "IBMBackend") -> bool:
+    return bool({"rx", "rzz"} & set(device.configuration().basis_gates))
+
+
+def _listed(service: "QiskitRuntimeService", crn: str) -> list[str]:
+    return [entry["name"] for entry in rest_client(service, crn).list_backends()]
 
 
 def _usable_instances(service: "QiskitRuntimeService", instance: str | None) -> list[str]:
@@ -133,6 +176,12 @@ def _usable_instances(service: "QiskitRuntimeService", instance: str | None) -> 
         for entry in entries
         if entry["pricing_type"] in _FREE_PRICING and account.get("region", "") in entry["crn"]
     ]
+    # The client calls the price unknown when IBM's catalogue does not answer.
+    if not free and any(entry["pricing_type"] == "unknown" for entry in entries):
+        raise UnreachableError(
+            f"IBM did not say which instances are free. {_OUTAGE}, or name one of {names} with "
+            "--instance (instance= in Python)."
+        )
     if not free:
         raise BackendError(
             "This account has no free instance, and a paid one is never picked for you. "

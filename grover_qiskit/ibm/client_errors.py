@@ -28,6 +28,10 @@ class UnreachableError(BackendError):
     """No usable reply came, so the request may or may not have taken effect."""
 
 
+class RateLimitError(BackendError):
+    """IBM turned a request away for now."""
+
+
 @contextmanager
 def client_errors(action: str, service: "QiskitRuntimeService | None" = None) -> Iterator[None]:
     """Raise a :class:`BackendError` that starts ``Cannot {action}`` if the block fails.
@@ -36,12 +40,14 @@ def client_errors(action: str, service: "QiskitRuntimeService | None" = None) ->
     """
     # The client logs and warns with the servers' raw replies before it carries on or raises.
     warnings.filterwarnings("ignore", message="Unable to retrieve IBM Cloud access token")
-    logger = logging.getLogger("qiskit_ibm_runtime.qiskit_runtime_service")
+    names = ("qiskit_runtime_service", "accounts.account")
+    loggers = [logging.getLogger(f"qiskit_ibm_runtime.{name}") for name in names]
 
     def silence(_: logging.LogRecord) -> bool:
         return False
 
-    logger.addFilter(silence)
+    for logger in loggers:
+        logger.addFilter(silence)
     try:
         yield
     except GroverError:
@@ -49,7 +55,8 @@ def client_errors(action: str, service: "QiskitRuntimeService | None" = None) ->
     except Exception as error:
         raise _explain(error, action, service) from None
     finally:
-        logger.removeFilter(silence)
+        for logger in loggers:
+            logger.removeFilter(silence)
 
 
 def safe_line(text: object, service: "QiskitRuntimeService | None" = None) -> str:
@@ -87,10 +94,11 @@ def _explain(error: Exception, action: str, service: "QiskitRuntimeService | Non
     # The client reports an outage during sign-in as a bad token, so the causes decide.
     if status >= HTTPStatus.INTERNAL_SERVER_ERROR or (not status and any(map(_is_network, causes))):
         return UnreachableError(
-            f"Cannot {action}: IBM Quantum does not answer. Check the network and try again."
+            f"Cannot {action}: IBM Quantum does not answer. Check the network, or try again "
+            "later in case of an outage."
         )
     if status == HTTPStatus.TOO_MANY_REQUESTS:
-        return BackendError(
+        return RateLimitError(
             f"Cannot {action}: IBM's rate limit was reached. Wait a minute and try again."
         )
     if status == HTTPStatus.UNAUTHORIZED or (status and isinstance(error, InvalidAccountError)):

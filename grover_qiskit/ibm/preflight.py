@@ -1,81 +1,115 @@
 """What IBM would refuse, found before a job is sent: its client checks none of it."""
 
+import math
 from collections import Counter
-from collections.abc import Sequence
-from typing import TYPE_CHECKING
+from collections.abc import Iterator, Sequence
+from typing import TYPE_CHECKING, NamedTuple
 
 from qiskit import QuantumCircuit
 from qiskit.exceptions import QiskitError
 
-from grover_qiskit.devices.isa import PlacedGate, check_isa, count_placements
+from grover_qiskit.devices.isa import PlacedGate, check_isa, check_runnable, count_placements
+from grover_qiskit.devices.options import DeviceOptions
 from grover_qiskit.devices.timing import qpu_seconds
 from grover_qiskit.errors import BackendError, InputError, TooLargeError, warn
+from grover_qiskit.ibm.calibration import faulty_parts
 from grover_qiskit.ibm.client_errors import client_errors, safe_line
+from grover_qiskit.ibm.program import as_run, settle_options, shots_taken
+from grover_qiskit.ibm.spending import check_quota, execution_cap
+from grover_qiskit.internals import instance_of, rest_client
 
 if TYPE_CHECKING:
     from qiskit_ibm_runtime import IBMBackend
 
 
-# From IBM's guides "Job limits" and "Maximum execution time".
+# From IBM's guide "Job limits".
 MAX_EXECUTIONS = 10_000_000
-MAX_QPU_SECONDS = 3 * 3600
 MAX_GATES = {"two-qubit": 5_000_000, "rz": 30_000_000, "sx": 20_000_000}
 MAX_CONTROL_INSTRUCTIONS = 26_800_000
 _CONTROL_INSTRUCTIONS = {"sx": 2, "x": 2, "cx": 5, "cz": 5, "ecr": 5, "measure": 10, "reset": 17}
+# IBM lists no figure for fractional gates, so they count as the gates that they stand in for.
+_CONTROL_INSTRUCTIONS |= {"rx": 2, "rzz": 5}
+_MAX_RZZ_ANGLE = math.pi / 2 + 1e-10
+_RECOMPILE = "Compile it again with transpile_for(circuit, backend)."
 
 
-def check_job(
-    circuits: Sequence[QuantumCircuit], device: "IBMBackend", *, shots: int, instance: str
-) -> None:
-    """Raise an error unless the device can run the circuits now, within the quota that is left."""
+class Rehearsal(NamedTuple):
+    """A job as it will run: its settled options, the shots taken, its QPU time and its cap."""
+
+    options: DeviceOptions
+    shots: int
+    qpu_seconds: float
+    max_execution_time: int
+
+
+def rehearse(
+    circuits: Sequence[QuantumCircuit],
+    device: "IBMBackend",
+    shots: int,
+    options: DeviceOptions,
+    max_execution_time: int | None,
+) -> Rehearsal:
+    """Measure a job on a device whose calibration is loaded, and refuse it if IBM would."""
+    check_runnable(circuits)
+    options = settle_options(options, circuits)
+    shots = shots_taken(shots, options)
+    # A search repeats its circuits.
+    distinct = {id(circuit): circuit for circuit in circuits}
+    written = {key: check_isa(circuit, device) for key, circuit in distinct.items()}
+    # Adding pulses is slow, so what is too large without them is refused first.
+    _check_sizes([written[id(circuit)] for circuit in circuits], shots)
+    placements, durations = {}, {}
+    for key, circuit in distinct.items():
+        _check_angles(circuit)
+        pulsed = as_run(circuit, device, options)
+        placements[key], durations[key] = count_placements(pulsed), _duration(pulsed, device)
+        _check_faults(placements[key], device)
+    _check_sizes([placements[id(circuit)] for circuit in circuits], shots)
+    seconds = qpu_seconds([durations[id(circuit)] for circuit in circuits], shots, device)
+    return Rehearsal(options, shots, seconds, execution_cap(seconds, max_execution_time))
+
+
+def check_ready(device: "IBMBackend", seconds: float) -> None:
+    """Raise an error unless the device takes jobs now, and the quota has ``seconds`` left."""
     with client_errors(f"read the state of {device.name}", device.service):
-        calibration = device.properties()
         status = device.status()
-        # usage() reports on whichever instance the service used last.
-        device.service.backends(device.name, instance=instance)
-        usage = device.service.usage()
-    if calibration is not None:
-        broken: list[tuple[int, ...]] = [(qubit,) for qubit in calibration.faulty_qubits()]
-        broken += [tuple(gate.qubits) for gate in calibration.faulty_gates() if gate.qubits[1:]]
-        _check_faults(circuits, broken, device.name)
-    _check_sizes([check_isa(circuit, device) for circuit in circuits], shots)
-    seconds = qpu_seconds([_duration(circuit, device) for circuit in circuits], shots, device)
-    if seconds > MAX_QPU_SECONDS:
-        raise TooLargeError(
-            f"The job needs about {seconds:,.0f} QPU seconds, and IBM stops a job after "
-            f"{MAX_QPU_SECONDS:,}. Use fewer shots or iterations."
-        )
+        usage = rest_client(device.service, instance_of(device)).cloud_usage()
     if not status.operational:
         raise BackendError(
             f"{device.name} is offline. Choose another from `grover backends`, or use least_busy."
         )
-    remaining = usage.get("usage_remaining_seconds")
-    if usage.get("usage_limit_reached") or remaining == 0:
-        raise BackendError(
-            "This instance's QPU quota is spent, so the job would not run. Wait until it renews, "
-            "or name another instance with --instance."
-        )
-    if remaining is not None and seconds > remaining:
-        raise BackendError(
-            f"The job needs about {seconds:,.0f} QPU seconds, and {remaining:,.0f} are left of "
-            "the quota. Use fewer shots, or name another instance with --instance."
-        )
+    check_quota(usage, seconds)
     if status.status_msg != "active":
         warn(f"{device.name} is paused ({safe_line(status.status_msg)}), so the job will wait.")
 
 
-def _check_faults(
-    circuits: Sequence[QuantumCircuit], broken: list[tuple[int, ...]], device_name: str
-) -> None:
-    if not broken:
-        return
-    for circuit in circuits:
-        for _, qubits in count_placements(circuit):
-            if qubits in broken or any((qubit,) in broken for qubit in qubits):
-                raise InputError(
-                    f"The circuit uses qubits {list(qubits)}, which {device_name} reports as "
-                    "faulty. Compile it again with transpile_for(circuit, backend)."
-                )
+def _check_angles(circuit: QuantumCircuit) -> None:
+    for angle in _rzz_angles(circuit):
+        if not 0 <= angle <= _MAX_RZZ_ANGLE:
+            raise InputError(
+                f"The circuit has rzz({angle:.4g}), and IBM takes angles from 0 to pi/2 only. "
+                f"{_RECOMPILE}"
+            )
+
+
+def _rzz_angles(circuit: QuantumCircuit) -> Iterator[float]:
+    for instruction in circuit.data:
+        if instruction.is_control_flow():
+            for block in instruction.operation.blocks:
+                yield from _rzz_angles(block)
+        # An angle that is a loop's variable has no value yet.
+        elif instruction.name == "rzz" and not instruction.is_parameterized():
+            yield float(instruction.params[0])
+
+
+def _check_faults(placements: Counter[PlacedGate], device: "IBMBackend") -> None:
+    qubits, gates = faulty_parts(device)
+    for name, place in placements:
+        if name != "delay" and ((name, place) in gates or qubits.intersection(place)):
+            raise InputError(
+                f"The circuit uses {name} on qubits {list(place)}, which {device.name} reports as "
+                f"faulty. {_RECOMPILE}"
+            )
 
 
 def _check_sizes(circuits: Sequence[Counter[PlacedGate]], shots: int) -> None:
@@ -94,7 +128,7 @@ def _check_sizes(circuits: Sequence[Counter[PlacedGate]], shots: int) -> None:
             if gates[kind] > limit:
                 raise TooLargeError(
                     f"A circuit has {gates[kind]:,} {kind} gates, and IBM allows {limit:,}. "
-                    "Use fewer iterations or a smaller problem."
+                    "Use fewer iterations, a smaller problem or no twirling."
                 )
     for qubit, count in instructions.most_common(1):
         if count > MAX_CONTROL_INSTRUCTIONS:

@@ -26,11 +26,15 @@ class JobRecord(StoredRecord):
         id: Names the file, and tags the job at IBM.
         ibm_job_id: ``None`` on a simulator, and until IBM has confirmed the job.
         instance: CRN of the IBM instance that is charged.
-        status: As last seen. ``submitting`` means that IBM's reply has not been seen.
+        status: As last seen. ``submitting`` means unknown: IBM has not confirmed the job.
         shots: As requested for each circuit. Twirling takes more, so divide by the counts' sum.
         context: The submitter's own JSON, which the store does not read.
         counts: For each circuit, once the job is done.
         qpu_seconds: What IBM charged, if it had said so when the counts were fetched.
+        resource_units: The same charge in IBM's resource units.
+        max_execution_time: The QPU seconds after which IBM stops the job.
+        cancel_requested: Whether the job is to be cancelled wherever it turns up.
+        settled: Whether IBM can have no job of this record that has not been seen.
     """
 
     KIND: ClassVar[str] = "job"
@@ -48,6 +52,10 @@ class JobRecord(StoredRecord):
     counts: list[dict[str, int]] | None = None
     error: str | None = None
     qpu_seconds: float | None = None
+    resource_units: float | None = None
+    max_execution_time: int | None = None
+    cancel_requested: bool = False
+    settled: bool = False
 
     @model_validator(mode="after")
     def _check_counts(self) -> Self:
@@ -57,8 +65,10 @@ class JobRecord(StoredRecord):
 
     @property
     def finished(self) -> bool:
-        """Whether the status can no longer change."""
-        return self.status in ("done", "failed", "cancelled")
+        """Whether the job is known to have ended."""
+        # Older records say "failed" and "cancelled" for jobs that were merely not found.
+        is_known = bool(self.ibm_job_id or self.settled or not self.instance)
+        return self.status == "done" or (self.status in ("failed", "cancelled") and is_known)
 
     def summary(self) -> list[tuple[str, str]]:
         rows = [
@@ -69,6 +79,7 @@ class JobRecord(StoredRecord):
             ("created", f"{self.created.astimezone():%Y-%m-%d %H:%M}"),
             ("IBM job", self.ibm_job_id),
             ("error", self.error),
+            ("note", "to be cancelled" if self.cancel_requested and not self.finished else None),
         ]
         return [(label, text) for label, text in rows if text]
 
@@ -92,14 +103,14 @@ def create_record(context: Mapping[str, Any] | None, **fields: Any) -> JobRecord
 
 
 def update_record(record: JobRecord, **changes: Any) -> JobRecord:
-    """Store changes to a record, unless another process has stored its counts meanwhile."""
-    changed = record.model_copy(update=changes)
-    if changed == record:
-        return record
+    """Store changes on top of any that other processes have made. Counts are never undone."""
     with suppress(InputError):
-        if (stored := JobRecord.load(_path(record.id))).status == "done":
-            return stored
-    changed.save(_path(record.id))
+        record = JobRecord.load(_path(record.id))
+    if record.status == "done":
+        changes = {"settled": changes.get("settled", record.settled)}
+    changed = record.model_copy(update=changes)
+    if changed != record:
+        changed.save(_path(record.id))
     return changed
 
 

@@ -3,19 +3,21 @@
 import warnings
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
+from http import HTTPStatus
 from typing import TYPE_CHECKING, Any
 
-from qiskit import ClassicalRegister, QuantumCircuit, QuantumRegister
+from qiskit import QuantumCircuit
 
-from grover_qiskit.devices.isa import check_runnable
 from grover_qiskit.devices.options import DeviceOptions
 from grover_qiskit.errors import BackendError, InputError, shorten, warn
 from grover_qiskit.ibm.account import is_client_object
+from grover_qiskit.ibm.calibration import load_calibration
 from grover_qiskit.ibm.client_errors import UnreachableError, client_errors
-from grover_qiskit.ibm.preflight import check_job
-from grover_qiskit.ibm.store import JobRecord, create_record, update_record
-from grover_qiskit.ibm.tracking import REGISTER, locate_job
-from grover_qiskit.internals import instance_of
+from grover_qiskit.ibm.preflight import check_ready, rehearse
+from grover_qiskit.ibm.program import as_sent, client_options
+from grover_qiskit.ibm.store import JobRecord, create_record, find_record, update_record
+from grover_qiskit.ibm.tracking import locate_job
+from grover_qiskit.internals import instance_of, reply_hooks, rest_client
 
 if TYPE_CHECKING:
     from qiskit_ibm_runtime import Batch, IBMBackend, QiskitRuntimeService
@@ -30,6 +32,7 @@ def submit_circuits(
     options: DeviceOptions | None = None,
     context: Mapping[str, Any] | None = None,
     batch: "Batch | bool | None" = None,
+    max_execution_time: int | None = None,
 ) -> JobRecord:
     """Send compiled circuits to an IBM device as one job, and return its stored record.
 
@@ -43,59 +46,34 @@ def submit_circuits(
         options: Dynamical decoupling and twirling.
         context: JSON values to keep with the job.
         batch: A ``Batch`` to join, which is left open, or ``True`` for one of its own.
+        max_execution_time: QPU seconds after which IBM stops the job. By default, from its size.
 
     Raises:
         InputError: If IBM would refuse the circuits. Nothing is sent or stored.
         BackendError: If the device, the quota or the network does not allow the job.
     """
-    from qiskit_ibm_runtime.executor.calculate_twirling_shots import calculate_twirling_shots
-
-    check_runnable(circuits)
-    options = _settle_options(options or DeviceOptions(), circuits)
-    instance = instance_of(device)
-    rounds, shots_each = (
-        calculate_twirling_shots(shots, "auto", "auto") if options.twirling else (1, shots)
-    )
-    check_job(circuits, device, shots=rounds * shots_each, instance=instance)
-    pubs = [_with_one_register(circuit) for circuit in circuits]
+    load_calibration(device)
+    rehearsal = rehearse(circuits, device, shots, options or DeviceOptions(), max_execution_time)
+    check_ready(device, rehearsal.qpu_seconds)
+    pubs = [as_sent(circuit) for circuit in circuits]
     with _open_sampler(device, batch) as sampler:
         record = create_record(
             context,
             backend=device.name,
-            instance=instance,
+            instance=instance_of(device),
             status="submitting",
             shots=shots,
-            options=options,
+            options=rehearsal.options,
+            max_execution_time=rehearsal.max_execution_time,
         )
+        sampler.options = client_options(rehearsal.options)
+        sampler.options.max_execution_time = rehearsal.max_execution_time
         sampler.options.environment.job_tags = ["grover-qiskit", record.id]
-        sampler.options.dynamical_decoupling.enable = options.dynamical_decoupling
-        sampler.options.twirling.enable_gates = options.twirling
-        sampler.options.twirling.enable_measure = options.twirling
         try:
             return _send(record, sampler, pubs, device.service)
         except KeyboardInterrupt as interrupt:
             interrupt.add_note(f"IBM may have the job. `grover fetch {record.id}` looks for it.")
             raise
-
-
-def _settle_options(options: DeviceOptions, circuits: Sequence[QuantumCircuit]) -> DeviceOptions:
-    is_dynamic = any(circuit.has_control_flow_op() for circuit in circuits)
-    if is_dynamic and (options.dynamical_decoupling or options.twirling):
-        raise InputError(
-            "Dynamical decoupling and twirling do not work with control flow. Turn them off."
-        )
-    if options.dynamical_decoupling is None:
-        return options.model_copy(update={"dynamical_decoupling": not is_dynamic})
-    return options
-
-
-def _with_one_register(circuit: QuantumCircuit) -> QuantumCircuit:
-    """Gather the classical bits: results come by register, and some names break the client."""
-    gathered = QuantumCircuit(
-        QuantumRegister(circuit.num_qubits, "q"), ClassicalRegister(circuit.num_clbits, REGISTER)
-    )
-    gathered.compose(circuit, inplace=True, copy=False)
-    return gathered
 
 
 @contextmanager
@@ -132,6 +110,9 @@ def _check_batch(sampler: "Sampler", device: "IBMBackend") -> None:
             f"The batch is on {chosen.name} and the circuits are for {device.name}, or their "
             "instances differ. Pass the batch as the backend."
         )
+    if chosen is not device:
+        # The client schedules the decoupling on the batch's own copy of the device.
+        load_calibration(chosen)
 
 
 def _is_found_by_name(device: "IBMBackend") -> bool:
@@ -153,37 +134,60 @@ def _send(
 ) -> JobRecord:
     # The check before submitting has already said this.
     warnings.filterwarnings("ignore", message="The backend .* currently has a status of")
-    try:
-        with client_errors(f"submit job {record.id}", service):
-            job = sampler.run(pubs, shots=record.shots)
-    except BackendError as failure:
-        return _recover(record, failure, service)
-    record = update_record(record, ibm_job_id=job.job_id(), status="queued")
-    try:
-        job = locate_job(record, service) or job
-    except BackendError:
-        warn(
-            f"Job {record.id} was submitted, but IBM did not say whether retries made copies. "
-            f"`grover fetch {record.id}` cancels any."
-        )
-    return update_record(record, ibm_job_id=job.job_id())
+    with _watch_replies(record, service) as replies:
+        try:
+            with client_errors(f"submit job {record.id}", service):
+                job = sampler.run(pubs, shots=record.shots)
+        except BackendError as failure:
+            # Even a refusal proves nothing if it answers a retry: an earlier try may have got in.
+            if not isinstance(failure, UnreachableError) and all(map(_is_refusal, replies)):
+                update_record(record, status="failed", error=str(failure), settled=True)
+                raise
+            return _confirm(record, service)
+    is_only_try = len(replies) == 1 and not _was_retried(replies[0])
+    record = update_record(record, ibm_job_id=job.job_id(), status="queued", settled=is_only_try)
+    return record if is_only_try and not record.cancel_requested else _confirm(record, service)
 
 
-def _recover(
-    record: JobRecord, failure: BackendError, service: "QiskitRuntimeService"
-) -> JobRecord:
-    """Adopt the job if IBM has it after all. Even a refusal may follow a try that got through."""
-    is_certain = not isinstance(failure, UnreachableError)
+@contextmanager
+def _watch_replies(record: JobRecord, service: "QiskitRuntimeService") -> Iterator[list[Any]]:
+    """Collect IBM's replies to this submission, since the client retries without saying so."""
+    replies: list[Any] = []
+
+    def note(reply: Any, **_: Any) -> None:
+        body = reply.request.body or ""
+        if (record.id if isinstance(body, str) else record.id.encode()) in body:
+            replies.append(reply)
+
+    hooks = reply_hooks(rest_client(service, record.instance))
+    hooks.append(note)
     try:
-        job = locate_job(record, service)
-    except BackendError:
-        job, is_certain = None, False
-    if job is not None:
-        return update_record(record, ibm_job_id=job.job_id(), status="queued")
-    update_record(record, status="failed" if is_certain else "submitting", error=str(failure))
-    if isinstance(failure, UnreachableError):
+        yield replies
+    finally:
+        hooks.remove(note)
+
+
+def _was_retried(reply: Any) -> bool:
+    return bool(reply.raw.retries.history)
+
+
+def _is_refusal(reply: Any) -> bool:
+    return reply.status_code >= HTTPStatus.BAD_REQUEST and not _was_retried(reply)
+
+
+def _confirm(record: JobRecord, service: "QiskitRuntimeService") -> JobRecord:
+    """Look for what a doubtful submission left at IBM. If nothing shows, its fate stays unknown."""
+    with suppress(BackendError):
+        locate_job(record, service)
+    record = find_record(record)
+    if not record.ibm_job_id:
         raise UnreachableError(
-            f"IBM did not confirm job {record.id}, but may have it. Check the network, and run "
-            f"`grover fetch {record.id}` before you submit again."
+            f"IBM did not confirm job {record.id}, but may have it, so a second one could be "
+            f"charged too. `grover fetch {record.id}` looks for it."
         ) from None
-    raise failure from None
+    if not record.settled:
+        warn(
+            f"IBM has job {record.id}, but the sending was disturbed and may have left copies. "
+            f"`grover jobs` and `grover fetch {record.id}` cancel any that turn up."
+        )
+    return record

@@ -1,16 +1,17 @@
 """Stored jobs from any later process: list them, wait for their counts, cancel them."""
 
+import math
 import numbers
 import time
 from collections.abc import Callable
-from datetime import UTC, datetime, timedelta
+from contextlib import suppress
 from typing import TYPE_CHECKING
 
 from grover_qiskit.errors import BackendError, InputError, shorten, warn
 from grover_qiskit.ibm.account import connect
-from grover_qiskit.ibm.client_errors import UnreachableError, client_errors
+from grover_qiskit.ibm.client_errors import RateLimitError, UnreachableError
 from grover_qiskit.ibm.store import JobRecord, find_record, stored_records, update_record
-from grover_qiskit.ibm.tracking import locate_job, sync_record
+from grover_qiskit.ibm.tracking import SEARCH_LAG_HOURS, may_have_strays, sync_record
 
 if TYPE_CHECKING:
     from qiskit_ibm_runtime import QiskitRuntimeService
@@ -18,8 +19,10 @@ if TYPE_CHECKING:
 
 _FIRST_POLL_SECONDS = 0.1
 _LONGEST_POLL_SECONDS = 10.0
-# Well past the 15 minutes that the client allows an upload.
-_LONGEST_SUBMISSION = timedelta(hours=2)
+# IBM counts requests by the minute.
+_LONGEST_BACKOFF_SECONDS = 60.0
+# Each of these has had the client's own retries already.
+_MAX_UNANSWERED = 3
 
 
 def fetch_job(
@@ -47,10 +50,12 @@ def fetch_job(
     if timeout is not None and not (isinstance(timeout, numbers.Real) and timeout >= 0):
         raise InputError(f"timeout must be 0 or more seconds, got {shorten(timeout)}.")
     record = find_record(job_id)
+    later = f"`grover fetch {record.id}`"
+    if record.finished and record.status != "done":
+        record = _look_for_strays(record, service)
     if not record.finished:
-        later = f"`grover fetch {record.id}`"
         try:
-            record = _follow(record, connect(service), timeout if wait else 0, on_status)
+            record = _follow(record, service, timeout if wait else 0, on_status)
         except UnreachableError:
             raise UnreachableError(
                 f"IBM Quantum does not answer. Job {record.id} is not affected: check the network "
@@ -59,16 +64,18 @@ def fetch_job(
         except KeyboardInterrupt as interrupt:
             interrupt.add_note(f"Job {record.id} goes on at IBM. Get it with {later}.")
             raise
-        if wait and not record.finished:
+    if wait and not record.finished:
+        if not record.ibm_job_id:
             raise BackendError(
-                f"Job {record.id} is still {record.status} after {timeout} s. "
-                f"Get it later with {later}, or stop it with `grover cancel {record.id}`."
+                f"{_unknown(record)} Run {later} later, or `grover cancel {record.id}` to have it "
+                "cancelled if it turns up."
             )
-    if record.status == "cancelled":
-        raise BackendError(f"Job {record.id} was cancelled and has no counts. Submit it again.")
-    if record.status == "failed":
-        reason = (record.error or "no reason given").rstrip(".")
-        raise BackendError(f"Job {record.id} failed ({reason}). Submit it again.")
+        raise BackendError(
+            f"Job {record.id} is still {record.status} after {timeout} s. "
+            f"Get it later with {later}, or stop it with `grover cancel {record.id}`."
+        )
+    if record.status in ("failed", "cancelled"):
+        raise BackendError(_without_counts(record))
     return record
 
 
@@ -77,27 +84,26 @@ def cancel_job(
 ) -> JobRecord:
     """Cancel a job and return its record, which stays. Cancelling twice is harmless.
 
+    A job that IBM does not show, or cannot be asked about, is cancelled when it is next found.
+
     Raises:
         BackendError: If the job has already ended some other way, or IBM cannot be asked.
     """
-    from qiskit_ibm_runtime.exceptions import RuntimeInvalidStateError
-
     record = find_record(job_id)
     if not record.finished:
-        service = connect(service)
-        job = locate_job(record, service)
-        if job is None:
-            if record.ibm_job_id:
-                raise _not_found(record)
-            return update_record(record, status="cancelled")
-        with client_errors(f"cancel job {record.id}", service):
-            try:
-                job.cancel()
-            except RuntimeInvalidStateError:
-                if not job.in_final_state():
-                    raise
-        record = sync_record(record, job, service)
-    if record.status != "cancelled":
+        # The wish is stored first, so that it outlives a failure to reach IBM.
+        record = update_record(record, cancel_requested=True)
+        try:
+            record = sync_record(record, connect(service))
+        except BackendError as error:
+            error.add_note("The job is marked, and `grover jobs` cancels it when it next finds it.")
+            raise
+    elif may_have_strays(record):
+        record = _look_for_strays(update_record(record, cancel_requested=True), service)
+    if not record.finished:
+        state = "IBM has yet to stop the job." if record.ibm_job_id else _unknown(record)
+        warn(f"{state} Run `grover jobs` later, which cancels it if it is there.")
+    elif record.status != "cancelled":
         raise BackendError(
             f"Job {record.id} has already ended ({record.status}), so there is nothing to cancel. "
             f"`grover fetch {record.id}` shows the outcome."
@@ -110,60 +116,83 @@ def list_jobs(
 ) -> list[JobRecord]:
     """Return the stored jobs, newest first.
 
-    With ``refresh``, IBM is asked about those that have not ended. If that fails, a warning says
-    so and they are listed as stored.
+    With ``refresh``, IBM is asked about those that have not ended or may have copies. If that
+    fails, they are listed as stored, with a warning if some have not ended.
     """
     records = stored_records()
-    pending = [index for index, record in enumerate(records) if not record.finished]
+    pending = [i for i, each in enumerate(records) if not each.finished or may_have_strays(each)]
     if not refresh or not pending:
         return records
     try:
         service = connect(service)
-        for index in pending:
+        # Open jobs go first, so that a rate limit falls on the others.
+        for index in sorted(pending, key=lambda index: records[index].finished):
             try:
-                records[index] = _follow(records[index], service, 0, None)
-            except UnreachableError:
+                records[index] = sync_record(records[index], service)
+            except (UnreachableError, RateLimitError):
                 raise
             except BackendError as error:
-                warn(str(error))
+                if not records[index].finished:
+                    warn(str(error))
     except BackendError as error:
-        warn(f"{error} The jobs are listed as they were last seen.")
+        if not all(record.finished for record in records):
+            warn(f"{error} The jobs are listed as they were last seen.")
     return records
 
 
 def _follow(
     record: JobRecord,
-    service: "QiskitRuntimeService",
+    service: "QiskitRuntimeService | None",
     timeout: float | None,
     on_status: Callable[[str], object] | None,
 ) -> JobRecord:
     """Poll until the job ends or the time is up, storing each change."""
-    job = locate_job(record, service)
-    if job is None:
-        if not record.ibm_job_id and datetime.now(UTC) - record.created > _LONGEST_SUBMISSION:
-            return update_record(record, status="failed", error="it never reached IBM")
-        raise _not_found(record)
-    deadline = time.monotonic() + (float("inf") if timeout is None else timeout)
-    pause, reported = _FIRST_POLL_SECONDS, None
+    deadline = time.monotonic() + (math.inf if timeout is None else timeout)
+    pause, reported, unanswered = _FIRST_POLL_SECONDS, None, 0
     while True:
-        record = sync_record(record, job, service)
-        if on_status is not None and record.status != reported:
-            reported = record.status
-            on_status(f"Job {record.id} is {reported}.")
-        remaining = deadline - time.monotonic()
-        if record.finished or remaining <= 0:
+        try:
+            service = connect(service)
+            record, unanswered = sync_record(record, service), 0
+        except (RateLimitError, UnreachableError) as error:
+            unanswered += isinstance(error, UnreachableError)
+            if unanswered == _MAX_UNANSWERED or time.monotonic() >= deadline:
+                raise
+            news = "IBM is busy or does not answer. The wait goes on."
+            pause, is_over = min(2 * pause, _LONGEST_BACKOFF_SECONDS), False
+        else:
+            news = f"Job {record.id} is {record.status}."
+            pause = min(1.25 * pause, _LONGEST_POLL_SECONDS)
+            # A job that may never have arrived is waited for only if the wait has an end.
+            is_over = record.finished or (not record.ibm_job_id and timeout is None)
+        if on_status is not None and news != reported:
+            on_status(news)
+        reported, remaining = news, deadline - time.monotonic()
+        if is_over or remaining <= 0:
             return record
         time.sleep(min(pause, remaining))
-        pause = min(1.25 * pause, _LONGEST_POLL_SECONDS)
 
 
-def _not_found(record: JobRecord) -> BackendError:
-    if record.ibm_job_id:
-        return BackendError(
-            f"IBM has no job {record.ibm_job_id} (stored as {record.id}) in this account. "
-            "Use the account that submitted it."
-        )
-    return BackendError(
-        f"Job {record.id} has not reached IBM. Unless it is still being sent, run "
-        f"`grover cancel {record.id}` and submit it again."
+def _look_for_strays(record: JobRecord, service: "QiskitRuntimeService | None") -> JobRecord:
+    """Search for copies of a job that has ended. Its own outcome is known even offline."""
+    with suppress(BackendError):
+        if may_have_strays(record):
+            return sync_record(record, connect(service))
+    return record
+
+
+def _unknown(record: JobRecord) -> str:
+    return (
+        f"IBM does not show job {record.id}, but its list can lag, so the job may still run. It "
+        f"counts as lost if it does not show within {SEARCH_LAG_HOURS} hours of being sent."
     )
+
+
+def _without_counts(record: JobRecord) -> str:
+    remedy = "Submit it again."
+    if may_have_strays(record):
+        remedy = "IBM may hold a copy that it does not list yet, which `grover jobs` looks for."
+    reason = (record.error or "no reason given").rstrip(".")
+    if record.status == "failed":
+        return f"Job {record.id} failed ({reason}). {remedy}"
+    why = f" ({reason})" if record.error else ""
+    return f"Job {record.id} was cancelled{why} and has no counts. {remedy}"

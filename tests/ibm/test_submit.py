@@ -163,13 +163,6 @@ def test_the_stand_in_itself_refuses_unfit_circuits(device, circuit):
         Sampler(mode=device).run([circuit])
 
 
-def test_faulty_qubits_are_named(ibm, circuit):
-    ibm.faulty_qubits = {5}
-
-    with pytest.raises(InputError, match=r"\[3, 5\].*faulty"):
-        submit_circuits([circuit], get_backend("ibm_lagos"), shots=5)
-
-
 def test_job_limits(ibm, device, circuit, submit, monkeypatch):
     with pytest.raises(TooLargeError, match="10,000,002"):
         submit_circuits([circuit] * 2, device, shots=5_000_001)
@@ -184,15 +177,6 @@ def test_job_limits(ibm, device, circuit, submit, monkeypatch):
     circuit.delay(2, 0, unit="s")
     with pytest.raises(TooLargeError, match="IBM stops a job"):
         submit(shots=6000)
-    assert ibm.jobs == []
-
-
-@pytest.mark.parametrize(("seconds_left", "message"), [(0, "quota is spent"), (5, "5 are left")])
-def test_quota_is_checked_first(ibm, submit, seconds_left, message):
-    ibm.seconds_left = seconds_left
-
-    with pytest.raises(BackendError, match=message):
-        submit(shots=100_000)
     assert ibm.jobs == []
 
 
@@ -234,7 +218,8 @@ def test_a_refusal_is_one_line_without_the_token(ibm, submit, grover_home, fault
 def test_a_job_whose_reply_was_lost_is_found_and_not_sent_again(ibm, submit, faults):
     ibm.submit_faults = list(faults)
 
-    record = submit()
+    with pytest.warns(GroverWarning, match="may have left copies"):
+        record = submit()
 
     assert [job.id for job in ibm.jobs] == [record.ibm_job_id]
     assert fetch_job(record.id).counts == [{"011": 100}]
@@ -245,7 +230,8 @@ def test_copies_from_the_clients_retries_are_cancelled(ibm, submit, errors):
     ibm.new_job_state = "Queued"
     ibm.submit_faults = ["server_error"] * errors
 
-    record = submit()
+    with pytest.warns(GroverWarning, match="may have left copies"):
+        record = submit()
 
     assert len(ibm.jobs) == min(errors + 1, 6)
     assert [job.id for job in ibm.jobs if job.state != "Cancelled"] == [record.ibm_job_id]

@@ -1,10 +1,18 @@
-import json
+import contextlib
 
 import pytest
 
 from grover_qiskit.errors import BackendError, GroverWarning, InputError
 from grover_qiskit.ibm.waiting import cancel_job, fetch_job, list_jobs
+from tests.support.ibm_records import as_first_release, pass_hours
 from tests.support.ibm_server import TOKEN
+
+
+class FakeTime:
+    """A clock that only sleeping moves."""
+
+    def __init__(self, pauses):
+        self.sleep, self.monotonic = pauses.append, lambda: sum(pauses)
 
 
 @pytest.fixture
@@ -72,8 +80,8 @@ def test_network_loss_while_waiting_keeps_the_record(ibm, queued):
     ("state", "code", "status", "message"),
     [
         ("Failed", 1517, "failed", r"failed .Error code 1517; Too hot for \[hidden\]"),
-        ("Cancelled", 1305, "failed", "failed .*Too hot"),
-        ("Cancelled", None, "cancelled", "was cancelled"),
+        ("Cancelled", 1305, "failed", "failed .*Too hot.*--max-execution-time"),
+        ("Cancelled", None, "cancelled", "was cancelled .Too hot"),
     ],
 )
 def test_a_job_that_ended_badly_says_why_even_offline(ibm, queued, state, code, status, message):
@@ -99,24 +107,130 @@ def test_a_job_that_ibm_no_longer_has(ibm, queued):
     for action in (fetch_job, cancel_job):
         with pytest.raises(BackendError, match="account that submitted it"):
             action(queued.id)
-    assert list_jobs() == [queued]
+    assert list_jobs()[0].status == "queued"
 
 
-def test_a_job_that_never_arrived_can_be_dismissed(ibm, never_arrived):
-    with pytest.raises(BackendError, match="has not reached IBM"):
+@pytest.mark.parametrize(("cancels", "status"), [(False, "failed"), (True, "cancelled")])
+def test_a_job_that_never_arrived_ends_only_after_the_lag(never_arrived, cancels, status):
+    with pytest.raises(BackendError, match="may still run"):
         fetch_job(never_arrived.id)
-
-    assert cancel_job(never_arrived.id).status == "cancelled"
-    assert ibm.jobs == []
-
-
-def test_a_job_that_never_arrived_fails_in_the_end(never_arrived, grover_home):
-    path = next(grover_home.rglob("*.json"))
-    path.write_text(json.dumps(never_arrived.to_dict() | {"created": "2020-01-01T00:00:00Z"}))
+    if cancels:
+        with pytest.warns(GroverWarning, match="does not show"):
+            assert cancel_job(never_arrived.id).status == "submitting"
+    pass_hours(3)
 
     (record,) = list_jobs(refresh=True)
 
-    assert (record.status, record.error) == ("failed", "it never reached IBM")
+    assert (record.status, record.error, record.finished) == (status, "it never reached IBM", True)
+
+
+@pytest.mark.parametrize("faults", [["drop_reply"], ["server_error", "rate_limit"]])
+@pytest.mark.parametrize("look", [fetch_job, cancel_job, lambda _: list_jobs(refresh=True)])
+def test_a_job_that_the_search_hides_stays_unknown_and_is_found(ibm, submit, faults, look):
+    ibm.search_lags, ibm.submit_faults = True, list(faults)
+    with pytest.raises(BackendError, match="may have it") as caught:
+        submit()
+    (record,) = list_jobs(refresh=True)
+    assert (record.status, record.error) == ("submitting", None)
+    assert "again" not in str(caught.value)
+    ibm.catch_up()
+
+    with contextlib.suppress(BackendError):
+        look(record.id)
+
+    assert list_jobs()[0].counts == [{"011": 100}]
+
+
+def test_a_cancellation_waits_for_a_hidden_job(ibm, submit):
+    ibm.search_lags, ibm.new_job_state, ibm.submit_faults = True, "Queued", ["drop_reply"]
+    with pytest.raises(BackendError):
+        submit()
+    with pytest.warns(GroverWarning, match="grover jobs"):
+        assert not cancel_job(list_jobs()[0]).finished
+    ibm.catch_up()
+
+    assert [record.status for record in list_jobs(refresh=True)] == ["cancelled"]
+    assert ibm.jobs[0].state == "Cancelled"
+
+
+@pytest.mark.parametrize(
+    ("stored", "status", "state"),
+    [("cancelled", "cancelled", "Cancelled"), ("failed", "queued", "Queued")],
+)
+def test_an_older_record_of_a_job_that_was_given_up_is_put_right(
+    ibm, queued, stored, status, state
+):
+    as_first_release(queued.id, status=stored, ibm_job_id=None)
+    pass_hours(100)
+
+    with contextlib.suppress(BackendError):
+        fetch_job(queued.id, wait=False)
+
+    assert [(each.status, each.ibm_job_id) for each in list_jobs()] == [(status, ibm.jobs[0].id)]
+    assert ibm.jobs[0].state == state
+
+
+def test_a_hidden_copy_is_cancelled_even_after_the_counts_are_in(ibm, submit):
+    ibm.search_lags, ibm.new_job_state, ibm.submit_faults = True, "Queued", ["server_error"]
+    with pytest.warns(GroverWarning, match="may have left copies"):
+        record = submit()
+    ibm.jobs[1].state = "Completed"
+    assert fetch_job(record.id).status == "done"
+    ibm.catch_up()
+    pass_hours(3)
+
+    assert list_jobs(refresh=True)[0].counts == [{"011": 100}]
+
+    assert [job.state for job in ibm.jobs] == ["Cancelled", "Completed"]
+    ibm.requests.clear()
+    list_jobs(refresh=True)
+    assert ibm.requests == []
+
+
+def test_a_search_that_miscounts_is_asked_once(ibm, submit):
+    ibm.phantom_jobs, ibm.submit_faults = 5, ["drop_reply"]
+
+    with pytest.warns(GroverWarning):
+        assert submit().ibm_job_id == ibm.jobs[0].id
+    assert ibm.requests.count(("GET", "/jobs")) == 1
+
+
+def test_a_wait_backs_off_through_rate_limits(ibm, device, queued, monkeypatch):
+    pauses = []
+    monkeypatch.setattr("grover_qiskit.ibm.waiting.time", FakeTime(pauses))
+    ibm.finish()
+    ibm.request_faults = [429] * 12
+
+    assert fetch_job(queued.id, service=device.service).counts == [{"011": 100}]
+    assert pauses == sorted(pauses)
+    assert (len(pauses), pauses[1] / pauses[0], pauses[-1]) == (12, 2, 60)
+
+
+def test_a_rate_limit_does_not_outlast_the_timeout(ibm, device, queued, monkeypatch):
+    pauses = []
+    monkeypatch.setattr("grover_qiskit.ibm.waiting.time", FakeTime(pauses))
+    ibm.outages = {"^/jobs": 429}
+
+    with pytest.raises(BackendError, match="rate limit"):
+        fetch_job(queued.id, timeout=100, service=device.service)
+    assert sum(pauses) == pytest.approx(100)
+
+
+def test_empty_results_are_one_line_and_can_be_fetched_later(ibm, submit):
+    record, ibm.empty_results = submit(), True
+
+    with pytest.raises(BackendError, match="done but sent no counts"):
+        fetch_job(record.id)
+    ibm.empty_results = False
+    assert fetch_job(record.id).counts == [{"011": 100}]
+
+
+def test_a_charge_in_resource_units_is_kept(ibm, submit):
+    ibm.charge = {"status": "complete", "value": 0.05, "unit": "resource_units"}
+
+    record = fetch_job(submit().id)
+
+    assert (record.qpu_seconds, record.resource_units) == (None, 0.05)
 
 
 def test_cancelling_twice_is_harmless(ibm, queued):

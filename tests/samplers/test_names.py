@@ -9,7 +9,7 @@ from qiskit_aer import AerSimulator
 from qiskit_ibm_runtime import QiskitRuntimeService
 
 from grover_qiskit.devices.timing import qpu_seconds
-from grover_qiskit.errors import BackendError, InputError, TooLargeError
+from grover_qiskit.errors import BackendError, GroverWarning, InputError, TooLargeError
 from grover_qiskit.samplers.choice import choose_sampler
 from grover_qiskit.samplers.device import DeviceSampler
 from grover_qiskit.samplers.ideal import IdealSampler
@@ -146,3 +146,27 @@ def test_an_outage_is_not_blamed_on_the_token(ibm):
 
     with pytest.raises(BackendError, match="Check the network"):
         get_backend("ibm_lagos")
+
+
+@pytest.mark.parametrize("name", ["ibm_lagos", "least_busy"])
+@pytest.mark.parametrize("path", ["^/backends$", "/configuration$", "^/catalog"])
+def test_an_outage_is_not_blamed_on_the_account(ibm, path, name):
+    ibm.outages = {path: 503}
+
+    with pytest.raises(BackendError, match="outage"):
+        get_backend(name)
+
+
+def test_a_device_that_cannot_be_read_is_missed_aloud(ibm):
+    ibm.outages = {"kingston/configuration": 503}
+
+    with pytest.warns(GroverWarning, match="ibm_kingston.*outage"):
+        assert [info.name for info in list_backends()] == ["ibm_fez", "ibm_lagos"]
+
+
+def test_least_busy_says_when_its_choice_costs_more(ibm):
+    ibm.instances[FREE_CRN][2].append("ibm_miami")
+    ibm.queues["ibm_miami"] = 0
+
+    with pytest.warns(GroverWarning, match="ibm_miami.* 16 times"):
+        assert get_backend("least_busy").name == "ibm_miami"

@@ -10,8 +10,10 @@ from ibm_quantum_schemas.executor.version_2_0 import ParamsModel
 from qiskit.converters import circuit_to_dag, dag_to_circuit
 from qiskit_aer import AerSimulator
 from qiskit_ibm_runtime import fake_provider
+from qiskit_ibm_runtime.models import QasmBackendConfiguration
 from qiskit_ibm_runtime.quantum_program.converters.converters_2_0 import quantum_program_from_2_0
 from qiskit_ibm_runtime.utils import validate_isa_circuits
+from qiskit_ibm_runtime.utils.backend_converter import convert_to_target
 
 __all__ = ["SNAPSHOTS", "decode_program", "run_program", "snapshot", "snapshot_file"]
 
@@ -20,6 +22,7 @@ SNAPSHOTS = {
     "ibm_fez": fake_provider.FakeFez,
     "ibm_boston": fake_provider.FakeBoston,
     "ibm_lagos": fake_provider.FakeLagosV2,
+    "ibm_miami": fake_provider.FakeMiami,
 }
 
 
@@ -32,13 +35,36 @@ def snapshot_file(device, kind):
     """Return the ``configuration`` or the ``properties`` that IBM would send for a device."""
     source = SNAPSHOTS[device]
     name = source.conf_filename if kind == "configuration" else source.props_filename
-    return json.loads(Path(source.dirname, name).read_text()) | {"backend_name": device}
+    reply = json.loads(Path(source.dirname, name).read_text()) | {"backend_name": device}
+    if kind == "configuration":
+        # A device offers its fractional gates, which a snapshot keeps only in its calibration.
+        for gate, places in _fractional_gates(device).items():
+            reply["basis_gates"].append(gate)
+            reply["supported_instructions"].append(gate)
+            entry = {"name": gate, "parameters": ["theta"], "qasm_def": None}
+            reply["gates"].append(entry | {"coupling_map": places})
+    return reply
+
+
+@functools.cache
+def _fractional_gates(device):
+    places = {}
+    for gate in snapshot_file(device, "properties")["gates"]:
+        if gate["gate"] in ("rx", "rzz"):
+            places.setdefault(gate["gate"], []).append(gate["qubits"])
+    return places
+
+
+@functools.cache
+def _target(device):
+    configuration = QasmBackendConfiguration.from_dict(snapshot_file(device, "configuration"))
+    return convert_to_target(configuration)
 
 
 def decode_program(params, device):
-    """Return the submitted program, or raise the client's error if the device lacks a gate."""
+    """Return the submitted program, or raise the client's error for an illegal gate or angle."""
     program, _ = quantum_program_from_2_0(ParamsModel.model_validate(params))
-    validate_isa_circuits([item.circuit for item in program.items], snapshot(device).target)
+    validate_isa_circuits([item.circuit for item in program.items], _target(device))
     return program
 
 

@@ -2,6 +2,7 @@
 
 import base64
 import json
+import re
 import threading
 import time
 from dataclasses import dataclass, field
@@ -33,6 +34,8 @@ class ReceivedJob:
     params: dict = field(repr=False)
     program: object = field(repr=False)
     state: str
+    cap: int | None = None
+    is_listed: bool = True
     reason: str | None = None
     reason_code: int | None = None
 
@@ -61,14 +64,25 @@ class StandIn:
         queues: Jobs waiting on each device.
         offline_devices, paused_devices: Names of devices that are down, or in maintenance.
         faulty_qubits: Qubits that every device reports as out of order.
+        faulty_gates: Likewise gates, each as its name and a tuple of qubits.
+        untimed_gates: Gates, in the same form, whose calibration states no length.
+        usage: If set, the reply about any instance's usage.
+        charge: What every job is said to have cost.
+        search_lags: Keep new jobs out of searches, until ``catch_up()``.
+        phantom_jobs: How many more jobs a search claims to have found than it has.
+        empty_results: Send nothing for the results of a completed job.
+        outages: The status that answers every request whose path matches, by regular expression.
+        request_faults: What happens to the next requests other than submissions, one entry each:
+            a status, ``"drop_request"``, ``"drop_reply"``, or ``None`` for nothing.
+        requests: The method and path of every request so far.
         new_job_state: The state that jobs start in. ``"Queued"`` holds them until ``finish()``.
         seconds_left: What remains of the free instance's quota.
         token: The only API key that is accepted.
         network_down: Close every connection without a reply.
         submit_faults: What happens to the next submissions, one entry each. ``"rate_limit"``,
-            ``"refuse"`` and ``"drop_request"`` keep no job. ``"server_error"``, ``"drop_reply"``
-            and ``"go_down"`` (which also sets ``network_down``) keep it. A function is called
-            with the job once it is kept, and no reply follows.
+            ``"refuse"``, ``"unavailable"`` and ``"drop_request"`` keep no job. ``"server_error"``,
+            ``"drop_reply"`` and ``"go_down"`` (which also sets ``network_down``) keep it. A
+            function is called with the job once it is kept, and no reply follows.
     """
 
     def __init__(self):
@@ -82,6 +96,16 @@ class StandIn:
         self.offline_devices = set()
         self.paused_devices = set()
         self.faulty_qubits = set()
+        self.faulty_gates = set()
+        self.untimed_gates = set()
+        self.usage = None
+        self.charge = {"status": "complete", "qpu_charge_time_seconds": 3}
+        self.search_lags = False
+        self.phantom_jobs = 0
+        self.empty_results = False
+        self.outages = {}
+        self.request_faults = []
+        self.requests = []
         self.new_job_state = "Completed"
         self.seconds_left = 600
         self.token = TOKEN
@@ -119,11 +143,28 @@ class StandIn:
             if job.state in ("Queued", "Running"):
                 job.reason, job.reason_code, job.state = reason, reason_code, state
 
+    def catch_up(self):
+        """Let searches find every job."""
+        self.search_lags = False
+        for job in self.jobs:
+            job.is_listed = True
+
     def answer(self, method, url, crn, body):
         """Return the status and the JSON of the reply to a request, or ``None`` for no reply."""
-        if self.network_down:
+        path = url.path.removeprefix("/experimental")
+        self.requests.append((method, path))
+        fault = next((s for pattern, s in self.outages.items() if re.search(pattern, path)), None)
+        if not fault and self.request_faults and (method, path) != ("POST", "/jobs"):
+            fault = self.request_faults.pop(0)
+        if self.network_down or fault == "drop_request":
             return _NO_REPLY
-        match method, *url.path.removeprefix("/experimental").strip("/").split("/"):
+        if isinstance(fault, int):
+            return fault, {"errors": [{"message": "Try again later"}]}
+        reply = self._route(method, path, url, crn, body)
+        return _NO_REPLY if fault == "drop_reply" else reply
+
+    def _route(self, method, path, url, crn, body):
+        match method, *path.strip("/").split("/"):
             case "POST", "identity", "token":
                 return self._sign_in(parse_qs(body.decode())["apikey"][0])
             case "POST", "v3", "resources", "search":
@@ -132,7 +173,7 @@ class StandIn:
                 overview = {"en": {"display_name": "open" if pricing == "free" else "premium"}}
                 return 200, {"overview_ui": overview, "metadata": {"pricing": {"type": pricing}}}
             case "GET", "instances", "usage":
-                return 200, self._usage() if crn == FREE_CRN else {}
+                return 200, self.usage or (self._usage() if crn == FREE_CRN else {})
             case "GET", "backends":
                 return 200, {"devices": list(map(self._describe_device, self.instances[crn][2]))}
             case "GET", "backends", device, detail:
@@ -151,7 +192,7 @@ class StandIn:
             case _, "jobs", job_id, *detail:
                 for job in self.jobs:
                     if (job.id, job.instance) == (job_id, crn):
-                        return _job_detail(job, *detail)
+                        return self._job_detail(job, *detail)
         return 404, {"errors": [{"message": "Not found"}]}
 
     def _sign_in(self, api_key):
@@ -191,9 +232,17 @@ class StandIn:
                 "length_queue": self.queues[device],
             }
         reply = snapshot_file(device, detail)
-        for qubit in self.faulty_qubits if detail == "properties" else ():
-            entry = {"name": "operational", "value": 0, "unit": ""}
-            reply["qubits"][qubit].append(entry | {"date": reply["last_update_date"]})
+        if detail == "properties":
+            date = reply["last_update_date"]
+            broken = {"name": "operational", "value": 0, "unit": "", "date": date}
+            for qubit in self.faulty_qubits:
+                reply["qubits"][qubit].append(dict(broken))
+            for gate in reply["gates"]:
+                placed, stated = (gate["gate"], tuple(gate["qubits"])), gate["parameters"]
+                if placed in self.faulty_gates:
+                    stated.append(dict(broken))
+                if placed in self.untimed_gates:
+                    stated[:] = [each for each in stated if each["name"] != "gate_length"]
         return reply
 
     def _submit(self, request, crn):
@@ -202,6 +251,8 @@ class StandIn:
             return 429, {"errors": [{"message": "Too many requests"}]}
         if fault == "refuse":
             return 403, {"errors": [{"message": f"The key {self.token}\nmay not submit jobs"}]}
+        if fault == "unavailable":
+            return 503, {"errors": [{"message": "Service unavailable"}]}
         if fault == "drop_request":
             return _NO_REPLY
         try:
@@ -218,6 +269,8 @@ class StandIn:
                 params=request["params"],
                 program=program,
                 state=self.new_job_state,
+                cap=request.get("cost"),
+                is_listed=not self.search_lags,
             )
             self.jobs.append(job)
         if fault is None:
@@ -233,23 +286,25 @@ class StandIn:
     def _search(self, query, crn):
         tags = set(query.get("tags", []))
         found = [job for job in self.jobs if job.instance == crn and tags <= set(job.tags)]
+        found = [job for job in found if job.is_listed]
         if query.get("sort") != ["ASC"]:
             found.reverse()
         page = found[int(query.get("offset", [0])[0]) :][: int(query.get("limit", [20])[0])]
-        return {"jobs": [job.describe() for job in page], "count": len(found)}
+        return {"jobs": [job.describe() for job in page], "count": len(found) + self.phantom_jobs}
 
-
-def _job_detail(job, detail=None):
-    if detail == "results":
-        return 200, run_program(job.program, job.params) if job.state == "Completed" else job.reason
-    if detail == "metrics":
-        return 200, {"usage": {"status": "complete", "qpu_charge_time_seconds": 3}}
-    if detail == "cancel":
-        if job.state not in ("Queued", "Running"):
-            return 409, {"errors": [{"message": "The job has ended"}]}
-        job.state = "Cancelled"
-        return 204, None
-    return 200, job.describe()
+    def _job_detail(self, job, detail=None):
+        if detail == "results":
+            if job.state != "Completed":
+                return 200, job.reason
+            return 200, None if self.empty_results else run_program(job.program, job.params)
+        if detail == "metrics":
+            return 200, {"usage": self.charge}
+        if detail == "cancel":
+            if job.state not in ("Queued", "Running"):
+                return 409, {"errors": [{"message": "The job has ended"}]}
+            job.state = "Cancelled"
+            return 204, None
+        return 200, job.describe()
 
 
 class _Handler(BaseHTTPRequestHandler):
