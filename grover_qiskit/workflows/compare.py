@@ -1,11 +1,11 @@
 """The last stage alone, for counts that were obtained elsewhere."""
 
-import os
 from typing import Any
 
 from qiskit import QuantumCircuit
 
-from grover_qiskit.analysis.counts import data_counts, read_counts
+from grover_qiskit.analysis.counts import data_counts
+from grover_qiskit.analysis.selection import BitChoice, CircuitChoice, RegisterChoice
 from grover_qiskit.circuits.reflections import Reflections
 from grover_qiskit.problems.problem import Problem
 from grover_qiskit.workflows.judge import judge_counts
@@ -25,19 +25,24 @@ def compare(
     initial_probability: float | None = None,
     min_solutions: int | None = None,
     failure: float | None = None,
+    circuit: CircuitChoice = None,
+    register: RegisterChoice = None,
+    bits: BitChoice = None,
 ) -> Result:
     """Judge counts that were obtained anywhere.
 
     Args:
         problem: What was searched.
-        counts: A mapping, a Qiskit ``BitArray``, or the path of a JSON or CSV file.
+        counts: A mapping, one of Qiskit's result objects, or a file that :func:`read_counts` takes.
         iterations: Oracle calls in each shot. By default, the best number is assumed.
+        circuit: Which of several circuits to judge, by position from 0 or by name.
+        register: The register that holds the data, or several, with qubit 0 in the first.
+        bits: The bit that each data qubit was measured into, such as ``range(3)``.
 
     The other arguments say how the circuit was built, as for :func:`grover_circuit`.
     """
     reflections = Reflections.of(problem, state_preparation)
-    counts = read_counts(counts) if isinstance(counts, str | os.PathLike) else counts
-    counts = data_counts(counts, problem.num_qubits)
+    counts = data_counts(counts, problem.num_qubits, circuit=circuit, register=register, bits=bits)
     options = {"num_solutions": num_solutions, "initial_probability": initial_probability}
     options |= {"min_solutions": min_solutions, "failure": failure}
     settings, _ = split_options(options, RunOptions, iterations=iterations, method=method)

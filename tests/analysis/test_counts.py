@@ -117,7 +117,7 @@ def test_the_only_register_that_fits_is_taken_with_a_warning(counts):
         ({"001 010": 1}, "unclear which"),
         ({"001": 0.5}, "not probabilities"),
         ({"001": -1}, "negative"),
-        ({"001": "1"}, "whole number"),
+        ({"001": None}, "whole number"),
         ({"001": 0}, "no shots"),
         ({-1: 1}, "not a bit string"),
         ([1, 2], "must map outcomes"),

@@ -1,0 +1,1 @@
+"""The forms that counts are saved in. Nothing in them is imported, unpickled or evaluated."""

@@ -1,0 +1,94 @@
+"""One circuit's outcomes and counts, whatever form they came in."""
+
+import numbers
+import re
+from collections import Counter
+from collections.abc import Callable, Iterable
+from typing import NamedTuple
+
+from grover_qiskit.errors import InputError, shorten
+
+MAX_SHOTS = 2**53
+
+BITS = re.compile(r"[01]+(?: [01]+)*")
+PREFIXED = re.compile(r"0x[0-9a-f]+|0b[01]+")
+
+# Where an outcome was found (the start of a message), the outcome, and its count.
+Entry = tuple[str, object, object]
+
+
+class Measured(NamedTuple):
+    """One circuit's share of a result. It is decoded only if it is chosen.
+
+    Attributes:
+        name: What the result calls it, if anything.
+        entries: Returns its outcomes, with a space between registers and the first rightmost.
+        registers: Their names, if they have any, from the first to the last.
+    """
+
+    name: str
+    entries: Callable[[], Iterable[Entry]]
+    registers: tuple[str, ...] = ()
+
+
+def tally(entries: Iterable[Entry], place: str, *, may_repeat: bool) -> dict[str, int]:
+    """Check each outcome and count. Outcomes keep their form, and integers become ``0x``."""
+    counts: Counter[str] = Counter()
+    for where, key, value in entries:
+        outcome = _outcome(key, where)
+        if outcome in counts and not may_repeat:
+            raise InputError(f"{where}the outcome {shorten(outcome)} appears twice. Keep one row.")
+        counts[outcome] += _count(value, key, where)
+    if not any(counts.values()):
+        raise InputError(f"{place}there are no shots. Give at least one outcome with its count.")
+    return dict(counts)
+
+
+def is_outcome(key: object) -> bool:
+    """Tell whether a key could stand for a measured state."""
+    if isinstance(key, str):
+        text = " ".join(key.lower().split())
+        return bool(BITS.fullmatch(text) or PREFIXED.fullmatch(text))
+    return isinstance(key, numbers.Integral) and not isinstance(key, bool) and int(key) >= 0
+
+
+def parse_number(cell: str, place: str) -> float:
+    """Return the count that a piece of text stands for."""
+    if re.fullmatch(r"[1-9][0-9]{0,2}[.,][0-9]{3}", cell):
+        raise InputError(
+            f"{place}the count {shorten(cell)} may be thousands or a fraction. "
+            "Save whole numbers without separators."
+        )
+    try:
+        number = float(cell.replace(",", "."))
+    except ValueError:
+        raise InputError(
+            f"{place}the count {shorten(cell)} is not a number. Write a whole number of shots."
+        ) from None
+    return int(number) if number.is_integer() else number
+
+
+def _outcome(key: object, place: str) -> str:
+    if is_outcome(key):
+        return (
+            hex(int(key))
+            if isinstance(key, numbers.Integral)
+            else " ".join(str(key).lower().split())
+        )
+    raise InputError(
+        f"{place}the outcome {shorten(key)} is not a bit string. Write it like 0101 or 0x5, "
+        "and as text in a spreadsheet."
+    )
+
+
+def _count(value: object, key: object, place: str) -> int:
+    start = f"{place}the count of {shorten(key)} is {shorten(value)}"
+    if isinstance(value, bool) or not isinstance(value, numbers.Real):
+        raise InputError(f"{start}. Write a whole number of shots.")
+    if value < 0:
+        raise InputError(f"{start}, and shots cannot be negative. Give the raw counts.")
+    if not value <= MAX_SHOTS:
+        raise InputError(f"{start}. Write a whole number of shots, 2**53 at most.")
+    if value % 1:
+        raise InputError(f"{start}. Give whole numbers of shots, not probabilities.")
+    return int(float(value))

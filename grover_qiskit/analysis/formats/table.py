@@ -1,0 +1,106 @@
+"""Counts as CSV, the way spreadsheets and people save them."""
+
+import csv
+import re
+from io import StringIO
+from typing import NamedTuple
+
+from grover_qiskit.analysis.formats.outcomes import BITS, PREFIXED, Entry, parse_number
+from grover_qiskit.errors import InputError, shorten, warn
+from grover_qiskit.files import FilePath
+
+_DELIMITERS = ",;\t"
+_STATE_WORDS = {"state", "bitstring", "bits", "bit", "outcome", "key", "binary", "string"}
+_COUNT_WORDS = {"count", "shots", "frequency", "freq", "occurrences", "hits"}
+_EXAMPLE = "Give each outcome as a bit string with its count, such as 0101,37."
+
+
+class _Row(NamedTuple):
+    line: int
+    cells: list[str]
+
+
+def csv_entries(text: str, path: FilePath) -> list[Entry]:
+    """Return the rows of a table with a column of outcomes and a column of counts."""
+    rows = _csv_rows(text, path)
+    start = next((index for index, row in enumerate(rows) if _is_data(row)), None)
+    if start is None:
+        raise InputError(f"{path} holds no counts. {_EXAMPLE}")
+    # pandas heads an unnamed column with 0. Other numbers suggest data with a mistyped outcome.
+    if start and any(re.fullmatch("[1-9][0-9]*", cell) for cell in rows[start - 1].cells):
+        line, cells = rows[start - 1]
+        warn(
+            f"{path}, line {line}: {shorten(cells)} was skipped as a heading. Fix it if it is data."
+        )
+    used = sorted({index for row in rows[start:] for index, cell in enumerate(row.cells) if cell})
+    header = rows[start - 1].cells if start else []
+    state_column, count_column = _columns(header, used, path)
+
+    entries: list[Entry] = []
+    total = 0.0
+    for line, cells in rows[start:]:
+        place = f"{path}, line {line}: "
+        if cells == header:
+            continue
+        if len(cells) <= max(state_column, count_column):
+            raise InputError(f"{place}the row {shorten(cells)} is incomplete. {_EXAMPLE}")
+        if len(used) > 2 and any(cells[len(header) :]):
+            raise InputError(
+                f"{place}the row has more cells than the header. Write counts without separators."
+            )
+        shots = parse_number(cells[count_column], place)
+        if cells[state_column].lower().rstrip(":") not in ("total", "sum"):
+            entries.append((place, cells[state_column], shots))
+            total += shots
+        elif shots != total:
+            raise InputError(f"{place}the total is not the rows' sum, {total:g}. Check the rows.")
+    return entries
+
+
+def _csv_rows(text: str, path: FilePath) -> list[_Row]:
+    """Split with whichever delimiter finds the most data, and drop blank rows and comments."""
+    tables = []
+    for delimiter in _DELIMITERS:
+        if delimiter not in text:
+            continue
+        reader = csv.reader(StringIO(text), delimiter=delimiter, skipinitialspace=True)
+        try:
+            rows = [_Row(reader.line_num, [_unguarded(cell) for cell in row]) for row in reader]
+        except csv.Error as error:
+            raise InputError(f"{path}, line {reader.line_num}: {error}. {_EXAMPLE}") from None
+        tables.append([row for row in rows if any(row.cells) and not _is_remark(row)])
+    return max(tables, key=lambda table: sum(map(_is_data, table)), default=[])
+
+
+def _is_remark(row: _Row) -> bool:
+    # "#" alone heads a column of row numbers, and "####" or "#REF!" is a spreadsheet's lost value.
+    return re.match(r"#[ a-z]|```", row.cells[0]) is not None
+
+
+def _unguarded(cell: str) -> str:
+    """Remove the marks that keep a spreadsheet from taking 0101 for a number."""
+    return cell.strip().removeprefix("=").strip("\"'").strip()
+
+
+def _is_data(row: _Row) -> bool:
+    """Tell data, even damaged, from titles: it starts with an outcome, or has two numbers."""
+    cells = [cell.lower() for cell in row.cells]
+    numeric = [cell for cell in cells if re.fullmatch(r"[-+]?[0-9][0-9a-fx.,+ ]*", cell)]
+    return bool(BITS.fullmatch(cells[0]) or PREFIXED.fullmatch(cells[0])) or len(numeric) >= 2
+
+
+def _columns(header: list[str], used: list[int], path: FilePath) -> tuple[int, int]:
+    """Return the positions of the outcomes and the counts, among the columns in use."""
+    words = [set(re.findall("[a-z]+", cell.lower())) for cell in header]
+    words = [found | {word.removesuffix("s") for word in found} for found in words]
+    counts = [index for index in used if index < len(words) and words[index] & _COUNT_WORDS]
+    others = [index for index in used if index not in counts]
+    states = [index for index in others if index < len(words) and words[index] & _STATE_WORDS]
+    if len(counts) == 1 and len(states or others) == 1:
+        return (states or others)[0], counts[0]
+    if len(used) == 2:
+        return (used[1], used[0]) if states == [used[1]] else (used[0], used[1])
+    raise InputError(
+        f"{path} must have two columns, or a header that names one 'state' and one 'count', "
+        f"but has {len(used)}. {_EXAMPLE}"
+    )
