@@ -78,6 +78,8 @@ def with_array(content):
         {"gate_counts": {"cz": 4}, "hardware": COUNTS},
         {"counts": [COUNTS]},
         {"quasi_dists": [{"110": 0.75, "001": 0.25}], "metadata": [{"shots": 4}]},
+        {"quasi_dists": [{"110": 0.75, "001": 0.25}], "metadata": [{"shots": 4.0}]},
+        {"data": {"memory": ["0x6", "0x1", "0x6", "0x6"]}, "header": {"memory_slots": "3"}},
         executor_file({"c": ROWS}),
         executor_file({"c": ROWS}, TensorModel, "v1.1"),
         DataBin(c=BitArray.from_counts(COUNTS)),
@@ -142,6 +144,12 @@ def test_sets_of_parameters_are_not_pooled(saved):
     assert [gq.read_counts(saved(result), circuit=i) for i in (0, 1)] == [{"0": 5}, {"1": 5}]
     with pytest.raises(InputError, match=r"parameters \[1\]"):
         gq.read_counts(result)
+
+
+def test_a_circuit_without_bits_keeps_its_position(saved):
+    path = saved([DataBin(evs=np.array(0.5)), DataBin(c=BitArray.from_counts(COUNTS))])
+
+    assert gq.read_counts(path, circuit=1) == COUNTS
 
 
 def test_an_array_in_column_order(saved):

@@ -7,13 +7,13 @@ import base64
 import math
 import re
 import zlib
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from grover_qiskit.errors import TooLargeError
+from grover_qiskit.errors import TooLargeError, shorten
 
 MAX_UNPACKED_BYTES = 32 * 2**20
 # As many as one of IBM's jobs may take.
@@ -68,11 +68,23 @@ def spaced(number: int, widths: Sequence[int]) -> str:
     return " ".join(reversed(parts))
 
 
+def stated_number(name: str, value: Any) -> int:
+    """Return a whole number that a result states, which some writers save as 3.0 or "3"."""
+    if not (digits := re.fullmatch(r"([0-9]{1,15})(?:\.0*)?", str(value))):
+        raise ValueError(f"{name} is {shorten(value)}, not a whole number")
+    return int(digits[1])
+
+
+def stated_shape(shape: Iterable[Any]) -> tuple[int, ...]:
+    """Return the shape that a result gives for an array."""
+    return tuple(stated_number("an array's length", size) for size in shape)
+
+
 def check_width(width: Any) -> int:
     """Return the number of bits that a result gives for a register."""
-    if not isinstance(width, int) or not 1 <= width <= MAX_WIDTH:
-        raise ValueError(f"a register must have 1 to {MAX_WIDTH} bits")
-    return width
+    if not 1 <= (bits := stated_number("a register's width", width)) <= MAX_WIDTH:
+        raise ValueError(f"a register has {bits} bits, and must have 1 to {MAX_WIDTH}")
+    return bits
 
 
 class Decoder:
@@ -93,9 +105,9 @@ class Decoder:
 
     def tensor(self, encoded: Mapping[str, Any], *, is_compressed: bool) -> Bits:
         """Decode the executor's tensor: its bits in one row, eight to the byte."""
-        text, shape = encoded["data"], encoded["shape"]
+        text, shape = encoded["data"], stated_shape(encoded["shape"])
         data = self._inflate(text) if is_compressed else self._spend(_from_base64(text))
-        size = math.prod(map(int, shape))
+        size = math.prod(shape)
         if len(data) != (size + 7) // 8:
             raise ValueError("an array's size does not match its shape")
         flat = np.unpackbits(np.frombuffer(data, np.uint8), count=size, bitorder="little")

@@ -15,9 +15,11 @@ from grover_qiskit.analysis.formats.arrays import (
     check_width,
     count_rows,
     spaced,
+    stated_number,
+    stated_shape,
     unpack_bits,
 )
-from grover_qiskit.analysis.formats.outcomes import BITS, MAX_SHOTS, Entry, Measured
+from grover_qiskit.analysis.formats.outcomes import BITS, Entry, Measured
 from grover_qiskit.errors import InputError, TooLargeError, warn
 
 MAX_CIRCUITS = 100_000
@@ -28,6 +30,7 @@ _NOT_REGISTERS = (_FLIPS, "pauli_signs")
 
 def from_data_bin(fields: Mapping[str, Any], shape: Sequence[int], place: str) -> list[Measured]:
     """Read a sampler's registers for one circuit, which runs once for each set of parameters."""
+    shape = stated_shape(shape)
     arrays = {
         name: field
         for name, field in fields.items()
@@ -43,22 +46,26 @@ def from_data_bin(fields: Mapping[str, Any], shape: Sequence[int], place: str) -
             else decoder.bit_array(field["__value__"])
             for field in arrays.values()
         ]
-        if any(register.shape[:-2] != tuple(shape) for register in registers):
+        if any(register.shape[:-2] != shape for register in registers):
             raise ValueError("an array's shape is not the one stated")
         return registers
 
-    return _by_parameters(decode, shape, tuple(arrays), place) if arrays else []
+    return _by_parameters(decode, shape, tuple(arrays), place) if arrays else [_no_bits(place)]
 
 
 def from_executor(
     item: Mapping[str, Any], passthrough: Any, version: str, place: str
 ) -> list[Measured]:
     """Read the executor's arrays for one circuit, with twirling undone and its rounds pooled."""
-    arrays = {name: each for name, each in item.items() if _stated(each, "dtype") == "bool"}
+    arrays = {
+        name: each
+        for name, each in item.items()
+        if _stated(each, "dtype") == "bool" or name.startswith(_FLIPS)
+    }
     names = tuple(name for name in arrays if not name.startswith(_NOT_REGISTERS))
     if not names:
-        return []
-    axes = list(_stated(arrays[names[0]], "shape")[:-2])
+        return [_no_bits(place)]
+    axes = list(stated_shape(_stated(arrays[names[0]], "shape"))[:-2])
     sampler = passthrough.get("post_processor") if isinstance(passthrough, Mapping) else None
     if isinstance(sampler, Mapping) and "twirling" in sampler:
         pooled = int(bool(sampler["twirling"]))
@@ -111,8 +118,9 @@ def from_samples(registers: Mapping[Any, Any], place: str) -> Measured:
 def from_experiment(experiment: Mapping[str, Any], place: str) -> Measured:
     """Read one entry of ``Result.to_dict()``, whose header says how its numbers divide."""
     data, header = experiment["data"], experiment.get("header") or {}
-    registers = [(str(name), size) for name, size in header.get("creg_sizes") or () if size]
-    slots = header.get("memory_slots")
+    sizes = header.get("creg_sizes") or ()
+    registers = [(str(name), check_width(size)) for name, size in sizes if size]
+    slots = stated_number("memory_slots", header.get("memory_slots") or 0)
     if slots and slots != sum(size for _, size in registers):
         registers = [("", slots)]
     widths = [check_width(size) for _, size in registers]
@@ -125,11 +133,11 @@ def from_experiment(experiment: Mapping[str, Any], place: str) -> Measured:
     return Measured(str(header.get("name") or ""), entries, tuple(n for n, _ in registers if n))
 
 
-def from_quasi_distribution(shares: Mapping[Any, Any], shots: Any, place: str) -> Measured:
+def from_quasi_distribution(shares: Mapping[Any, Any], total: Any, place: str) -> Measured:
     """Read the first samplers' shares of the shots."""
 
     def entries() -> Iterator[Entry]:
-        if not isinstance(shots, int) or not 0 < shots <= MAX_SHOTS:
+        if not (shots := stated_number("shots", total or 0)):
             raise InputError(
                 f"{place}there are probabilities but no number of shots. Add shots to the "
                 "metadata, or give the counts."
@@ -164,7 +172,7 @@ def _states(keys: list[Any]) -> list[Any]:
 def _by_parameters(
     decode: Callable[[], list[Bits]], shape: Sequence[int], names: tuple[str, ...], place: str
 ) -> list[Measured]:
-    if math.prod(map(int, shape)) > MAX_CIRCUITS:
+    if math.prod(shape) > MAX_CIRCUITS:
         raise TooLargeError(
             f"{place}there are more than {MAX_CIRCUITS:,} sets of parameters. Save the counts of "
             "one instead."
@@ -178,6 +186,18 @@ def _by_parameters(
         Measured(f"parameters {list(index)}" if index else "", partial(entries, index), names)
         for index in (np.ndindex(*shape) if all(shape) else ())
     ]
+
+
+def _no_bits(place: str) -> Measured:
+    """Stand in for a circuit without shots, so that the others keep their positions."""
+
+    def refuse() -> Iterator[Entry]:
+        raise InputError(
+            f"{place}the circuit has no array of measured bits, so no counts. Give the result of "
+            "a sampler, not of an estimator."
+        )
+
+    return Measured("", refuse)
 
 
 def _stated(array: Any, fact: str) -> Any:
