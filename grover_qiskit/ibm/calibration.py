@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from qiskit_ibm_runtime import IBMBackend
 
 # No compiled circuit can use a qubit that lacks one of these.
-_ESSENTIAL = ("sx", "x", "rz", "measure")
+_ESSENTIAL = ("sx", "x", "rx", "rz", "measure")
 
 
 def load_calibration(device: "IBMBackend") -> "IBMBackend":
@@ -43,7 +43,7 @@ def faulty_parts(device: "IBMBackend") -> tuple[set[int], set[PlacedGate]]:
 
 
 def _mark_dead(target: Target, qubits: set[int], gates: set[PlacedGate]) -> None:
-    qubits = qubits | {place[0] for name, place in gates if name in _ESSENTIAL}
+    qubits = qubits | {place[0] for name, place in gates if name in _ESSENTIAL and name in target}
     for name in set(target.operation_names) - {"delay"}:
         for place, stated in list(target[name].items()):
             # Both directions of a two-qubit gate are one pulse.

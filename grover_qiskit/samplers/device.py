@@ -7,7 +7,7 @@ from qiskit import QuantumCircuit
 from qiskit.providers import BackendV2
 
 from grover_qiskit.devices.isa import check_isa
-from grover_qiskit.devices.loss import ErrorBudget
+from grover_qiskit.devices.loss import Loss
 from grover_qiskit.devices.options import DeviceOptions
 from grover_qiskit.ibm.calibration import load_calibration
 from grover_qiskit.ibm.preflight import Rehearsal, rehearse
@@ -30,7 +30,7 @@ class DeviceSampler(Sampler):
         check_cap(access.max_execution_time)
         super().__init__(load_calibration(backend), options, seed, access)
 
-    def loss(self, circuit: QuantumCircuit) -> ErrorBudget:
+    def loss(self, circuit: QuantumCircuit) -> Loss:
         if not self.options.twirling:
             return super().loss(circuit)
         check_isa(circuit, self.backend)

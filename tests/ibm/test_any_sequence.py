@@ -24,11 +24,15 @@ STATUS = {
 }
 OPEN = ("Queued", "Running")
 
-LAST_REPLIES = st.sampled_from([None, "drop_reply", "drop_request", "rate_limit", "refuse"])
+LAST_REPLIES = st.sampled_from(["drop_reply", None, "rate_limit", "drop_request", "refuse"])
 RETRIED = st.lists(st.sampled_from(["server_error", "server_error", "unavailable"]), max_size=2)
 REQUEST_FAULTS = st.lists(st.sampled_from([None, None, 429, 503, "drop_reply"]), max_size=4)
 # A process's only lasting acts are requests and writes, so it is killed just before a write.
 KILLS = st.sampled_from([None, None, None, 0, 1, 2])
+LAGS = st.sampled_from([True, True, False])
+# What the first release stored for a job that it could not find.
+GIVEN_UP = st.sampled_from([None, "cancelled", "failed"])
+COMMANDS = st.sampled_from(["jobs", "cancel", "fetch"])
 INDEX = st.integers(0, 20)
 
 
@@ -69,39 +73,32 @@ class Trouble(RuleBasedStateMachine):
     def jobs_of(self, record):
         return [job for job in self.ibm.jobs if record.id in job.tags]
 
-    @initialize(retried=RETRIED, last=LAST_REPLIES, lags=st.booleans())
-    def start(self, retried, last, lags):
-        self.submit(retried, last, lags, None)
+    @initialize(retried=RETRIED, last=LAST_REPLIES, lags=LAGS, given_up=GIVEN_UP)
+    def start(self, **trouble):
+        self.submit(**trouble, writes=None)
 
-    @rule(retried=RETRIED, last=LAST_REPLIES, lags=st.booleans(), writes=KILLS)
-    def submit(self, retried, last, lags, writes):
+    @rule(retried=RETRIED, last=LAST_REPLIES, lags=LAGS, given_up=GIVEN_UP, writes=KILLS)
+    def submit(self, retried, last, lags, given_up, writes):
         self.ibm.search_lags, self.ibm.submit_faults = lags, [*retried, last]
+        earlier = list_jobs()
         with self.process([], writes):
             self.send()
+        record = self.pick(0)
+        if given_up and record not in earlier and record.status == "submitting":
+            as_first_release(record.id, status=given_up)
+            if given_up == "cancelled":
+                self.unwanted.add(record.id)
 
-    @rule(index=INDEX, faults=REQUEST_FAULTS, writes=KILLS)
-    def fetch(self, index, faults, writes):
-        with self.process(faults, writes):
-            fetch_job(self.pick(index), wait=False, service=self.service)
-
-    @rule(index=INDEX, faults=REQUEST_FAULTS, writes=KILLS)
-    def cancel(self, index, faults, writes):
+    @rule(command=COMMANDS, index=INDEX, faults=REQUEST_FAULTS, writes=KILLS)
+    def look(self, command, index, faults, writes):
         record = self.pick(index)
         with self.process(faults, writes):
-            cancel_job(record, service=self.service)
-            self.unwanted.add(record.id)
-
-    @rule(faults=REQUEST_FAULTS, writes=KILLS)
-    def refresh(self, faults, writes):
-        with self.process(faults, writes):
-            list_jobs(refresh=True, service=self.service)
-
-    @rule(index=INDEX, status=st.sampled_from(["cancelled", "failed"]))
-    def give_up_as_the_first_release_did(self, index, status):
-        record = self.pick(index)
-        if record.status == "submitting" and not record.cancel_requested:
-            as_first_release(record.id, status=status)
-            if status == "cancelled":
+            if command == "jobs":
+                list_jobs(refresh=True, service=self.service)
+            elif command == "fetch":
+                fetch_job(record, wait=False, service=self.service)
+            else:
+                cancel_job(record, service=self.service)
                 self.unwanted.add(record.id)
 
     @precondition(lambda self: self.ibm.jobs)

@@ -166,6 +166,14 @@ def test_a_faulty_rzz_does_not_block_its_cz(ibm):
         submit_circuits([entangled("rzz", 1.0)], device, shots=5)
 
 
+def test_a_faulty_rx_costs_its_qubit_only_where_rx_is_used(ibm):
+    ibm.faulty_gates, service = {("rx", (3,))}, connect()
+
+    devices = [find_device(service, "ibm_kingston", fractional_gates=on) for on in (False, True)]
+
+    assert [device.target["sx"][3,].error == 1 for device in devices] == [False, True]
+
+
 def test_a_chip_without_fractional_gates_is_named_or_passed_over(ibm):
     service, ibm.queues["ibm_lagos"] = connect(), 0
 

@@ -7,7 +7,7 @@ from typing import Any
 from qiskit.primitives import DataBin, PrimitiveResult, PubResult
 from qiskit.result import QuasiDistribution, Result
 
-from grover_qiskit.analysis.formats.outcomes import Entry, Measured, is_outcome, parse_number
+from grover_qiskit.analysis.formats.outcomes import Measured, is_outcome
 from grover_qiskit.analysis.formats.results import (
     MAX_CIRCUITS,
     from_data_bin,
@@ -117,8 +117,4 @@ def _looks_like_counts(node: Mapping[Any, Any], is_declared: bool) -> bool:
 
 
 def _plain(counts: Mapping[Any, Any], name: str, place: str) -> Measured:
-    def entries() -> Iterator[Entry]:
-        for key, value in counts.items():
-            yield place, key, parse_number(value, place) if isinstance(value, str) else value
-
-    return Measured(name, entries)
+    return Measured(name, lambda: ((place, key, value) for key, value in counts.items()))

@@ -82,6 +82,7 @@ def _outcome(key: object, place: str) -> str:
 
 
 def _count(value: object, key: object, place: str) -> int:
+    value = parse_number(value, place) if isinstance(value, str) else value
     start = f"{place}the count of {shorten(key)} is {shorten(value)}"
     if isinstance(value, bool) or not isinstance(value, numbers.Real):
         raise InputError(f"{start}. Write a whole number of shots.")
