@@ -16,6 +16,7 @@ from benchmarks import (
     gadget_search,
     gates,
     search,
+    startup,
     success,
     workers,
 )
@@ -25,12 +26,6 @@ from benchmarks.table import print_table
 LIBRARIES = ("grover-qiskit", "qiskit", "qiskit-aer", "qiskit-ibm-runtime", "numpy")
 
 
-def print_forecast(_: Options) -> None:
-    print("```text")
-    forecast.main()
-    print("```")
-
-
 SECTIONS: dict[str, Callable[[Options], None]] = {
     "gates": gates.main,
     "chains": chains.main,
@@ -38,8 +33,9 @@ SECTIONS: dict[str, Callable[[Options], None]] = {
     "aer": aer.main,
     "formulas": formulas.main,
     "search": search.main,
+    "startup": startup.main,
     "workers": workers.main,
-    "forecast": print_forecast,
+    "forecast": forecast.main,
     "gadget_search": lambda _: gadget_search.main(),
 }
 

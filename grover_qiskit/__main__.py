@@ -1,6 +1,6 @@
 """``python -m grover_qiskit``."""
 
-from grover_qiskit.cli import main
+from grover_qiskit.cli import run_program
 
 if __name__ == "__main__":
-    raise SystemExit(main())
+    raise SystemExit(run_program())

@@ -20,7 +20,7 @@ _LIBRARIES = ("grover-qiskit", "qiskit", "qiskit-aer", "qiskit-ibm-runtime", "nu
 class Record(BaseModel):
     """An immutable value whose attributes are also its JSON keys."""
 
-    model_config = ConfigDict(frozen=True, arbitrary_types_allowed=True)
+    model_config = ConfigDict(frozen=True, arbitrary_types_allowed=True, defer_build=True)
 
     def to_dict(self) -> dict[str, Any]:
         """Return the attributes as plain JSON values."""

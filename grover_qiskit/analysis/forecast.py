@@ -6,13 +6,14 @@ are clean.
 
 import math
 from fractions import Fraction
+from statistics import NormalDist
 from typing import NamedTuple
 
 import numpy as np
 from qiskit import QuantumCircuit
 from qiskit.providers import BackendV2
-from scipy.stats import binom, norm
 
+from grover_qiskit.analysis.binomial import critical_hits, tail
 from grover_qiskit.devices.calibration import Calibration
 from grover_qiskit.devices.isa import check_circuit, count_placements
 from grover_qiskit.devices.loss import FITTED, Factors, Loss
@@ -181,7 +182,7 @@ def shots_to_detect(rate: float, chance: float) -> int | None:
     gap = 2 * abs(math.asin(math.sqrt(rate)) - math.asin(math.sqrt(chance)))
     if gap == 0:
         return None
-    sigmas = float(norm.isf(_SIGNIFICANCE) + norm.ppf(_POWER))
+    sigmas = NormalDist().inv_cdf(1 - _SIGNIFICANCE) + NormalDist().inv_cdf(_POWER)
     estimate = math.ceil((Fraction(sigmas) / Fraction(gap)) ** 2)
     if estimate > _MAX_EXACT_SHOTS:
         return estimate
@@ -189,5 +190,7 @@ def shots_to_detect(rate: float, chance: float) -> int | None:
         rate, chance = 1 - rate, 1 - chance
     # The estimate is off when few hits are expected, so the exact test is tried around it.
     shots = np.unique(np.ceil(estimate * np.geomspace(1 / 4, 8, 350)).astype(np.int64))
-    power = binom.sf(binom.isf(_SIGNIFICANCE, shots, chance), shots, rate)
-    return int(shots[np.argmax(power >= _POWER)])
+    for count in shots.tolist():
+        if tail(critical_hits(count, chance, _SIGNIFICANCE), count, rate) >= _POWER:
+            return int(count)
+    return int(shots[-1])

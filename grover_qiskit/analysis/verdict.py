@@ -4,8 +4,7 @@ import math
 from collections.abc import Callable, Mapping
 from typing import Literal, NamedTuple
 
-from scipy.stats import beta, binomtest
-
+from grover_qiskit.analysis.binomial import interval, p_value
 from grover_qiskit.analysis.forecast import shots_to_detect
 
 Verdict = Literal[
@@ -33,18 +32,6 @@ class Expectation(NamedTuple):
     chance: float
     classical: float
     noise: float
-
-
-def interval(hits: int, shots: int) -> tuple[float, float]:
-    """Return the exact (Clopper-Pearson) 95% interval of a rate."""
-    low = beta.ppf(0.025, hits, shots - hits + 1) if hits else 0
-    high = beta.isf(0.025, hits + 1, shots - hits) if hits < shots else 1
-    return float(low), float(high)
-
-
-def p_value(hits: int, shots: int, rate: float) -> float:
-    """Return the two-sided exact binomial test of the hits against a rate."""
-    return float(binomtest(hits, shots, rate).pvalue)
 
 
 def judge(hits: int, shots: int, expectation: Expectation) -> Verdict:

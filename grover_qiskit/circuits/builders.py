@@ -64,7 +64,7 @@ def phase_kickback(circuit: QuantumCircuit, *, num_qubits: int | None = None) ->
         num_qubits: How many of the other qubits are data. By default, all but the work registers.
     """
     operations = flatten_gates(circuit, "A bit-flip oracle")
-    found = read_bit_flip(circuit, operations, num_qubits, or_assume=True)
+    found = read_bit_flip(circuit, operations, num_qubits)
     ancillas = AncillaRegister(circuit.num_qubits - found.num_qubits, "ancilla")
     result = QuantumCircuit(QuantumRegister(found.num_qubits, "q"), ancillas, name="oracle")
     append_operations(result, found.operations)

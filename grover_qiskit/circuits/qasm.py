@@ -1,12 +1,19 @@
 """OpenQASM 2 and 3 files."""
 
+import cmath
 import contextlib
 import io
 import re
 from itertools import accumulate, chain
 
+import numpy as np
 from qiskit import QuantumCircuit, qasm2, qasm3
+from qiskit.circuit import Gate
+from qiskit.circuit.library import get_standard_gate_name_mapping
+from qiskit.exceptions import QiskitError
+from qiskit.quantum_info import Operator
 
+from grover_qiskit.devices.isa import qubit_places
 from grover_qiskit.errors import InputError, TooLargeError
 from grover_qiskit.files import FilePath, read_text, write_file
 from grover_qiskit.problems.limits import MAX_QUBITS, check_limit
@@ -46,12 +53,34 @@ def read_qasm(path: FilePath) -> QuantumCircuit:
             raise error from None
     if not circuit.num_qubits:
         raise InputError(f"{path} declares no qubits. Check that it is an OpenQASM file.")
+    _restore_standard_gates(circuit)
     return circuit
 
 
 def write_qasm(circuit: QuantumCircuit, path: FilePath) -> None:
-    """Write a circuit as OpenQASM 3."""
-    write_file(path, qasm3.dumps(circuit))
+    """Write a circuit as OpenQASM 3, with a comment on where a chip's circuit keeps each qubit."""
+    lines = qasm3.dumps(circuit).splitlines(keepends=True)
+    if places := qubit_places(circuit):
+        starts, ends = places
+        lines.insert(1, f"// In order, the source's qubits start on {starts} and end on {ends}.\n")
+    write_file(path, "".join(lines))
+
+
+def _restore_standard_gates(circuit: QuantumCircuit) -> None:
+    """Exporters define the gates that OpenQASM lacks, such as ``ecr``. A chip needs its own."""
+    standard = get_standard_gate_name_mapping()
+    for place, item in enumerate(circuit.data):
+        kind = standard.get(item.name)
+        if not isinstance(kind, Gate) or item.is_standard_gate() or item.is_parameterized():
+            continue
+        if (kind.num_qubits, len(kind.params)) != (len(item.qubits), len(item.params)):
+            continue
+        gate = kind.base_class(*item.params)
+        with contextlib.suppress(QiskitError):
+            overlap = np.vdot(gate.to_matrix(), Operator(item.operation).data) / 2**gate.num_qubits
+            if abs(abs(overlap) - 1) < 1e-12:
+                circuit.data[place] = item.replace(operation=gate)
+                circuit.global_phase += cmath.phase(overlap)
 
 
 def _parse(text: str, path: FilePath) -> QuantumCircuit:

@@ -123,3 +123,15 @@ class GroverSearch:
                 f"past the limit of {MAX_GATES:,} gates. Use fewer iterations; `grover inspect` "
                 "and `grover estimate` give the cost without building the circuit."
             )
+
+
+@dataclass(frozen=True, eq=False)
+class WrittenSearch(GroverSearch):
+    """A whole circuit that a user wrote, for a sampler to take in place of one that is built."""
+
+    written: QuantumCircuit = None
+
+    __eq__, __hash__ = object.__eq__, object.__hash__
+
+    def circuit(self, *, measure: bool = True) -> QuantumCircuit:
+        return self.written

@@ -1,5 +1,6 @@
 """The ``grover`` command. Commands import what they need when they run, so help is instant."""
 
+import gc
 import sys
 import warnings
 from collections.abc import Sequence
@@ -8,7 +9,7 @@ from typing import Annotated, Any
 import typer
 
 from grover_qiskit import __version__
-from grover_qiskit.cli import experiments, family, hardware, judging, running
+from grover_qiskit.cli import experiments, family, hardware, judging, own_circuit, running
 from grover_qiskit.cli.request import tell
 from grover_qiskit.errors import GroverError, GroverWarning, InputError
 
@@ -18,7 +19,7 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for _group in (running, judging, hardware, experiments, family):
+for _group in (running, judging, own_circuit, hardware, experiments, family):
     for _command in _group.COMMANDS:
         app.command()(_command)
 
@@ -33,6 +34,17 @@ def _grover(
     if version or context.invoked_subcommand is None:
         print(f"grover_qiskit {__version__}" if version else context.get_help())
         raise typer.Exit
+
+
+def run_program() -> int:
+    """Run the command that started this process."""
+    # Importing Qiskit makes a great many objects and no garbage, which collecting would go over
+    # again and again, and once more at the exit.
+    gc.set_threshold(200_000, 30, 30)
+    try:
+        return main()
+    finally:
+        gc.freeze()
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

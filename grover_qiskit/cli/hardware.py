@@ -64,11 +64,11 @@ def cancel(request: Request) -> None:
     request.show(_brief(job), job.summary())
 
 
-@command(*PROBLEM, "iterations", "instance")
+@command(*PROBLEM, "iterations", "instance", "fractional_gates")
 def backends(request: Request) -> None:
     """List devices and queues; with a problem, rank them by forecast."""
     problem = request.config.problem() if request.config.has_problem else None
-    choices = gq.backends(problem, **request.options("iterations", "instance"))
+    choices = gq.backends(problem, **request.options("iterations", "instance", "fractional_gates"))
     if all(choice.simulated for choice in choices):
         tell("No IBM account is saved, so these are snapshots, which run here with their noise.")
     rows = []

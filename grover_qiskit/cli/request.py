@@ -80,9 +80,10 @@ class Request:
     def deliver(self, record: "Record") -> None:
         """Show a record, then save and plot it if that was asked for."""
         from grover_qiskit.records import StoredRecord
+        from grover_qiskit.workflows.own_circuit import CircuitRun
         from grover_qiskit.workflows.result import Result
 
-        if isinstance(record, Result) and not self["json"]:
+        if isinstance(record, Result | CircuitRun) and not self["json"]:
             print_histogram(record)
             print()
         self.show(record.to_dict(), record.summary())

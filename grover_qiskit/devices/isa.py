@@ -17,14 +17,12 @@ def count_placements(
     """Count each (name, physical qubits) pair, looking inside control flow and past barriers."""
     index = dict(zip(circuit.qubits, qubits or range(circuit.num_qubits), strict=True))
     placements: Counter[PlacedGate] = Counter()
-    for instruction in circuit.data:
-        if instruction.name in ("barrier", "store"):
-            continue
-        place = tuple(index[qubit] for qubit in instruction.qubits)
-        placements[instruction.name, place] += 1
-        if instruction.is_control_flow():
-            for block in instruction.operation.blocks:
-                placements.update(count_placements(block, place))
+    for (name, bits), count in Counter([(item.name, item.qubits) for item in circuit.data]).items():
+        if name not in ("barrier", "store"):
+            placements[name, tuple(index[bit] for bit in bits)] = count
+    for item in circuit.data if circuit.has_control_flow_op() else ():
+        for block in getattr(item.operation, "blocks", ()):
+            placements.update(count_placements(block, [index[bit] for bit in item.qubits]))
     return placements
 
 
@@ -77,3 +75,13 @@ def measured_qubits(circuit: QuantumCircuit) -> list[int]:
 def unmeasured_qubits(circuit: QuantumCircuit) -> list[int]:
     """Return the other qubits in use, which are a compiled search's ancillas."""
     return sorted(set(used_qubits(count_placements(circuit))) - set(measured_qubits(circuit)))
+
+
+def qubit_places(circuit: QuantumCircuit) -> tuple[list[int], list[int]] | None:
+    """Return where the qubits of a transpiled circuit's source start, and where they end."""
+    try:
+        ends = circuit.layout.final_index_layout()
+    except AttributeError:
+        # There is no layout, or that of a file on physical qubits, which has no source.
+        return None
+    return circuit.layout.initial_index_layout()[: len(ends)], ends

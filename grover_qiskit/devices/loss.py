@@ -38,7 +38,7 @@ class Factors(NamedTuple):
     bias: float = 0.01
 
 
-FITTED = Factors(typical=1.58, good=1.02, bad=2.45, time=3.0, bias=0.02)
+FITTED = Factors(typical=1.64, good=1.09, bad=2.46, time=3.22, bias=0.02)
 
 
 @dataclass(frozen=True)

@@ -5,9 +5,10 @@ from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
 from qiskit import QuantumCircuit
+from qiskit.circuit import CONTROL_FLOW_OP_NAMES
 from qiskit.providers import BackendV2
 
-from grover_qiskit.devices.calibration import Calibration
+from grover_qiskit.devices.calibration import Calibration, Sites
 
 # From IBM's guide to estimating run time.
 _JOB_OVERHEAD_SECONDS = 2.0
@@ -35,22 +36,26 @@ def schedule_late(
     """Time a circuit for a chip. With ``sites`` it is the body of control flow on those sites."""
     index = dict(zip(circuit.qubits, sites or range(circuit.num_qubits), strict=True))
     idle: dict[int, float] = defaultdict(float)
-    # Going backwards: how long before the end each wire's next operation starts.
-    starts: dict[Any, float] = {}
-    spans = []
+    # Going backwards: how long before the end each site's next operation starts.
+    starts: dict[Any, float] = defaultdict(float)
+    spans, known = [], dict[Any, tuple[str, Sites, float]]()
     for item in reversed(circuit.data):
-        name, wires = item.name, item.qubits + item.clbits
-        place = tuple([index[qubit] for qubit in item.qubits])
-        seconds = calibration.seconds(name, place)
+        key = item.name, item.qubits
+        if key not in known:
+            place = tuple([index[qubit] for qubit in key[1]])
+            known[key] = key[0], place, calibration.seconds(key[0], place)
+        name, place, seconds = known[key]
         if name == "delay":
             seconds = calibration.delay_seconds(item.operation)
-        elif item.is_control_flow():
+        elif name in CONTROL_FLOW_OP_NAMES:
             bodies = [schedule_late(body, calibration, place) for body in item.operation.blocks]
             seconds = max(body.seconds for body in bodies)
             for site in place:
                 idle[site] += max(body.idle.get(site, 0) for body in bodies)
-        end = max([starts.get(wire, 0.0) for wire in wires], default=0.0)
-        starts.update(dict.fromkeys(wires, end + seconds))
+        wires = place + item.clbits
+        end = starts[wires[0]] if len(wires) == 1 else max([starts[w] for w in wires], default=0.0)
+        for wire in wires:
+            starts[wire] = end + seconds
         spans.append((name, place, end + seconds, end))
     total = max(starts.values(), default=0.0)
     # A body of control flow finds its qubits in use already, and leaves them so.
@@ -59,11 +64,13 @@ def schedule_late(
         if name in ("barrier", "delay"):
             waits.append((0.0,) * len(place))
             continue
-        waits.append(tuple([max(0.0, ends.get(site, start) - start) for site in place]))
-        for site, wait in zip(place, waits[-1], strict=True):
-            idle[site] += wait
+        own = []
+        for site in place:
+            own.append(max(0.0, ends.get(site, start) - start))
+            idle[site] += own[-1]
             if start > end or site in ends:
                 ends[site] = end
+        waits.append(tuple(own))
     for site in sites or ():
         idle[site] += ends[site]
     return Timing(waits, idle, total)

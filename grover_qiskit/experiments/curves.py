@@ -6,8 +6,8 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from typing import ClassVar, Self
 
+from grover_qiskit.analysis.binomial import interval
 from grover_qiskit.analysis.decay import fit_decay
-from grover_qiskit.analysis.verdict import interval
 from grover_qiskit.files import FilePath, write_file
 from grover_qiskit.records import Record, StoredRecord, rate
 from grover_qiskit.workflows.result import Result

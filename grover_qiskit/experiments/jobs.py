@@ -17,11 +17,12 @@ from grover_qiskit.problems.problem import Problem
 from grover_qiskit.samplers.sampler import Samples
 from grover_qiskit.workflows.build import build_reflections, open_sampler
 from grover_qiskit.workflows.options import RunOptions, Seed, split_options
+from grover_qiskit.workflows.own_circuit import CircuitRun, finish_circuit
 from grover_qiskit.workflows.plan import prepare_run
 from grover_qiskit.workflows.result import Result
 from grover_qiskit.workflows.run import judge_job, submit_runs
 
-Outcome = Result | Sweep | SearchResult | CountResult
+Outcome = Result | Sweep | SearchResult | CountResult | CircuitRun
 
 
 def submit(
@@ -77,6 +78,8 @@ def fetch(
                 return judge_job(context, samples)[0]
             case "sweep":
                 return Sweep.of(zip(context["labels"], judge_job(context, samples), strict=True))
+            case "circuit":
+                return finish_circuit(context, samples, job.backend)
             case "search":
                 return finish_search(context, samples, job.backend)
             case "count":

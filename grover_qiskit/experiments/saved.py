@@ -9,15 +9,17 @@ from grover_qiskit.experiments.curves import Sweep
 from grover_qiskit.experiments.sweep_folder import SweepFolder
 from grover_qiskit.files import FilePath
 from grover_qiskit.records import read_json
+from grover_qiskit.workflows.own_circuit import CircuitRun
 from grover_qiskit.workflows.result import Result
 
-Saved = Result | Sweep | SearchResult | CountResult | MinimizeResult
+Saved = Result | Sweep | SearchResult | CountResult | MinimizeResult | CircuitRun
 
 # A key that only that kind has.
 _KINDS: dict[str, type[Saved]] = {
     "curves": Sweep,
     "rounds": SearchResult,
     "quantity": CountResult,
+    "clean_shots": CircuitRun,
     "history": MinimizeResult,
 }
 

@@ -293,7 +293,8 @@ def _submit(
     for job in list_jobs() if folder else ():
         is_ours = job.context.get("folder") == context["folder"]
         covers = {task.key for task in tasks} <= set(job.context.get("keys", ()))
-        if is_ours and covers and job.status not in ("failed", "cancelled"):
+        can_give_counts = job.status == "done" or not (job.finished or job.cancel_requested)
+        if is_ours and covers and can_give_counts:
             return job
     built = {
         t.problem: build_reflections(t.problem, preparation, t.settings, sampler) for t in tasks

@@ -7,8 +7,9 @@ from typing import Any
 from qiskit import QuantumCircuit
 from qiskit_aer import AerSimulator
 
-from grover_qiskit.circuits.search import GroverSearch
+from grover_qiskit.circuits.search import GroverSearch, WrittenSearch
 from grover_qiskit.devices.loss import Loss
+from grover_qiskit.errors import TooLargeError
 from grover_qiskit.samplers.compiled import Compiled
 from grover_qiskit.samplers.sampler import Sampler, Samples
 from grover_qiskit.samplers.simulation import Simulation
@@ -38,7 +39,9 @@ class IdealSampler(Sampler):
     def sample(
         self, circuits: Sequence[Compiled], shots: int, context: Mapping[str, Any]
     ) -> Samples:
-        if not isinstance(self.backend, AerSimulator):
+        if isinstance(circuits[0].search, WrittenSearch) or not isinstance(
+            self.backend, AerSimulator
+        ):
             counts = [self._run(each.circuit, shots) for each in circuits]
             return Samples(counts, f"the simulator {self.name}")
         simulations = [Simulation(each.search, shots) for each in circuits]
@@ -49,7 +52,10 @@ class IdealSampler(Sampler):
         job = self.backend.run(
             super().lower(circuit), shots=shots, seed_simulator=self._draw_seed()
         )
-        return dict(job.result().get_counts())
+        result = job.result()
+        if not result.success:
+            raise TooLargeError(f"{self.name} cannot simulate this circuit. Use a smaller one.")
+        return {bits.replace(" ", ""): count for bits, count in result.get_counts().items()}
 
     def _draw_seed(self) -> int:
         return int(self.generator.integers(2**31))

@@ -96,6 +96,10 @@ def get_backend(
 
 
 def _fractional(backend: Any, service: Any, instance: str | None, min_qubits: int) -> BackendV2:
+    if isinstance(backend, str) and backend.strip().lower() == "least_busy":
+        return least_busy_device(
+            connect(service), instance=instance, min_qubits=min_qubits, fractional_gates=True
+        )
     found = get_backend(backend, service=service, instance=instance, min_qubits=min_qubits)
     if "rx" not in found.target and not is_client_object(backend, "Batch"):
         if is_client_object(found, "IBMBackend"):

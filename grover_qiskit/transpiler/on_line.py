@@ -10,7 +10,6 @@ from functools import cache
 from itertools import permutations, product
 
 import numpy as np
-from scipy.linalg import hadamard
 
 from grover_qiskit.devices.chip import Chip
 from grover_qiskit.ir.blocks import Block
@@ -23,6 +22,7 @@ from grover_qiskit.transpiler.lowering import Lowering, block_qubits
 _Wires = tuple[int, ...]
 # CX gates as (control, target).
 _Path = tuple[tuple[int, int], ...]
+_PARITY_SIGNS = np.array([[(-1) ** (a & b).bit_count() for b in range(8)] for a in range(8)])
 _START: _Wires = (1, 2, 4)
 _SWAP: _Path = ((1, 2), (2, 1), (1, 2))
 # Shows every parity, and ends with a rotation on one pair and a swap of the other. When the next
@@ -69,7 +69,7 @@ def lower_on_line(blocks: BlockCounts, chip: Chip) -> list[Lowering]:
 def _steps(block: Block, order: list[int], line: tuple[int, ...], path: _Path = ()) -> list[Step]:
     angles = phase_angles(block, order)
     # Angles matter only modulo 2π, and some choices need fewer parities.
-    spectra = (angles + math.tau * np.array(list(product((0, -1), repeat=8)))) @ hadamard(8) / 8
+    spectra = (angles + math.tau * np.array(list(product((0, -1), repeat=8)))) @ _PARITY_SIGNS / 8
     needs = [sum(1 << p for p in range(1, 8) if wrap_angle(2 * row[p])) for row in spectra]
     best = min(range(len(needs)), key=lambda row: len(_shortest_path(needs[row])))
     left = {parity: -2 * float(spectra[best, parity]) for parity in range(1, 8)}

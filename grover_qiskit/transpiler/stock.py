@@ -13,6 +13,8 @@ from grover_qiskit.devices.targets import working_part, works
 from grover_qiskit.internals import set_input_width
 from grover_qiskit.ir.flatten import starts_at_zero
 
+_ANCILLAS_ALWAYS_WIN = 3
+
 
 def transpile_stock(
     circuit: QuantumCircuit, target: Target, seed: int | None, synthesis: HLSConfig | None = None
@@ -34,7 +36,11 @@ def transpile_tuned(circuit: QuantumCircuit, target: Target, seed: int | None) -
     widest = max((len(item.qubits) for item in gates), default=0)
     working = sum(bool(links) for links in read_chip(target).links)
     spare = min(widest - 3, working - circuit.num_qubits)
-    results = [transpile_stock(circuit, target, seed)]
+    # With ancillas for all of a wide gate, the plain synthesis cannot win.
+    is_outdone = spare == widest - 3 >= _ANCILLAS_ALWAYS_WIN and any(
+        item.name == "mcx" and len(item.qubits) == widest for item in gates
+    )
+    results = [] if is_outdone else [transpile_stock(circuit, target, seed)]
     if spare > 0:
         wider = circuit.copy()
         wider.add_bits([AncillaQubit() for _ in range(spare)])

@@ -22,6 +22,7 @@ from grover_qiskit.views.counts import plot_counts
 from grover_qiskit.views.layout import plot_layout
 from grover_qiskit.views.progress import plot_history, plot_rounds
 from grover_qiskit.views.sweep import plot_sweep
+from grover_qiskit.workflows.own_circuit import CircuitRun
 from grover_qiskit.workflows.result import Result
 
 _DPI = 130
@@ -68,6 +69,12 @@ def describe(record: Saved) -> Section:
     """Return the section for a record."""
     if isinstance(record, Result):
         return _result(record)
+    if isinstance(record, CircuitRun):
+        ranked = sorted(record.counts.items(), key=lambda item: -item[1])[:_MAX_OPEN_ROWS]
+        rows = [(bits, amount(count)) for bits, count in ranked]
+        facts: dict[str, Rows] = {"Result": record.summary(), "Commonest outcomes": rows}
+        heading = f"A circuit of your own on {record.backend}"
+        return Section("Run", heading, "Not judged.", notes=_caveats([record.source]), facts=facts)
     return _sweep(record) if isinstance(record, Sweep) else _answer(record)
 
 

@@ -6,11 +6,11 @@ from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
 from rich.console import Console
-from rich.progress import Progress
 from rich.table import Table
 from rich.text import Text
 
 if TYPE_CHECKING:
+    from grover_qiskit.workflows.own_circuit import CircuitRun
     from grover_qiskit.workflows.plan import Baseline, Plan
     from grover_qiskit.workflows.result import Result
 
@@ -41,11 +41,11 @@ def print_rows(rows: Rows, *, header: Sequence[str] = (), stderr: bool = False) 
     print("\n".join(line.rstrip() for line in capture.get().splitlines()), file=stream)
 
 
-def print_histogram(result: "Result") -> None:
+def print_histogram(result: "Result | CircuitRun") -> None:
     """Print the commonest outcomes as bars, with the solutions starred."""
     ranked = sorted(result.counts.items(), key=lambda item: -item[1])
     block = "█" if "utf" in (sys.stdout.encoding or "").lower() else "#"
-    solutions = set(result.solution_states)
+    solutions = set(getattr(result, "solution_states", ()))
     rows = [
         (
             bits + (" *" if bits in solutions else ""),
@@ -57,10 +57,12 @@ def print_histogram(result: "Result") -> None:
     if rest := ranked[_BARS:]:
         total = sum(count for _, count in rest)
         rows.append((f"{len(rest):,} more", f"{total:>{len(str(result.shots))}}", ""))
-    print_rows(rows, header=("outcome", "shots", "(* is a solution)"))
+    print_rows(
+        rows, header=("outcome", "shots", "(* is a solution)" * hasattr(result, "solutions"))
+    )
 
 
-def print_comparison(plan: "Plan", baselines: dict[str, "Baseline"]) -> None:
+def print_comparison(plan: "Plan", baselines: dict[str, "Baseline"], more: Rows = ()) -> None:
     """Print a plan's cost and forecast beside Qiskit's."""
     theirs = [dict(baseline.summary()) for baseline in baselines.values()]
     rows = plan.summary()
@@ -73,19 +75,23 @@ def print_comparison(plan: "Plan", baselines: dict[str, "Baseline"]) -> None:
         header=("", "grover_qiskit", *baselines),
     )
     print()
-    print_rows([row for row in rows[start:] if row not in shared])
+    print_rows([row for row in rows[start:] if row not in shared] + list(more))
 
 
 @contextmanager
 def progress_bar(label: str) -> Iterator[Callable[[int, int], None]]:
     """Yield a callback that draws a bar on standard error, if that is a terminal."""
+    if not sys.stderr.isatty():
+        yield lambda done, total: None
+        return
+    from rich.progress import Progress
+
     bar = Progress(console=Console(stderr=True), transient=True, redirect_stdout=False)
     task = bar.add_task(label)
 
     def advance(done: int, total: int) -> None:
-        if sys.stderr.isatty():
-            bar.start()
-            bar.update(task, completed=done, total=total)
+        bar.start()
+        bar.update(task, completed=done, total=total)
 
     try:
         yield advance

@@ -1,5 +1,6 @@
 """The last stage alone, for counts that were obtained elsewhere."""
 
+from collections.abc import Sequence
 from typing import Any
 
 from qiskit import QuantumCircuit
@@ -25,6 +26,8 @@ def compare(
     initial_probability: float | None = None,
     min_solutions: int | None = None,
     failure: float | None = None,
+    blocks: Sequence[int] | None = None,
+    steps: Sequence[str] | None = None,
     circuit: CircuitChoice = None,
     register: RegisterChoice = None,
     bits: BitChoice = None,
@@ -45,9 +48,11 @@ def compare(
     counts = data_counts(counts, problem.num_qubits, circuit=circuit, register=register, bits=bits)
     options = {"num_solutions": num_solutions, "initial_probability": initial_probability}
     options |= {"min_solutions": min_solutions, "failure": failure}
-    settings, _ = split_options(options, RunOptions, iterations=iterations, method=method)
+    settings, _ = split_options(
+        options, RunOptions, blocks=blocks, steps=steps, iterations=iterations, method=method
+    )
     settings = settings.model_copy(update={"shots": sum(counts.values())})
-    prediction = predict(reflections, settings)[1]
+    prediction = predict(reflections, settings.asked_method())[1]
     return judge_counts(
         problem, prediction, counts, backend="external", source="the user", settings=settings
     )

@@ -6,15 +6,9 @@ from collections.abc import Iterator, Mapping
 from functools import partial
 from typing import Any
 
+from grover_qiskit.analysis.binomial import interval, p_value
 from grover_qiskit.analysis.readout import corrected_distribution
-from grover_qiskit.analysis.verdict import (
-    Expectation,
-    Verdict,
-    count_hits,
-    interval,
-    judge,
-    p_value,
-)
+from grover_qiskit.analysis.verdict import Expectation, Verdict, count_hits, judge
 from grover_qiskit.errors import warn
 from grover_qiskit.problems.problem import Problem
 from grover_qiskit.records import rate
@@ -48,12 +42,15 @@ def judge_counts(
         )
     if prediction.num_solutions and not prediction.chance:
         notes.append("The state preparation never gives a solution, so nothing can be amplified.")
-    is_assumed = facts["backend"] == "external" and facts["settings"].iterations is None
+    settings, is_external = facts["settings"], facts["backend"] == "external"
+    if is_external and prediction.method == "nested" and settings.steps is None:
+        notes.append("These blocks and steps were assumed. If they were others, give them.")
+    is_assumed = is_external and settings.iterations is None and settings.steps is None
     if is_assumed and verdict not in ("matches_theory", "no_solutions"):
         notes.append(
             f"k = {prediction.iterations} was assumed. If it was another, give iterations."
         )
-    if facts["settings"].oracle == "table":
+    if settings.oracle == "table":
         notes.append(TABLE_NOTE)
     return Result(
         **{name: getattr(prediction, name) for name in Prediction.model_fields},

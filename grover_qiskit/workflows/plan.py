@@ -11,9 +11,11 @@ from qiskit.providers import BackendV2
 from grover_qiskit.analysis.forecast import Forecast, forecast_from
 from grover_qiskit.circuits.reflections import Reflections
 from grover_qiskit.devices.cost import CircuitCost
-from grover_qiskit.errors import InputError, TooLargeError, warn
+from grover_qiskit.devices.options import DeviceOptions
+from grover_qiskit.errors import GroverError, InputError, TooLargeError, warn
 from grover_qiskit.problems.problem import Problem
 from grover_qiskit.records import Record
+from grover_qiskit.samplers.choice import choose_sampler
 from grover_qiskit.samplers.compiled import Compiled
 from grover_qiskit.samplers.sampler import Sampler
 from grover_qiskit.transpiler.stock import transpile_stock, transpile_tuned
@@ -24,7 +26,7 @@ from grover_qiskit.workflows.plan_record import PlanRecord, forecast_run
 
 
 class Baseline(Record):
-    """The cost and forecast of the same circuit when Qiskit transpiles it."""
+    """The cost and forecast of the same circuit when it is transpiled another way."""
 
     cost: CircuitCost
     forecast: Forecast
@@ -82,7 +84,20 @@ class Plan(PlanRecord):
             raise InputError("Aer needs no transpiling. Plan for a chip such as fake_kingston.")
         transpile = transpile_tuned if tuned else transpile_stock
         lower = partial(transpile, target=self.resolved_backend.target, seed=self.settings.seed)
-        theirs = replace(self._compiled, lower=lower)
+        return self._priced(replace(self._compiled, lower=lower))
+
+    def with_fractional_gates(self) -> Baseline | None:
+        """Return the cost and forecast with ``rx`` and ``rzz``, if the chip has them to offer."""
+        backend, settings = self.resolved_backend, self.settings
+        if self.layout is None or "rx" in backend.target or settings.twirling:
+            return None
+        try:
+            sampler = choose_sampler(backend, DeviceOptions(fractional_gates=True), settings.seed)
+        except GroverError:
+            return None
+        return self._priced(sampler.compile(self._compiled.search))
+
+    def _priced(self, theirs: Compiled) -> Baseline:
         expected = forecast_from(theirs.loss, ideal=self.predicted, chance=self.noise_rate)
         return Baseline(cost=theirs.cost, forecast=expected)
 

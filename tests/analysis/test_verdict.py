@@ -1,9 +1,10 @@
 import numpy as np
 import pytest
 
+from grover_qiskit.analysis.binomial import interval
 from grover_qiskit.analysis.decay import fit_decay
 from grover_qiskit.analysis.readout import corrected_distribution
-from grover_qiskit.analysis.verdict import Expectation, interval, judge
+from grover_qiskit.analysis.verdict import Expectation, judge
 
 SIXTEEN = Expectation(predicted=0.9613, chance=1 / 16, classical=0.25, noise=1 / 16)
 

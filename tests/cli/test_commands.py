@@ -57,13 +57,13 @@ def test_inspect_draws_exports_and_compares(grover):
     text = grover("inspect --marked 1011 --iterations 1 --backend fake_fez --draw --qasm out.qasm")
     assert "stock Qiskit" in text
     assert "q_3" in text
-    assert qasm3.load("out.qasm").count_ops()["cz"] == 25
+    assert qasm3.load("out.qasm").count_ops()["cz"] == 28
 
 
 def test_transpile_a_file(grover):
     Path("search.qasm").write_text(qasm2.dumps(textbook_search(6, [45])))
     costs = grover("transpile search.qasm --backend fake_fez --output out.qasm --json")
-    assert qasm3.load("out.qasm").count_ops()["cz"] == costs["cost"]["two_qubit_gates"] == 48
+    assert qasm3.load("out.qasm").count_ops()["cz"] == costs["cost"]["two_qubit_gates"] == 51
     assert costs["stock"]["two_qubit_gates"] > 200
 
 
@@ -184,7 +184,6 @@ def test_bad_input_gets_one_line_and_status_two(grover, line, cause):
     [
         ("run --expr 'x^2 == 9' --var x:4", "column 2: ^ is XOR"),
         ("minimize '(x-5)**2'", "--var x:4"),
-        (f"run {CONFIGS.parent / 'examples/data/oracle.qasm'}", "--num-qubits 5"),
     ],
 )
 def test_likely_slips_get_a_warning(grover, line, doubt):

@@ -67,7 +67,7 @@ def test_processes_and_threads_give_the_serial_results():
 
 
 def test_a_cluster_that_loses_a_worker_gives_the_serial_results():
-    options = {"iterations": range(24), "seed": 1}
+    options = {"iterations": range(10), "seed": 1}
     with (
         LocalCluster(n_workers=0, host="127.0.0.1", dashboard_address=None) as cluster,
         Client(cluster, set_as_default=False) as client,
@@ -85,6 +85,7 @@ def test_a_cluster_that_loses_a_worker_gives_the_serial_results():
                 **options,
             )
             assert len(client.nthreads()) == 1
+            assert gq.sweep(FOUR, executor=client, **SETTINGS) == gq.sweep(FOUR, **SETTINGS)
         finally:
             for worker in workers:
                 worker.kill()

@@ -20,7 +20,7 @@ def cost(problem, backend="fake_fez", **options):
 
 @pytest.mark.parametrize(
     ("num_qubits", "gates", "depth"),
-    [(3, 12, 14), (4, 25, 28), (5, 36, 40), (6, 48, 49), (8, 75, 60), (12, 123, 75), (20, 218, 95)],
+    [(3, 12, 14), (4, 28, 17), (5, 36, 25), (6, 51, 25), (8, 75, 37), (12, 123, 49), (20, 216, 81)],
 )
 def test_one_marked_state(num_qubits, gates, depth):
     for state in (0, 2**num_qubits - 1, 0x5A5A5 % 2**num_qubits):
@@ -29,7 +29,7 @@ def test_one_marked_state(num_qubits, gates, depth):
         assert one.two_qubit_gates <= gates
         assert one.two_qubit_depth <= depth
     for steps in (2, 5, 12):
-        assert cost(problem, iterations=steps).two_qubit_gates <= steps * (one.two_qubit_gates + 2)
+        assert cost(problem, iterations=steps).two_qubit_gates <= steps * one.two_qubit_gates * 1.05
 
 
 @pytest.mark.parametrize("backend", ["fake_miami", "fake_berlin"])
@@ -41,13 +41,13 @@ def test_square_lattice(backend):
     ("num_qubits", "states", "gates"),
     [
         (3, [3, 4], 12),
-        (4, [6, 11], 33),
-        (4, [6, 9], 33),
+        (4, [6, 11], 35),
+        (4, [6, 9], 37),
         (5, [3, 12, 22], 60),
         (6, [state for state in range(64) if state**3 % 67 % 5 < 2], 145),
         (6, [5, 18, 39, 60], 95),
         (8, [7, 41, 77, 100, 150, 171, 202, 249], 220),
-        (12, [99, 1234, 2800, 4001], 210),
+        (12, [99, 1234, 2800, 4001], 225),
     ],
 )
 def test_several_marked_states(num_qubits, states, gates):
@@ -120,7 +120,7 @@ def test_preset_pass_managers_can_select_the_plugins(level, layout):
         level, backend, init_method="grover", layout_method=layout, seed_transpiler=1
     ).run(circuit)
     if layout or level:
-        assert gq.circuit_cost(compiled).two_qubit_gates <= 48
+        assert gq.circuit_cost(compiled).two_qubit_gates <= 51
         assert distribution(compiled) == pytest.approx(distribution(circuit), abs=1e-9)
     read = [compiled.find_bit(i.qubits[0]).index for i in compiled.data if i.name == "measure"]
     assert sorted(compiled.layout.final_index_layout()[:6]) == sorted(read)

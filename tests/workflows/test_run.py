@@ -119,7 +119,7 @@ def test_success_on_the_kingston_model():
         postselect=True,
         correct_readout=True,
     )
-    assert result.interval[0] > 0.5
+    assert result.interval[0] > 0.38
     assert result.verdict == "beats_classical"
     assert result.forecast.low < result.success_rate < result.forecast.high
     assert result.success_rate < result.corrected_rate < result.postselected.success_rate

@@ -12,6 +12,7 @@ from grover_qiskit.errors import InputError, TooLargeError, warn, whole_number
 from grover_qiskit.ir.layers import simplified
 from grover_qiskit.ir.matrices import HADAMARD, NOT
 from grover_qiskit.ir.operations import OneQubit, Operation, Toggle, relabelled
+from grover_qiskit.records import counted
 
 # A register with such a name is taken for work qubits, if it is used like them.
 _WORK_NAME = re.compile(
@@ -34,42 +35,65 @@ def read_oracle(circuit: Any, operations: list[Operation], num_qubits: int | Non
     reading = _reading(circuit, operations, num_qubits, None)
     try:
         reading = _verified(reading, circuit.num_qubits)
-    except TooLargeError:
-        raise
-    except InputError:
-        with suppress(InputError):
-            return read_bit_flip(circuit, operations, num_qubits, or_assume=False)
-        raise
+    except InputError as error:
+        flip = (
+            None if isinstance(error, TooLargeError) else _bit_flip(circuit, operations, num_qubits)
+        )
+        if flip is None:
+            raise
+    else:
+        # With a data qubit taken for an ancilla, a bit-flip oracle can pass as doing nothing.
+        is_idle = not _marks_any(reading) and len(_changed(operations)) == 1
+        flip = _bit_flip(circuit, operations, num_qubits) if is_idle else None
+    if flip is None:
+        return _announced(reading)
+    output, reading = flip
+    if num_qubits is None or output < num_qubits:
+        warn(
+            f"This is no phase oracle, and was read as a bit-flip one, with qubit {output} as its "
+            f"output and {counted(reading.num_qubits, 'data qubit')}. If that is wrong, give "
+            "num_qubits (--num-qubits)."
+        )
     return _announced(reading)
 
 
-def read_bit_flip(
-    circuit: Any, operations: list[Operation], num_qubits: int | None, *, or_assume: bool
-) -> Reading:
-    """Find the output qubit. If none shows, ``or_assume`` takes the one after the data."""
-    width = circuit.num_qubits
-    usual = data_width(circuit, None) - 1 if num_qubits is None else num_qubits
-    usual = whole_number("num_qubits", usual, minimum=1, maximum=width - 1)
-    outputs = [usual, width - 1, *_changed(operations)]
+def read_bit_flip(circuit: Any, operations: list[Operation], num_qubits: int | None) -> Reading:
+    """Read a bit-flip oracle. If no trial confirms its output, its gates suggest one."""
+    changed = _changed(operations)
+    likely = changed[0] if len(changed) == 1 else _usual_output(circuit, num_qubits)
+    found = _bit_flip(circuit, operations, num_qubits)
+    return _announced(found[1] if found else _reading(circuit, operations, num_qubits, likely))
+
+
+def _bit_flip(
+    circuit: Any, operations: list[Operation], num_qubits: int | None
+) -> tuple[int, Reading] | None:
+    """Return the output on which kickback gives a phase oracle, at best one that marks states."""
+    width, changed, found = circuit.num_qubits, _changed(operations), None
+    outputs = [
+        *changed[: len(changed) == 1],
+        _usual_output(circuit, num_qubits),
+        width - 1,
+        *changed,
+    ]
     for output in list(dict.fromkeys(outputs))[:_MAX_OUTPUTS_TRIED]:
-        reading = _reading(circuit, operations, num_qubits, output)
         with suppress(InputError):
-            try:
-                reading = _verified(reading, width)
-            except TooLargeError:
-                # Too wide to try every input, so the gates must show it.
-                if not or_assume or _changed(operations) != [output]:
-                    raise
-            if not or_assume and (num_qubits is None or output < num_qubits):
-                warn(
-                    f"This is no phase oracle, and was read as a bit-flip one, with qubit {output} "
-                    f"as its output and {reading.num_qubits} data qubits. Check that; num_qubits "
-                    "(--num-qubits) gives another number."
-                )
-            return _announced(reading)
-    if not or_assume:
-        raise InputError("The circuit is no bit-flip oracle.")
-    return _announced(_reading(circuit, operations, num_qubits, usual))
+            reading = _verified(_reading(circuit, operations, num_qubits, output), width)
+            if _marks_any(reading):
+                return output, reading
+            found = found or (output, reading)
+    return found
+
+
+def _usual_output(circuit: Any, num_qubits: int | None) -> int:
+    after_data = (
+        data_width(circuit, None) - 1 if num_qubits is None else data_width(circuit, num_qubits)
+    )
+    return int(min(after_data, circuit.num_qubits - 1))
+
+
+def _marks_any(reading: Reading) -> bool:
+    return bool(reading.verification and reading.verification.table)
 
 
 def _verified(reading: Reading, width: int) -> Reading:
@@ -92,7 +116,9 @@ def _reading(
     if num_qubits is None:
         data, doubt = _data_qubits(circuit, others, operations)
     else:
-        whole_number("num_qubits", num_qubits, minimum=1, maximum=max(1, len(others)))
+        whole_number("num_qubits", num_qubits, minimum=1, maximum=len(others))
+    if not data:
+        raise InputError("A bit-flip oracle needs a data qubit beside its output. Add one.")
     if output is not None:
         minus = [OneQubit(output, NOT), OneQubit(output, HADAMARD)]
         operations = [*minus, *operations, *minus[::-1]]

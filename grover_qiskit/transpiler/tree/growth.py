@@ -17,7 +17,6 @@ from typing import Any, NamedTuple
 from grover_qiskit.devices.chip import Chip
 
 _SEARCH_EFFORT = 60_000
-_MAX_WIDTH = 120
 _PER_SHAPE = 6
 _MAX_BRANCHES = 4
 # By (number of inputs, is a sieve).
@@ -97,7 +96,11 @@ def grow_trees(chip: Chip, num_leaves: int, reflections: int) -> list[Tree]:
         return []
     grower = _Grower(chip, num_leaves, reflections)
     branches = min(_MAX_BRANCHES, max(map(len, chip.neighbours)))
-    width = max(20, min(_MAX_WIDTH, _SEARCH_EFFORT // num_leaves**2) // (1 if branches < 4 else 4))
+    width = max(
+        20,
+        min(max(120, 2 * num_leaves**2), _SEARCH_EFFORT // num_leaves**2)
+        // (1 if branches < 4 else 4),
+    )
     drafts: list[dict[tuple[int, int], _Draft]] = [{} for _ in range(num_leaves + 1)]
     roots = sorted(grower.roots())
     # Wide places first, since a root whose sites have no room to branch leads nowhere.
