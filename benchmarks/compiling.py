@@ -22,7 +22,7 @@ class Compiled(NamedTuple):
     Attributes:
         way: How it was written.
         source: The circuit before it was compiled.
-        clean_chance: Of a shot with no gate or readout error, by the calibration.
+        clean_chance: Of a shot with no error from gates, waiting or readout, by the calibration.
         seconds: Of this one transpiler run.
     """
 

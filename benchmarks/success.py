@@ -1,96 +1,141 @@
-"""Success rates under Aer's noise model of a chip, beside stock and tuned Qiskit."""
+"""Success under the whole noise of a chip's snapshot, beside stock and tuned Qiskit."""
 
-import math
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from functools import partial
-from typing import TypeVar
 
+from qiskit import QuantumCircuit
 from qiskit.providers import BackendV2
 
 import grover_qiskit as gq
 from benchmarks import with_qiskit
 from benchmarks.cases import one_state
 from benchmarks.check import check_search
-from benchmarks.compiling import Compiled, best_of, fewest_errors
+from benchmarks.compiling import best_of, fewest_errors
 from benchmarks.options import Options
 from benchmarks.table import print_table
 from grover_qiskit.devices.options import DeviceOptions
 from grover_qiskit.simulators.noisy import sample_noisy
 
-BACKEND = "fake_kingston"
-SIZES = ((5, 3), (6, 4), (7, 5))
+FIXED = (
+    ("fake_kingston", 5, 3),
+    ("fake_kingston", 6, 4),
+    ("fake_kingston", 7, 5),
+    ("fake_boston", 6, 4),
+)
+# Each chip, whether every column gets fractional gates, and its sizes.
+BEST = (
+    ("fake_kingston", False, range(4, 9)),
+    ("fake_kingston", True, (6,)),
+    ("fake_boston", False, (6,)),
+    ("fake_boston", True, range(6, 9)),
+)
+RIVALS = (with_qiskit.stock_ways, with_qiskit.ways)
 # A standard error of 0.005 at most.
 SHOTS = 10_000
-MIN_SHOTS = 500
-
-Value = TypeVar("Value")
-
-
-def with_affordable_shots(simulate: Callable[..., Value], shots: int) -> Value:
-    """Halve the shots for as long as the simulation is refused as too slow."""
-    try:
-        return simulate(shots=shots)
-    except gq.TooLargeError:
-        if shots // 2 < MIN_SHOTS:
-            raise
-    return with_affordable_shots(simulate, shots // 2)
+# Of the lengths that the calibration favours, this many are simulated.
+LENGTHS = 2
 
 
-def with_error(rate: float, shots: float) -> str:
-    """Return a rate with its standard error."""
-    return f"{rate:.3f} ± {math.sqrt(rate * (1 - rate) / shots):.3f}"
+def simulated(
+    circuit: QuantumCircuit, problem: gq.Problem, backend: BackendV2, shots: int
+) -> float:
+    """Return the raw success rate of a compiled circuit."""
+    options = DeviceOptions(idle_noise=True)
+    [counts] = sample_noisy([circuit], backend, shots=shots, seed=1, options=options)
+    return sum(count for bits, count in counts.items() if problem.is_solution(bits)) / shots
 
 
-def rival_rate(
-    compiled: Compiled, problem: gq.Problem, backend: BackendV2, shots: int, idle_noise: bool
-) -> str:
-    """Return the raw success rate of a circuit that Qiskit compiled."""
-    options = DeviceOptions(idle_noise=idle_noise)
-    sample = partial(sample_noisy, [compiled.circuit], backend, seed=1, options=options)
-    [counts] = with_affordable_shots(sample, shots)
-    taken = sum(counts.values())
-    hits = sum(count for bits, count in counts.items() if problem.is_solution(bits))
-    return with_error(hits / taken, taken)
+def span(forecast: gq.Forecast) -> str:
+    return f"{forecast.expected:.2f} ({forecast.low:.2f} to {forecast.high:.2f})"
 
 
-def rows_for(num_qubits: int, iterations: int, shots: int) -> Iterator[list[object]]:
-    """Yield a row without idle decay, and one with it."""
-    problem, backend = one_state(num_qubits), gq.get_backend(BACKEND)
-    rivals = []
-    for ways in (with_qiskit.stock_ways, with_qiskit.ways):
+def fixed_row(name: str, num_qubits: int, iterations: int, shots: int) -> list[object]:
+    problem, backend, rates = one_state(num_qubits), gq.get_backend(name), []
+    for ways in RIVALS:
         best = best_of(ways(problem, iterations), backend, fewest_errors)
         assert best is not None
         check_search(best.way, best.circuit, problem, iterations)
-        rivals.append(best)
-    for idle_noise in (False, True):
-        run = partial(gq.run, problem, backend, iterations=iterations, seed=1, postselect=True)
-        ours = with_affordable_shots(partial(run, idle_noise=idle_noise), shots)
-        clean = ours.postselected
-        assert clean is not None and clean.success_rate is not None
+        rates.append(simulated(best.circuit, problem, backend, shots))
+    run = partial(gq.run, problem, name, iterations=iterations, shots=shots, seed=1)
+    ours = run()
+    rates += [ours.success_rate, run(fractional_gates=True).success_rate]
+    label = f"`{name}`, {num_qubits}, {iterations}"
+    return [label, f"{ours.predicted:.3f}", *(f"{rate:.3f}" for rate in rates), span(ours.forecast)]
+
+
+def at_best_length(
+    circuits: dict[int, QuantumCircuit], problem: gq.Problem, backend: BackendV2, shots: int
+) -> str:
+    """Return the best simulated rate of a standard search, with its length."""
+
+    def promise(steps: int) -> float:
+        ideal = gq.success_probability(
+            num_states=problem.num_states, num_solutions=1, iterations=steps
+        )
+        return gq.forecast(
+            circuits[steps], backend, ideal=ideal, chance=1 / problem.num_states
+        ).calibrated
+
+    lengths = sorted(circuits, key=promise)[-LENGTHS:]
+    rate, steps = max((simulated(circuits[k], problem, backend, shots), k) for k in lengths)
+    return f"{rate:.3f} ({steps})"
+
+
+def best_rows(name: str, fractional: bool, sizes: range, shots: int) -> Iterator[list[object]]:
+    backend = gq.get_backend(name, fractional_gates=fractional)
+    for num_qubits in sizes:
+        problem, columns = one_state(num_qubits), []
+        ideal_length = gq.optimal_iterations(num_states=problem.num_states, num_solutions=1)
+        lengths = range(1, min(ideal_length, 8) + 1)
+        for ways in RIVALS:
+            way = best_of(ways(problem, 2), backend, fewest_errors).way
+            columns.append(
+                {
+                    k: best_of({way: ways(problem, k)[way]}, backend, fewest_errors).circuit
+                    for k in lengths
+                }
+            )
+        columns.append({k: gq.plan(problem, backend, iterations=k).circuit for k in lengths})
+        nested = gq.run(problem, backend, method="nested", shots=shots, seed=1)
         yield [
-            f"{num_qubits}, {iterations}",
-            f"{ours.predicted:.3f}",
-            "yes" if idle_noise else "no",
-            *(rival_rate(rival, problem, backend, shots, idle_noise) for rival in rivals),
-            with_error(ours.success_rate, ours.shots),
-            f"{with_error(clean.success_rate, clean.kept * ours.shots)} ({clean.kept:.0%} kept)",
+            f"`{name}`{', `rx`' * fractional}",
+            num_qubits,
+            *(at_best_length(circuits, problem, backend, shots) for circuits in columns),
+            f"{nested.success_rate:.3f} ({nested.iterations})",
+            f"{nested.classical:.3f}",
+            span(nested.forecast),
         ]
 
 
 def main(options: Options) -> None:
-    sizes, shots = (((4, 2),), 1000) if options.quick else (SIZES, SHOTS)
+    shots = 1000 if options.quick else SHOTS
+    fixed = (("fake_kingston", 4, 2),) if options.quick else FIXED
+    best = (("fake_kingston", False, (4,)),) if options.quick else BEST
     print_table(
-        f"Success on Aer's model of {BACKEND}, with up to {shots:,} shots and one standard error. "
-        "Qiskit's columns take the way and seed that the calibration favours. Only the last "
-        "column drops shots: those in which an ancilla reads 1.",
+        f"One marked state at a fixed length, with {shots:,} shots. Qiskit's columns take the way "
+        "and seed that the calibration favours.",
         [
-            "n, k",
+            "Chip, n, k",
             "Ideal",
-            "Idle decay",
             "Stock Qiskit",
             "Tuned Qiskit",
             "grover_qiskit",
-            "With postselect",
+            "With `rx`",
+            "Device forecast",
         ],
-        (row for size in sizes for row in rows_for(*size, shots)),
+        (fixed_row(*case, shots) for case in fixed),
+    )
+    print_table(
+        "Each at its best length, in brackets. The last two columns are for the nested one.",
+        [
+            "Chip",
+            "n",
+            "Stock Qiskit",
+            "Tuned Qiskit",
+            "Standard",
+            "Nested",
+            "Classical",
+            "Device forecast",
+        ],
+        (row for case in best for row in best_rows(*case, shots)),
     )

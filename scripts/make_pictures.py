@@ -31,6 +31,33 @@ def sweep_picture() -> Figure:
     return gq.plot_sweep(gq.sweep(problem, backends, iterations=range(17), seed=1))
 
 
+def nested_picture() -> Figure:
+    """Ideal success against gates as each step is added, for nested and standard search."""
+    problem = gq.MarkedStates("101101")
+    nested = {"method": "nested", "blocks": [2, 4], "steps": "AABAABA"}
+    figure, ax = canvas.open_axes(None, 7.2, 4)
+    entries = []
+    for name, options, last, color, marker in (
+        ("standard", {}, 5, canvas.VERMILION, "s"),
+        ("nested, with blocks A of 2 qubits and B of 4", nested, 7, canvas.BLUE, "o"),
+    ):
+        plans = [
+            gq.plan(problem, "fake_kingston", iterations=k, **options) for k in range(last + 1)
+        ]
+        points = [(plan.cost.two_qubit_gates, plan.predicted) for plan in plans]
+        ax.plot(*zip(*points, strict=True), color=color, marker=marker)
+        for letter, point in zip(options.get("steps", "G" * last), points[1:], strict=True):
+            shift = (-9, 4) if options else (7, -10)
+            ax.annotate(letter, point, shift, textcoords="offset points", color=color, ha="center")
+        entries.append((canvas.swatch(color, marker=marker), name))
+    ax.set(
+        xlabel="two-qubit gates on fake_kingston", ylabel="success without noise", ylim=(0, 1.03)
+    )
+    title = "One state among 64. Each point adds an oracle call and the diffuser that it names"
+    canvas.add_heading(ax, title, entries, columns=2)
+    return figure
+
+
 def tree_picture() -> Figure:
     """The AND tree that the transpiler grows for one iteration, on its patch of the chip."""
     backend = gq.get_backend(TREE_CHIP)
@@ -127,7 +154,12 @@ def _draw_tree(ax: Axes, tree: Tree, places: Places, used: list[int]) -> None:
         ax.text(*places[site], names.get(site, ""), color=ink, ha="center", va="center", size=12)
 
 
-PICTURES = {"sweep": sweep_picture, "scaling": gq.plot_scaling, "tree": tree_picture}
+PICTURES = {
+    "sweep": sweep_picture,
+    "scaling": gq.plot_scaling,
+    "tree": tree_picture,
+    "nested": nested_picture,
+}
 
 
 def main() -> None:

@@ -20,7 +20,7 @@ from grover_qiskit.theory.standard import best_iterations
 
 DEFAULT_FAILURE = 0.1
 # The most qubits for which steps are chosen: with one solution, and with several.
-_MAX_CHOSEN_QUBITS = (16, 12)
+_MAX_CHOSEN_QUBITS = (14, 12)
 # Without a chip, gates are priced as if the standard search lost this much in all.
 _NOMINAL_LOSS = 0.3
 
