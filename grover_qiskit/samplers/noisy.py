@@ -9,7 +9,8 @@ from qiskit_aer import AerSimulator
 from grover_qiskit.circuits.search import GroverSearch
 from grover_qiskit.samplers.compiled import Compiled
 from grover_qiskit.samplers.sampler import Sampler, Samples
-from grover_qiskit.simulators.noisy import choose_methods, sample_noisy
+from grover_qiskit.simulators.engines import choose_engines
+from grover_qiskit.simulators.noisy import run_noisy
 from grover_qiskit.theory.schedules import Schedule
 
 _ALWAYS_QUICK_TO_COMPILE = 12
@@ -41,8 +42,8 @@ class NoisySampler(Sampler):
             # A long run is judged by one iteration, since compiling it whole takes a while.
             if (steps := search.schedule.iterations) > _ALWAYS_QUICK_TO_COMPILE:
                 step = self.compile(GroverSearch(search.reflections, Schedule(1))).circuit
-                choose_methods([step], self.backend, shots, repeats=min(steps, 10**30))
-        counts = sample_noisy(
+                choose_engines([step], self.backend, shots, repeats=min(steps, 10**30))
+        counts, source = run_noisy(
             [each.executable for each in circuits],
             self.backend,
             shots=shots,
@@ -51,4 +52,4 @@ class NoisySampler(Sampler):
             progress=self.access.progress,
             on_status=self.access.on_status,
         )
-        return Samples(counts, f"Aer with the noise model of {self.name}")
+        return Samples(counts, source)

@@ -7,12 +7,13 @@ chip, which takes seconds. Here each is a few matrices, and only those in use ar
 
 import functools
 import math
+from collections.abc import Sequence
 
 import numpy as np
 from qiskit import QuantumCircuit
 from qiskit.circuit import CircuitInstruction, Delay, Gate
 from qiskit.circuit.library import IGate, XGate
-from qiskit.quantum_info import Kraus, SuperOp, average_gate_fidelity
+from qiskit.quantum_info import Kraus, SuperOp
 from qiskit.transpiler import PassManager, Target
 from qiskit.transpiler.passes import ALAPScheduleAnalysis, PadDynamicalDecoupling
 from qiskit_aer.noise import NoiseModel, QuantumError, ReadoutError
@@ -113,14 +114,22 @@ def _relaxation(seconds: float, t1: float, t2: float) -> SuperOp:
     return SuperOp(matrix)
 
 
+def depolarizing(error: float, seconds: float, lifetimes: Sequence[_Lifetimes]) -> float:
+    """Return the chance of a fully mixed state that, with relaxation, makes up a gate's error."""
+    size = 2 ** len(lifetimes)
+    kept = [(1 + 2 * math.exp(-seconds / t2) + math.exp(-seconds / t1)) / 4 for t1, t2 in lifetimes]
+    fidelity = (size * math.prod(kept) + 1) / (size + 1)
+    if error <= 1 - fidelity or size * fidelity <= 1:
+        return 0.0
+    unexplained = min(error, size / (size + 1)) - (1 - fidelity)
+    return float(min(size * unexplained / (size * fidelity - 1), size**2 / (size**2 - 1)))
+
+
 @functools.lru_cache(maxsize=4096)
 def _channel(error: float, seconds: float, lifetimes: tuple[_Lifetimes, ...]) -> QuantumError:
     channel = functools.reduce(SuperOp.expand, (_relaxation(seconds, *pair) for pair in lifetimes))
-    size = 2 ** len(lifetimes)
-    fidelity = average_gate_fidelity(channel)
-    if error > 1 - fidelity and size * fidelity > 1:
-        unexplained = min(error, size / (size + 1)) - (1 - fidelity)
-        strength = min(size * unexplained / (size * fidelity - 1), size**2 / (size**2 - 1))
+    if strength := depolarizing(error, seconds, lifetimes):
+        size = 2 ** len(lifetimes)
         identity = np.eye(size).ravel()
         mixing = (1 - strength) * np.eye(size**2) + strength * np.outer(identity, identity) / size
         channel = SuperOp(mixing).compose(channel)
