@@ -98,7 +98,7 @@ def _source(engines: Sequence[Engine], backend: BackendV2) -> str:
     names = sorted({"qblaze" if engine.sample else "Aer" for engine in engines})
     source = f"{' and '.join(names)} with the noise model of {backend.name}"
     if "qblaze" in names:
-        source += ", approximated by dephasing resting qubits after two faults in a shot"
+        source += ", approximated by dephasing ancillas at rest after an error"
     return source
 
 

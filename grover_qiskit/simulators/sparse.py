@@ -1,4 +1,8 @@
-"""Noisy shots on a sparse state, whose cost follows the data qubits and not the ancillas."""
+"""Noisy shots on a sparse state, whose cost follows the data qubits and not the ancillas.
+
+There is one approximation. Each fault can multiply the amplitudes for good, by leaving ancillas
+in superposition. So after a fault, a qubit is measured wherever it should have a definite value.
+"""
 
 import math
 from collections.abc import Iterator
@@ -12,10 +16,6 @@ from grover_qiskit.errors import TooLargeError
 from grover_qiskit.simulators.faults import FaultyCircuit
 from grover_qiskit.simulators.sparse_program import PlacedFault, Program, write_program
 from grover_qiskit.simulators.sparse_state import Call, MemoryGuard, amplitudes, new_state, rotation
-
-# The one approximation. Each fault can multiply the amplitudes for good, by leaving ancillas in
-# superposition. After this many, a qubit that should have a definite value is measured.
-FAULTS_BEFORE_COLLAPSE = 2
 
 # Seconds on one core: to start a shot, for a link, and for each amplitude that a link meets.
 _START_SECONDS = 5e-4
@@ -111,12 +111,11 @@ def _calls_from(
 ) -> list[Call]:
     """Return the rest of one shot, with its faults among the gates."""
     added: list[tuple[int, list[Call]]] = []
-    if len(struck) >= FAULTS_BEFORE_COLLAPSE:
-        since = struck[FAULTS_BEFORE_COLLAPSE - 1].position
+    if struck:
         added += [
             (position, [methodcaller("measure", qubit, random.getrandbits(64))])
             for position, qubit in program.resting
-            if position > since
+            if position > struck[0].position
         ]
     added += [(each.position, _strike(each, program.circuit.num_qubits, random)) for each in struck]
     calls: list[Call] = []

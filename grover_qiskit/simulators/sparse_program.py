@@ -7,6 +7,7 @@ no count.
 """
 
 import math
+from collections.abc import Iterable
 from operator import methodcaller
 from typing import Any, NamedTuple
 
@@ -20,6 +21,9 @@ _IDENTITY: Matrix = np.eye(2, dtype=complex)
 _TOLERANCE = 1e-6
 # Angles near a multiple of this are that multiple, so that amplitudes cancel exactly.
 _GRID = math.pi / 1024
+
+# A call, and the faults that come before it, each with its basis.
+_Step = tuple[Call, list[tuple[Fault, Matrix | None]]]
 
 
 class PlacedFault(NamedTuple):
@@ -58,24 +62,29 @@ def write_program(circuit: FaultyCircuit, max_visited: float) -> Program | None:
     turned = [_IDENTITY] * circuit.num_qubits
     state, guard, visited = new_state(circuit.num_qubits), MemoryGuard(), 0
 
-    def add_stretch(qubit: int, stretch: Stretch) -> None:
+    def fuse(qubit: int, stretch: Stretch) -> _Step:
         matrix, turned[qubit] = turned[qubit].conj().T, _IDENTITY
+        inside: list[tuple[Fault, Matrix | None]] = []
         for item in stretch:
             if isinstance(item, Fault):
-                faults.append(PlacedFault(len(calls), item, matrix))
+                inside.append((item, matrix))
             else:
                 matrix = item @ matrix
-        calls.append(rotation(qubit, matrix))
+        return rotation(qubit, matrix), inside
 
+    def add(steps: Iterable[_Step]) -> None:
+        for call, before in steps:
+            faults.extend(PlacedFault(len(calls), *each) for each in before)
+            calls.append(call)
+
+    previous: tuple[int, ...] = ()
     for number, link in enumerate(circuit.links):
-        done = len(calls)
-        for qubit, stretch in zip(link.qubits, link.before, strict=True):
-            add_stretch(qubit, stretch)
-        calls.append(_controlled_phase(link))
-        faults += [PlacedFault(len(calls), fault) for fault in link.faults]
-        guard.apply(state, calls[done:])
-        busy = [qubit for soon in circuit.links[number + 1 : number + 2] for qubit in soon.qubits]
-        for qubit in (qubit for qubit in link.qubits if qubit not in busy):
+        steps = [fuse(*each) for each in zip(link.qubits, link.before, strict=True)]
+        # Depolarizing commutes with the gate that causes it.
+        steps.append((_controlled_phase(link), [(fault, None) for fault in link.faults]))
+        guard.apply(state, [call for call, _ in steps])
+        # Right after a link either qubit may look like the rotated one. The next link tells.
+        for qubit in (qubit for qubit in previous if qubit not in link.qubits):
             keys, values = amplitudes(state, circuit.num_qubits)
             # Later states are seldom smaller, so one that is too large for the rest ends it.
             visited += len(keys)
@@ -89,9 +98,10 @@ def write_program(circuit: FaultyCircuit, max_visited: float) -> Program | None:
             calls.append(methodcaller("qubit_probs", qubit))
             if is_definite:
                 resting.append((len(calls), qubit))
+        add(steps)
+        previous = link.qubits
     ending = len(calls)
-    for readout in circuit.readouts:
-        add_stretch(readout.qubit, readout.before)
+    add(fuse(readout.qubit, readout.before) for readout in circuit.readouts)
     return Program(circuit, calls, ending, faults, resting, visited)
 
 

@@ -1,19 +1,23 @@
 import math
+import sys
+from pathlib import Path
 
 import pytest
-from qiskit import ClassicalRegister, QuantumCircuit, QuantumRegister, transpile
+from qiskit import ClassicalRegister, QuantumCircuit, QuantumRegister
 from qiskit.providers.fake_provider import GenericBackendV2
 from qiskit.quantum_info import DensityMatrix
+from qiskit.transpiler import CouplingMap
 from qiskit_aer import AerSimulator
 from qiskit_aer.noise import NoiseModel, ReadoutError
 from scipy.stats import chi2_contingency
 
+import grover_qiskit as gq
 from grover_qiskit.devices.options import DeviceOptions
 from grover_qiskit.errors import GroverWarning, InputError, TooLargeError
 from grover_qiskit.samplers.names import get_backend
-from grover_qiskit.simulators import noisy
+from grover_qiskit.simulators import engines, noisy
 from grover_qiskit.simulators.noise_model import with_noise
-from grover_qiskit.simulators.noisy import sample_noisy
+from grover_qiskit.simulators.noisy import run_noisy, sample_noisy
 
 
 @pytest.fixture
@@ -55,7 +59,8 @@ def test_the_final_state_is_that_of_aers_own_model(lagos, aer_lagos):
 
 @pytest.mark.parametrize("slow_method", ["statevector", "density_matrix"])
 def test_counts_agree_with_aer_by_either_method(lagos, aer_lagos, monkeypatch, slow_method):
-    monkeypatch.setitem(noisy.GATE_SECONDS, slow_method, (1.0, 1.0))
+    monkeypatch.setitem(engines.GATE_SECONDS, slow_method, (1.0, 1.0))
+    monkeypatch.setattr(engines, "PROMPT_SECONDS", math.inf)
     circuit = entangler(8)
     circuit.measure([5, 1, 3], [0, 1, 2])
 
@@ -126,13 +131,42 @@ def test_waiting_qubits_decay_only_when_scheduled():
 
 @pytest.mark.parametrize(("width", "message"), [(24, "minutes"), (60, "memory")])
 def test_what_cannot_finish_is_refused(width, message):
-    backend = get_backend("fake_kingston")
+    backend = GenericBackendV2(width, coupling_map=CouplingMap.from_line(width), seed=1)
     circuit = QuantumCircuit(width)
-    circuit.h(range(width))
+    for qubit in [*range(width - 1)] * 2:
+        circuit.sx([qubit, qubit + 1])
+        circuit.rz(1, qubit)
+        circuit.sx(qubit)
+        circuit.cx(qubit, qubit + 1)
     circuit.measure_all()
 
-    with pytest.raises(TooLargeError, match=message):
-        sample_noisy([transpile(circuit, backend, optimization_level=0)], backend, shots=10_000)
+    with pytest.raises(TooLargeError, match=message) as refusal:
+        sample_noisy([circuit], backend, shots=100_000)
+    assert "extra" not in str(refusal.value)
+
+
+def test_a_formula_with_many_ancillas_runs_and_a_seed_fixes_its_counts():
+    problem = gq.read_dimacs(Path(__file__).parents[2] / "examples/data/party.cnf")
+    circuit = gq.plan(problem, "fake_kingston", iterations=1, seed=0).circuit
+    backend = get_backend("fake_kingston")
+
+    first, again, other = (run_noisy([circuit], backend, shots=100, seed=s) for s in (1, 1, 2))
+
+    assert first.source.startswith("qblaze with the noise model of fake_kingston, approximated")
+    assert first.counts == again.counts != other.counts
+
+
+def test_without_the_sparse_engine_aer_runs_or_the_extra_is_named(lagos, monkeypatch):
+    monkeypatch.setattr(engines, "PROMPT_SECONDS", 0)
+    monkeypatch.setitem(engines.GATE_SECONDS, "density_matrix", (1, 0))
+    monkeypatch.setitem(engines.GATE_SECONDS, "statevector", (1, 0))
+    assert run_noisy([entangler(2)], lagos, shots=5).source.startswith("qblaze")
+
+    monkeypatch.setitem(sys.modules, "qblaze", None)
+
+    assert run_noisy([entangler(2)], lagos, shots=5).source.startswith("Aer")
+    with pytest.raises(TooLargeError, match=r"\[sparse\]"):
+        run_noisy([entangler(300)], lagos, shots=5)
 
 
 def test_bad_input(lagos):
@@ -146,13 +180,22 @@ def test_bad_input(lagos):
         sample_noisy([circuit], lagos, shots=1)
 
 
-def test_a_long_simulation_reports_progress_and_gives_the_same_counts(lagos, monkeypatch):
-    monkeypatch.setitem(noisy.GATE_SECONDS, "density_matrix", (1, 1))
-    whole = sample_noisy([entangler(2)], lagos, shots=40, seed=1)
+@pytest.mark.parametrize(("prompt", "engine"), [(math.inf, "Aer"), (0, "qblaze")])
+def test_a_long_simulation_reports_progress_and_gives_the_same_counts(
+    lagos, monkeypatch, prompt, engine
+):
+    monkeypatch.setattr(engines, "PROMPT_SECONDS", prompt)
+    monkeypatch.setitem(engines.GATE_SECONDS, "density_matrix", (1, 1))
+    monkeypatch.setitem(engines.GATE_SECONDS, "statevector", (0.01, 0))
+    circuit = entangler(2)
+    circuit.measure([1, 3, 5], [0, 1, 2])
+    monkeypatch.setattr(noisy, "_CHUNK_SECONDS", math.inf)
+    whole = run_noisy([circuit], lagos, shots=40, seed=1)
     monkeypatch.setattr(noisy, "_CHUNK_SECONDS", 0)
     monkeypatch.setattr(noisy, "_SECONDS_WORTH_SAYING", 0)
     steps, lines = [], []
     hooks = {"progress": lambda *step: steps.append(step), "on_status": lines.append}
-    assert sample_noisy([entangler(2)], lagos, shots=40, seed=1, **hooks) == whole
+    assert run_noisy([circuit], lagos, shots=40, seed=1, **hooks) == whole
+    assert whole.source.startswith(engine)
     assert steps == [(16, 40), (32, 40), (40, 40)]
     assert "may take 1 min" in lines[0]
