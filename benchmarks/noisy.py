@@ -109,7 +109,6 @@ def bias_row(name: str, problem: gq.Problem, options: dict[str, object]) -> list
         u3=lambda qubit, *angles: average.u(*angles, qubit),
         cz=average.cz,
         mcphase=lambda controls, angle: average.cp(angle, *dict(controls)),
-        qubit_probs=lambda _: None,
     )
     for position, call in enumerate(program.calls):
         for channel, qubits in channels[position]:

@@ -3,6 +3,7 @@
 import argparse
 import json
 import os
+import platform
 import subprocess
 import sys
 import tempfile
@@ -16,7 +17,7 @@ def uv(*arguments: object) -> None:
 
 
 def use(scripts: Path, folder: Path) -> None:
-    """Run a search, an inspection, a sweep and a report, and ask for an extra that is missing."""
+    """Run two searches, an inspection, a sweep and a report, and ask for a missing extra."""
 
     def grover(line: str, status: int = 0) -> str:
         done = subprocess.run(
@@ -32,11 +33,14 @@ def use(scripts: Path, folder: Path) -> None:
 
     result = json.loads(grover("run --marked 101101 --seed 1 --output result.json --json"))
     plan = json.loads(grover("inspect --marked 1011 --backend fake_fez --iterations 1 --json"))
+    wide = json.loads(grover("run --marked 10110110 --backend fake_fez --iterations 1 --json"))
     grover("sweep --marked 101 --backend fake_lima --correct-readout --output swept")
     grover("report result.json swept")
+    has_wheel = platform.machine() in ("x86_64", "AMD64") or sys.platform == "darwin"
     checks = {
         "search": result["solutions"] == ["101101"],
         "inspection": plan["cost"]["two_qubit_gates"] < plan["stock"]["cost"]["two_qubit_gates"],
+        "sparse engine": wide["source"].startswith("qblaze") or not has_wheel,
         "report": "data:image/" in (folder / "report.html").read_text(encoding="utf-8"),
         "missing extra": "pip install" in grover("sweep --marked 1 --scheduler 127.0.0.1:1", 2),
     }

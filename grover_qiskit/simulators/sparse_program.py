@@ -88,14 +88,12 @@ def write_program(circuit: FaultyCircuit, max_visited: float) -> Program | None:
             keys, values = amplitudes(state, circuit.num_qubits)
             # Later states are seldom smaller, so one that is too large for the rest ends it.
             visited += len(keys)
-            if visited + len(keys) * (len(circuit.links) - number) / 16 > max_visited:
+            if visited + len(keys) * (len(circuit.links) - number) / 8 > max_visited:
                 return None
             turned[qubit], is_definite = _sparsest_basis(keys, values, qubit)
             if turned[qubit] is not _IDENTITY:
                 calls.append(rotation(qubit, turned[qubit]))
                 calls[-1](state)
-            # qblaze puts off one-qubit gates until it is asked about the qubit.
-            calls.append(methodcaller("qubit_probs", qubit))
             if is_definite:
                 resting.append((len(calls), qubit))
         add(steps)

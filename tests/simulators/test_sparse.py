@@ -84,7 +84,7 @@ def test_every_gate_and_channel_follows_the_density_matrix(gate):
     circuit.delay(5000, 2)
     circuit.measure([2, 0, 1], [0, 1, 2])
 
-    assert_follows_the_density_matrix(circuit, poor_chip(3), 2500)
+    assert_follows_the_density_matrix(circuit, poor_chip(3), 2000)
 
 
 @pytest.mark.parametrize(
@@ -100,7 +100,7 @@ def test_searches_follow_the_density_matrix(problem, options):
     target = gq.get_backend("fake_kingston", fractional_gates="fractional_gates" in options).target
     circuit = gq.plan(problem, "fake_kingston", seed=0, **options).circuit
 
-    assert_follows_the_density_matrix(schedule(circuit, target, decouple=False), target, 1500)
+    assert_follows_the_density_matrix(schedule(circuit, target, decouple=False), target, 1000)
 
 
 def chain(width, angle):
