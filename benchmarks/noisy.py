@@ -49,8 +49,8 @@ def speed_row(name: str, problem: gq.Problem, iterations: int, shots: int) -> li
         return timed(list, chunks)[1]
 
     # The difference leaves out what Aer spends before its first shot.
-    more = max(2, 2**18 >> faulty.num_qubits)
-    first = min(on_aer(1), on_aer(1))
+    more = max(2, 2**17 >> faulty.num_qubits)
+    first = on_aer(1)
     each = (on_aer(1 + more) - first) / more
     return [
         f"{name}, k = {iterations}",
@@ -124,7 +124,7 @@ def bias_row(name: str, problem: gq.Problem, options: dict[str, object]) -> list
     states = [f"{state:0{len(read)}b}" for state in range(len(misread))]
     weights = np.array([problem.is_solution(bits) for bits in states]) @ misread
     exact = weights @ probabilities(narrow, read, model)
-    counts = Counter(sample(program, 2 * SHOTS, 1))
+    counts = Counter(sample(program, SHOTS, 1))
     rate = sum(n for bits, n in counts.items() if problem.is_solution(bits)) / counts.total()
     return [
         name,
@@ -141,7 +141,6 @@ def bias_cases(quick: bool) -> Iterator[Case]:
     if quick:
         return
     yield "n = 6, k = 4", one_state(6), {"iterations": 4}
-    yield "n = 7, k = 1", one_state(7), {"iterations": 1}
     yield "n = 6, nested", one_state(6), {"method": "nested"}
     yield "Four clauses, k = 2", gq.Formula("(a|b) & (~a|c) & (b^d) & (c|d)"), {"iterations": 2}
     addition = gq.Formula("x + y == 5", variables={"x": 2, "y": 2})
@@ -153,8 +152,8 @@ def main(options: Options) -> None:
     speeds = [
         ("n = 7", one_state(7), 3, SHOTS),
         ("party.cnf", party, 2, SHOTS),
-        ("n = 11", one_state(11), 3, SHOTS),
-        ("n = 8", one_state(8), 5, 10_000),
+        ("n = 11", one_state(11), 3, SHOTS // 2),
+        ("n = 8", one_state(8), 5, 2 * SHOTS),
     ]
     print_table(
         f"Searches on {BACKEND} with idle decay. A run's time includes choosing its engine. The "
@@ -171,7 +170,7 @@ def main(options: Options) -> None:
         )
     print_table(
         "Success by Aer's density matrix, the sparse engine's bias by a density matrix of its own "
-        f"channels, and {2 * SHOTS:,} of its shots:",
+        f"channels, and {SHOTS:,} of its shots:",
         ["Search", "Qubits", "Exact", "Bias", "Sampled"],
         (bias_row(*case) for case in bias_cases(options.quick)),
     )
