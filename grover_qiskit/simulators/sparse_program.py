@@ -86,9 +86,9 @@ def write_program(circuit: FaultyCircuit, max_visited: float) -> Program | None:
         # Right after a link either qubit may look like the rotated one. The next link tells.
         for qubit in (qubit for qubit in previous if qubit not in link.qubits):
             keys, values = amplitudes(state, circuit.num_qubits)
-            # Later states are seldom smaller, so one that is too large for the rest ends it.
             visited += len(keys)
-            if visited + len(keys) * (len(circuit.links) - number) / 8 > max_visited:
+            # Later states are seldom smaller on average, so there is no need to see them all.
+            if visited * len(circuit.links) / number > max_visited:
                 return None
             turned[qubit], is_definite = _sparsest_basis(keys, values, qubit)
             if turned[qubit] is not _IDENTITY:
