@@ -38,6 +38,10 @@ class Reflections:
         start = StartState.of(problem.num_qubits, problem.num_states, state_preparation)
         return cls(problem, chosen, start)
 
+    def ancillas_for(self, angle: float) -> int:
+        """Return the ancillas of a step at this phase. The two reflections share them."""
+        return max(self.oracle.ancillas_for(angle), self.start.num_ancillas)
+
     def share(
         self, num_solutions: int | None = None, initial_probability: float | None = None
     ) -> Fraction:

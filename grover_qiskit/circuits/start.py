@@ -19,6 +19,7 @@ class StartState:
     num_qubits: int
     operations: tuple[Operation, ...]
     is_uniform: bool
+    num_ancillas: int = 0
 
     @classmethod
     def of(

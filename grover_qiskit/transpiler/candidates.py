@@ -1,17 +1,18 @@
 """Which ways of lowering are worth trying on a circuit."""
 
+from collections import Counter
 from contextlib import suppress
 
 from qiskit import QuantumCircuit
 from qiskit.transpiler import Target, TranspilerError
 
-from grover_qiskit.devices.chip import read_chip
+from grover_qiskit.devices.chip import Chip, read_chip
 from grover_qiskit.errors import InputError
 from grover_qiskit.ir.flatten import NotFlattenable, flatten
-from grover_qiskit.ir.layers import LayeredCircuit, find_layers
+from grover_qiskit.ir.layers import Block, LayeredCircuit, find_layers
 from grover_qiskit.transpiler.dense import dense_blocks, with_diagonals
 from grover_qiskit.transpiler.finish import finished
-from grover_qiskit.transpiler.lowering import clean_qubits
+from grover_qiskit.transpiler.lowering import Lowering, clean_qubits
 from grover_qiskit.transpiler.on_line import lower_on_line
 from grover_qiskit.transpiler.routing.trials import lower_by_routing
 from grover_qiskit.transpiler.stock import on_working_parts, transpile_stock, transpile_tuned
@@ -35,8 +36,7 @@ def candidates(circuit: QuantumCircuit, target: Target, seed: int) -> list[Quant
     widths += [len(toggle.controls) + 1 for block in blocks for toggle in block.compute]
     if max(widths, default=0) <= 2:
         return [on_working_parts(transpile_tuned, circuit, target, chip, seed)]
-    tree = lower_on_tree(blocks, chip)
-    suits_tree = tree is not None and min(widths) == len(tree.homes)
+    tree, suits_tree = _on_tree(blocks, chip, min(widths))
     lowerings = [tree, *lower_on_line(blocks, chip)]
     if not suits_tree:
         lowerings.append(lower_by_routing(blocks, chip, clean_qubits(circuit, program), seed))
@@ -51,3 +51,9 @@ def candidates(circuit: QuantumCircuit, target: Target, seed: int) -> list[Quant
         with suppress(TranspilerError):
             results.append(on_working_parts(transpile_tuned, rewritten, target, chip, seed))
     return results
+
+
+def _on_tree(blocks: Counter[Block], chip: Chip, narrowest: int) -> tuple[Lowering | None, bool]:
+    """Return the lowering on an AND tree, and whether it suits so well that routing is needless."""
+    tree = lower_on_tree(blocks, chip)
+    return tree, tree is not None and narrowest == len(tree.homes)
