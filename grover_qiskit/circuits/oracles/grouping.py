@@ -1,16 +1,24 @@
 """Let clauses that can never fail together share one ancilla.
 
-If A and B exclude each other, ¬A ∧ ¬B is ¬(A ⊕ B), and an XOR of ANDs needs a single wire.
+If A and B exclude each other, ¬A ∧ ¬B is ¬(A ⊕ B), and an XOR of ANDs needs a single wire. The
+same holds beside ¬C, if A and B together spell out C.
 """
 
+import random
 from collections import defaultdict
-from itertools import islice
+from functools import reduce
+from itertools import chain, islice
+from operator import and_, or_
 
 from grover_qiskit.problems.logic.builder import LogicBuilder
 from grover_qiskit.problems.logic.graph import Logic, Signal
 
 # Looking at a bounded number of partners for each literal keeps the time linear.
 _PARTNERS = 32
+# Regrouping takes quadratic time, so it is for formulas that a chip could hold.
+_MAX_REGROUPED = 200
+_ROUNDS_PER_CUBE = 4
+_MAX_ROUNDS = 400
 
 
 def with_shared_ancillas(logic: Logic) -> Logic:
@@ -30,7 +38,10 @@ def with_shared_ancillas(logic: Logic) -> Logic:
             for signal in operands
             if signal & 1 and (gate := logic.gate(signal)) and gate.kind == "and"
         }
-        joined = [builder.parity(map(new, group)) ^ 1 for group in _exclusive_groups(cubes)]
+        groups = _exclusive_groups(cubes)
+        if 2 < len(cubes) <= _MAX_REGROUPED:
+            groups = _regrouped(cubes, groups)
+        joined = [builder.parity(map(new, group)) ^ 1 for group in groups]
         moved.append(builder.all_of([*joined, *(new(s) for s in operands if s ^ 1 not in cubes)]))
     return builder.finish(new(logic.output))
 
@@ -61,3 +72,58 @@ def _exclusive_groups(cubes: dict[Signal, frozenset[Signal]]) -> list[list[Signa
                 del holding[literal][member]
         groups.append(group)
     return groups
+
+
+def _regrouped(
+    cubes: dict[Signal, frozenset[Signal]], groups: list[list[Signal]]
+) -> list[list[Signal]]:
+    """Return as few groups or fewer, by filling them again and again in another order.
+
+    Two cubes may also share a group if their literals include a cube of an earlier group. Sets of
+    cubes are integers here, with a bit for each.
+    """
+    names, literals = list(cubes), list(cubes.values())
+    holding: dict[Signal, int] = defaultdict(int)
+    for index, cube in enumerate(literals):
+        for literal in cube:
+            holding[literal] |= 1 << index
+    excluded = [reduce(or_, (holding[literal ^ 1] for literal in cube)) for cube in literals]
+    # For each cube: another, and those that supply the rest of the first one's literals.
+    completing = [
+        [
+            (index, partners)
+            for index, other in enumerate(literals)
+            if (partners := reduce(and_, (holding[x] for x in cube - other), -1) & ~(1 << own))
+        ]
+        for own, cube in enumerate(literals)
+    ]
+
+    def filled(order: list[int]) -> list[list[int]]:
+        allowed, result = list(excluded), []
+        while order:
+            group, rest, fitting = [], [], -1
+            for index in order:
+                if fitting >> index & 1:
+                    group.append(index)
+                    fitting &= allowed[index]
+                else:
+                    rest.append(index)
+            for index, partners in chain.from_iterable(completing[member] for member in group):
+                allowed[index] |= partners
+            result.append(group)
+            order = rest
+        return result
+
+    def merit(split: list[list[int]]) -> tuple[int, int]:
+        return -len(split), sum(len(group) ** 2 for group in split)
+
+    generator = random.Random(0)
+    best = [[names.index(name) for name in group] for group in groups]
+    for _ in range(min(_MAX_ROUNDS, _ROUNDS_PER_CUBE * len(names))):
+        order = list(chain(*best))
+        for _ in range(2):
+            order.insert(
+                generator.randrange(len(order)), order.pop(generator.randrange(len(order)))
+            )
+        best = max(filled(order), best, key=merit)
+    return [[names[index] for index in group] for group in best]

@@ -2,178 +2,253 @@
 
 The mirror undoes the routing along with the computation, so values may be left anywhere, clean
 ancillas are interchangeable, and a value that nothing reads any more may be overwritten.
+
+It is a beam search. Each round extends the best partial routings by one toggle or one AND, and
+ranks them by the gates spent plus the distances that the coming toggles must bridge.
 """
 
-import itertools
-from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from grover_qiskit.devices.chip import Chip
-from grover_qiskit.ir.blocks import Block
-from grover_qiskit.ir.operations import Literals, Toggle
+from grover_qiskit.ir.operations import Phase
 from grover_qiskit.transpiler import gadgets
-from grover_qiskit.transpiler.gadgets import Step, mirror, two_qubit_count
-from grover_qiskit.transpiler.routing.front_layer import FrontLayer
-from grover_qiskit.transpiler.routing.placement import CLEAN, FRESH, JUNK, OutOfRoom, Placement
+from grover_qiskit.transpiler.gadgets import Step, mirror
+from grover_qiskit.transpiler.routing.events import Event, as_steps, moved_homes, turn_steps
+from grover_qiskit.transpiler.routing.placement import (
+    CLEAN,
+    FRESH,
+    JUNK,
+    REHOMING_COST,
+    OutOfRoom,
+    Placement,
+    Style,
+    Terrain,
+)
+from grover_qiskit.transpiler.routing.task import STRIDE, Task, as_rows
 
-# Of the gates that could come next, this many are routed on trial.
-_SHORTLIST = 6
-_WINDOW = 120
-_FIRST_TEMPORARY = 1 << 30
+# Of the gates and sites that could come next, this many are routed on trial.
+_SHORTLIST = 5
+# Gates that a hop is expected to cost a toggle that is ready, and an AND of the phase.
+_HOP = 1.0
+_AND_HOP = 1.0
+# Each unfinished toggle that another waits for makes the other count this much less.
+_FADING = 0.8
+
+
+class Route(NamedTuple):
+    """A block's steps, the homes that they start from, and their cost in typical gates."""
+
+    steps: list[Step]
+    homes: dict[int, int]
+    cost: float
 
 
 class Router:
-    """Routes blocks from one placement. With ``thrifty``, wide toggles free their ancillas."""
+    """Routes one block from any homes. ``work`` counts the partial routings that it has made."""
 
-    def __init__(self, chip: Chip, homes: dict[int, int], *, thrifty: bool) -> None:
-        self.chip, self.homes, self.thrifty = chip, homes, thrifty
-        self.degree = np.array([len(around) for around in chip.neighbours])
-        self.widest = min(3, int(self.degree.max()))
-        self.temporaries = itertools.count(_FIRST_TEMPORARY)
+    def __init__(self, terrain: Terrain, task: Task, phases: Sequence[Phase]) -> None:
+        self.terrain, self.task, self.phases = terrain, task, phases
+        self.work = 0
+        self._kept = {qubit for phase in phases for qubit, _ in phase.literals}
+        self._all = (1 << len(task.toggles)) - 1
 
-    def route(self, block: Block) -> list[Step]:
-        """Return the block's steps, or raise ``OutOfRoom``."""
-        placement = Placement(self.chip, [CLEAN] * self.chip.size, [])
-        for qubit, site in self.homes.items():
-            placement.holder[site] = qubit
-        self._compute(placement, block)
-        middle: list[Step] = []
-        for literals, angle in block.phases:
-            trial = placement.trial()
-            _discard(trial, set(trial.holder) - {qubit for qubit, _ in literals})
-            left = self._reduce(trial, literals, 2, read_again=())
-            if len(left) == 2:
-                pair = self._gathered(trial, [Toggle(left[:1], left[1][0])], exact=False)[1]
-                _adopt(trial, pair)
-            middle += trial.steps + gadgets.phase(_inputs(trial, left), angle) + mirror(trial.steps)
-        return placement.steps + middle + mirror(placement.steps)
+    def route(self, homes: Mapping[int, int], style: Style, width: int) -> Route:
+        """Return the best route of a beam of this width, or raise ``OutOfRoom``."""
+        task = self.task
+        start = Placement.start(self.terrain, task, style, homes)
+        for qubit in homes:
+            if not task.uses[qubit] and qubit not in self._kept:
+                start.drop(qubit)
+        # A lone phase's ANDs mix with the toggles. Several phases each undo their own.
+        if len(self.phases) == 1:
+            start.literals = dict(self.phases[0].literals)
+        end = self._search(start, width)
+        cost, middle = end.cost, []
+        for literals, angle in self.phases:
+            last = end
+            if len(self.phases) > 1:
+                branch = end.child()
+                branch.style, branch.literals = style._replace(rehomes=False), dict(literals)
+                for qubit in self._kept.difference(branch.literals):
+                    branch.drop(qubit)
+                last = self._search(branch, width)
+                cost += last.cost - end.cost
+            ands = as_steps(last.history(end))
+            inputs = [(last.sites[token], value) for token, value in last.literals.items()]
+            middle += ands + gadgets.phase(inputs, angle) + mirror(ands)
+        events = end.history()
+        moved = moved_homes(events, homes)
+        steps = [step for turn in task.first_turns for step in turn_steps(turn, moved[turn.qubit])]
+        steps += as_steps(events)
+        rehoming = REHOMING_COST * sum(event.kind == "rehome" for event in events)
+        return Route(steps + middle + mirror(steps), moved, 2 * (cost - rehoming))
 
-    def _compute(self, placement: Placement, block: Block) -> None:
-        uses = Counter(qubit for phase in block.phases for qubit, _ in phase.literals)
-        for controls, target in block.compute:
-            uses.update([target, *(qubit for qubit, _ in controls)])
-        front = FrontLayer(block.compute)
-        while ready := front.ready(_WINDOW):
-            _discard(placement, {qubit for qubit in placement.holder if not uses[qubit]})
-            toggles = [block.compute[position] for position in ready]
-            narrow = [toggle for toggle in toggles if len(toggle.controls) <= self.widest]
-            if narrow:
-                chosen, moved = self._gathered(placement, narrow, exact=False)
-                _adopt(placement, moved)
-                _apply(placement, chosen)
-            else:
-                chosen = toggles[0]
-                self._wide_toggle(placement, chosen, uses)
-            front.finish(ready[toggles.index(chosen)])
-            uses.subtract([chosen.target, *(qubit for qubit, _ in chosen.controls)])
+    def _search(self, start: Placement, width: int) -> Placement:
+        rounds: dict[int, list[Placement]] = defaultdict(list)
+        total = self._left(start)
+        rounds[total].append(start)
+        for left in range(total, 0, -1):
+            if placements := rounds.pop(left, None):
+                first = min((~p.done & p.done + 1).bit_length() - 1 for p in placements)
+                first -= first % STRIDE
+                for placement in self._best(placements, first, width):
+                    for child in self._children(placement, first):
+                        rounds[self._left(child)].append(child)
+                        self.work += 1
+        if not rounds[0]:
+            raise OutOfRoom
+        return min(rounds[0], key=lambda placement: placement.cost)
 
-    def _wide_toggle(self, placement: Placement, toggle: Toggle, uses: Counter[int]) -> None:
-        if not self.thrifty:
-            again = {qubit for qubit, _ in toggle.controls if uses[qubit] > 1}
-            last = Toggle(
-                self._reduce(placement, toggle.controls, self.widest, again), toggle.target
-            )
-            _adopt(placement, self._gathered(placement, [last], exact=False)[1])
-            _apply(placement, last)
+    def _left(self, placement: Placement) -> int:
+        """Count the toggles to come, the ANDs, and the meeting of the last two literals."""
+        ands = len(placement.literals) - 1 if placement.literals and not placement.met else 0
+        return len(self.task.toggles) - placement.done.bit_count() + ands
+
+    def _best(self, placements: list[Placement], first: int, width: int) -> list[Placement]:
+        """Return the most promising placements, each with the toggles that it can run next."""
+        window, distance = self.task.window(first), self.terrain.distance
+        waiting = as_rows([~p.done >> first for p in placements], len(window.targets))
+        blockers = waiting @ window.precedes
+        scores = np.array([placement.cost for placement in placements])
+        if len(placements) > width:
+            sites = np.array([placement.sites for placement in placements])
+            toggle, one, other, needed = window.pairs
+            hops = np.maximum(distance[sites[:, one], sites[:, other]] - needed, 0)
+            weights = waiting * _FADING**blockers / window.widths
+            scores += _HOP * (hops * weights[:, toggle]).sum(axis=1)
+            if len(self._kept) > 1 and placements[0].literals:
+                scores += _AND_HOP * self._spread(sites[:, sorted(self._kept)])
+        best, seen = [], set()
+        for row in np.argsort(scores.round(3), kind="stable").tolist():
+            placement = placements[row]
+            if (key := (placement.done, *placement.sites)) not in seen:
+                seen.add(key)
+                placement.ready = np.flatnonzero(waiting[row] > blockers[row])
+                best.append(placement)
+                if len(best) == width:
+                    break
+        return best
+
+    def _spread(self, sites: NDArray[np.intp]) -> NDArray[np.float64]:
+        """Return, for each row, about how many hops it takes to join its sites in a tree."""
+        size = self.terrain.size
+        apart = self.terrain.distance[sites[:, :, None], sites[:, None, :]]
+        usable = np.tri(sites.shape[1], k=-1, dtype=bool) & (apart > 0)
+        nearest = np.where(usable, apart, size).min(axis=2)
+        hops: NDArray[np.float64] = np.where(nearest < size, np.maximum(nearest - 2, 0), 0)
+        return hops.sum(axis=1, dtype=float)
+
+    def _children(self, placement: Placement, first: int) -> Iterator[Placement]:
+        terrain, sites, toggles = self.terrain, placement.sites, self.task.toggles
+        for index in placement.ready.tolist():
+            controls, target = toggles[first + index]
+            around = terrain.neighbours[sites[target]] if sites[target] < terrain.size else ()
+            if all(sites[token] in around for token, _ in controls):
+                yield self._toggled(placement, first + index, sites[target])
+                return
+        if placement.done == self._all and len(placement.literals) == 2:
+            yield from self._meetings(placement)
             return
-        if toggle.target not in placement.holder:
-            near = self.chip.distance[placement.holder.index(toggle.controls[0][0])]
-            placement.holder[min(_clean_sites(placement), key=near.__getitem__)] = toggle.target
-        trial = placement.trial()
-        last = Toggle(self._reduce(trial, toggle.controls, self.widest, None), toggle.target)
-        _adopt(trial, self._gathered(trial, [last], exact=True)[1])
-        undo = mirror(trial.steps)
-        _apply(trial, last)
-        placement.steps.extend(trial.steps + undo)
-
-    def _reduce(
-        self, placement: Placement, literals: Literals, width: int, read_again: Iterable[int] | None
-    ) -> Literals:
-        """AND neighbouring literals until ``width`` are left. ``None`` overwrites nothing."""
-        left = dict(literals)
-        while len(left) > width:
-            size = min(self.widest, len(left) - width + 1)
-            qubits = list(left)
-            apart = self.chip.distance[np.ix_(*2 * [[placement.holder.index(q) for q in qubits]])]
-            nearest = np.argsort(apart, axis=1, kind="stable")[:, :size]
-            result = next(self.temporaries)
-            groups = dict.fromkeys(tuple(sorted(qubits[i] for i in row)) for row in nearest)
-            options = [Toggle(tuple((q, left[q]) for q in group), result) for group in groups]
-            chosen, moved = self._gathered(placement, options, exact=read_again is None)
-            _adopt(placement, moved)
-            _apply(placement, chosen)
-            used = {qubit for qubit, _ in chosen.controls}
-            left = {qubit: value for qubit, value in left.items() if qubit not in used} | {
-                result: 1
-            }
-            if read_again is not None:
-                _discard(placement, used.difference(read_again))
-        return tuple(left.items())
-
-    def _gathered(
-        self, placement: Placement, options: Sequence[Toggle], *, exact: bool
-    ) -> tuple[Toggle, Placement]:
-        """Return the option that is cheapest to bring together, and the placement once it is."""
-        distance, holder = self.chip.distance, placement.holder
-        site_of = {qubit: site for site, qubit in enumerate(holder)}
-        estimates = np.empty((len(options), self.chip.size))
-        to_clean = None
-        for row, (controls, target) in zip(estimates, options, strict=True):
-            hops = abs(distance[[site_of[qubit] for qubit, _ in controls]] - 1).sum(axis=0)
-            if target in site_of:
-                row[:] = 3 * (hops + distance[site_of[target]])
-            else:
-                if to_clean is None:
-                    to_clean = distance[_clean_sites(placement)].min(axis=0)
-                row[:] = 3 * hops + 2 * to_clean
-            row[self.degree < len(controls)] = np.inf
-        best: tuple[int, Toggle, Placement] | None = None
-        for index in np.argsort(estimates, axis=None, kind="stable")[:_SHORTLIST].tolist():
-            if estimates.flat[index] == np.inf:
-                break
-            option, trial = options[index // self.chip.size], placement.trial()
-            target = option.target if option.target in site_of else FRESH
-            centre = index % self.chip.size
+        estimates, finished, nearest = self._estimates(placement, first)
+        flat = estimates.ravel()
+        found = 0
+        limit = np.partition(flat, min(3 * _SHORTLIST, len(flat) - 1))[: 3 * _SHORTLIST].max()
+        options = np.flatnonzero((flat <= limit) & (flat < terrain.size))
+        for option in options[np.argsort(flat[options], kind="stable")].tolist():
+            row, centre = divmod(option, terrain.size)
             try:
-                trial.gather([qubit for qubit, _ in option.controls], target, centre, exact=exact)
+                if row < len(placement.ready):
+                    yield self._toggled(placement, first + int(placement.ready[row]), centre)
+                else:
+                    group = nearest[: 2 + row - len(placement.ready), centre].tolist()
+                    yield from self._joined(placement, [finished[i] for i in group], centre)
             except OutOfRoom:
                 continue
-            trial.holder[centre] = option.target
-            cost = two_qubit_count(trial.steps)
-            if best is None or cost < best[0]:
-                best = cost, option, trial
-        if best is None:
-            raise OutOfRoom
-        return best[1:]
+            found += 1
+            if found == _SHORTLIST:
+                return
 
+    def _estimates(
+        self, placement: Placement, first: int
+    ) -> tuple[NDArray[np.float32], list[int], NDArray[np.intp]]:
+        """Return the hops to each centre: a row for each ready toggle, then for ANDs of 2 and 3.
 
-def _clean_sites(placement: Placement) -> list[int]:
-    sites = [site for site, held in enumerate(placement.holder) if held == CLEAN]
-    if not sites:
-        raise OutOfRoom
-    return sites
+        The literals that are final follow, and their order of nearness to each centre.
+        """
+        terrain, window, ready = self.terrain, self.task.window(first), placement.ready
+        sites = np.array(placement.sites)
+        away = terrain.distance[sites, :-1]
+        for site, token in placement.copies.items():
+            np.minimum(away[token], terrain.distance[site, :-1], out=away[token])
+        beside = abs(away - 1)
+        beside[-1] = 0
+        clean = terrain.distance[:-1, :-1][np.array(placement.holder) == CLEAN]
+        to_clean = clean.min(axis=0, initial=2 * terrain.size) * np.float32(0.75)
+        away[sites == terrain.size] = to_clean
+        rows = [
+            beside[window.controls[ready]].sum(axis=1)
+            + away[window.targets[ready]]
+            + terrain.barred[window.widths[ready]]
+        ]
+        finished = [t for t in placement.literals if placement.is_final(t)]
+        most = min(len(finished), len(placement.literals) - 1, terrain.widest)
+        nearest = np.empty((0, 0), np.intp)
+        if most > 1:
+            hops = beside[finished]
+            nearest = np.argsort(hops, axis=0, kind="stable")
+            hops.sort(axis=0)
+            rows.append(hops[:most].cumsum(axis=0)[1:] + to_clean + terrain.barred[2 : most + 1])
+        return np.concatenate(rows), finished, nearest
 
+    def _toggled(self, parent: Placement, index: int, centre: int) -> Placement:
+        task, placement = self.task, parent.child()
+        controls, target = task.toggles[index]
+        tokens, sites = [token for token, _ in controls], placement.sites
+        placement.gather(tokens, target if sites[target] < self.terrain.size else FRESH, centre)
+        placement.put(target, centre)
+        placement.forget_copies(target)
+        placement.apply("toggle", centre, [(sites[token], value) for token, value in controls])
+        placement.done |= 1 << index
+        for needs, turn in task.turns_after.get(index, ()):
+            if not needs & ~placement.done:
+                placement.events.append(Event("turn", (sites[turn.qubit],), turn))
+        for token in (*tokens, target):
+            if placement.is_final(token) and token not in self._kept:
+                placement.drop(token, CLEAN if token in task.ends_clean else JUNK)
+        return placement
 
-def _discard(placement: Placement, qubits: set[int]) -> None:
-    placement.holder[:] = [
-        JUNK if held >= 0 and held in qubits else held for held in placement.holder
-    ]
+    def _joined(self, parent: Placement, tokens: list[int], centre: int) -> Iterator[Placement]:
+        """Yield the ways to replace literals by their AND: on the centre, or on one of them."""
+        gathered = parent.child()
+        gathered.gather(tokens, FRESH, centre)
+        inputs = [(gathered.sites[token], gathered.literals[token]) for token in tokens]
+        for token in tokens:
+            gathered.drop(token)
+        gathered.put(JUNK, centre)
+        rest = {token: value for token, value in gathered.literals.items() if token not in tokens}
+        for kept in (None, *inputs):
+            placement = gathered.child()
+            site, value = kept or (centre, 1)
+            if kept:
+                others = [source for source in inputs if source != kept]
+                placement.apply("sieve", centre, [kept, *others])
+                placement.cost += len(inputs) == 2
+            else:
+                placement.apply("toggle", centre, inputs)
+            placement.put(min(tokens), site)
+            placement.literals = rest | {min(tokens): value}
+            yield placement
 
-
-def _adopt(placement: Placement, moved: Placement) -> None:
-    placement.holder[:] = moved.holder
-    placement.steps.extend(moved.steps)
-
-
-def _inputs(placement: Placement, literals: Literals) -> list[gadgets.Input]:
-    return [(placement.holder.index(qubit), value) for qubit, value in literals]
-
-
-def _apply(placement: Placement, toggle: Toggle) -> None:
-    centre = placement.holder.index(toggle.target)
-    last = next((step.sites for step in reversed(placement.steps) if centre in step.sites), ())
-    # A gate straight after a swap of the same two sites merges with it.
-    inputs = sorted(_inputs(placement, toggle.controls), key=lambda source: source[0] not in last)
-    placement.steps.extend(gadgets.toggle(inputs, centre))
+    def _meetings(self, parent: Placement) -> Iterator[Placement]:
+        for one, other in (list(parent.literals), list(parent.literals)[::-1]):
+            placement = parent.child()
+            placement.met = True
+            try:
+                placement.gather([one], other, parent.sites[other])
+            except OutOfRoom:
+                continue
+            yield placement

@@ -1,0 +1,143 @@
+"""Find the blocks whose computing half also turns single qubits, as a Fourier sum does.
+
+Such a half, its phases and its mirror are routed as one block, so that the mirror undoes the
+routing. Taken layer by layer, every gate would be routed there and back.
+"""
+
+import cmath
+import math
+from collections.abc import Sequence
+from typing import NamedTuple, cast
+
+import numpy as np
+from qiskit.synthesis import OneQubitEulerDecomposer
+
+from grover_qiskit.ir.flatten import FlatCircuit
+from grover_qiskit.ir.layers import Block, Layer, LayeredCircuit, find_layers
+from grover_qiskit.ir.matrices import HADAMARD, NOT, TOLERANCE, Matrix, is_diagonal
+from grover_qiskit.ir.operations import OneQubit, Operation, Phase, Toggle, qubits_of, wrap_angle
+
+_IDENTITY: Matrix = np.eye(2, dtype=complex)
+
+
+class Turn(NamedTuple):
+    """A one-qubit gate inside a block, as the angles of Qiskit's U gate."""
+
+    qubit: int
+    angles: tuple[float, float, float]
+
+
+def with_mirrors(flat: FlatCircuit) -> LayeredCircuit | None:
+    """Return the circuit as layers whose blocks may hold turns, or ``None`` if none would."""
+    operations, global_phase = _normalised(flat.operations)
+    layers: list[Layer] = []
+    taken = first = 0
+    while first < len(operations):
+        last = first
+        while last < len(operations) and isinstance(operations[last], Phase):
+            last += 1
+        before, after = range(first - 1, taken - 1, -1), range(last, len(operations))
+        reach, mixed, phase = _reach(operations, before, after) if last > first else (0, set(), 0)
+        if mixed:
+            between = find_layers(FlatCircuit(operations[taken : first - reach], []))
+            half = tuple(map(_hashable, operations[first - reach : first]))
+            block = cast(Block, Block(half, tuple(operations[first:last])))  # type: ignore[arg-type, redundant-cast]
+            # The block may change these qubits, so they must not pass for clean ones.
+            layers += [*between.layers, Layer(dict.fromkeys(sorted(mixed), _IDENTITY), [block])]
+            global_phase += between.global_phase + phase
+            taken = last + reach
+        first = max(last + 1, taken) if not mixed else taken
+    if not layers:
+        return None
+    rest = find_layers(FlatCircuit(operations[taken:], []))
+    return LayeredCircuit(layers + rest.layers, global_phase + rest.global_phase, flat.measurements)
+
+
+def _reach(
+    operations: Sequence[Operation], before: range, after: range
+) -> tuple[int, set[int], float]:
+    """Return how many operations mirror each other, the qubits they mix, and their global phase."""
+    found: tuple[int, set[int], float] = 0, set(), 0.0
+    mixed: set[int] = set()
+    phase = 0.0
+    for reach, (left, right) in enumerate(zip(before, after, strict=False), 1):
+        one, other = operations[left], operations[right]
+        if isinstance(one, OneQubit) and isinstance(other, OneQubit) and one.qubit == other.qubit:
+            product = other.matrix @ one.matrix
+            if abs(product - product[0, 0] * _IDENTITY).max() > TOLERANCE:
+                break
+            phase += cmath.phase(product[0, 0])
+            mixed.add(one.qubit)
+        elif isinstance(one, Toggle) and isinstance(other, Toggle) and one == other:
+            # Wide toggles are lowered up to phases, which a later turn would expose.
+            if len(one.controls) > 1 and mixed.intersection(qubits_of(one)):
+                break
+            if one.controls[0][0] in mixed:
+                mixed.add(one.target)
+            # Turns outside the outermost toggle are left to the layers.
+            found = reach, set(mixed), phase
+        else:
+            break
+    return found
+
+
+def _normalised(operations: Sequence[Operation]) -> tuple[list[Operation], float]:
+    """Push X gates to the end, and write diagonal gates and H-toggle-H as phases."""
+    result: list[Operation] = []
+    flipped: set[int] = set()
+    global_phase = 0.0
+    for operation in _unwrapped(operations):
+        if isinstance(operation, OneQubit) and is_diagonal(operation.matrix):
+            low, high = map(cmath.phase, np.diag(operation.matrix))
+            global_phase += low
+            operation = Phase(((operation.qubit, 1),), wrap_angle(high - low))
+        if isinstance(operation, OneQubit):
+            qubit, matrix = operation
+            if abs(matrix - NOT).max() < TOLERANCE:
+                flipped ^= {qubit}
+            else:
+                result.append(OneQubit(qubit, matrix[::-1, ::-1] if qubit in flipped else matrix))
+            continue
+        literals = tuple((qubit, value ^ (qubit in flipped)) for qubit, value in operation[0])
+        if isinstance(operation, Toggle):
+            if literals:
+                result.append(Toggle(literals, operation.target))
+            else:
+                flipped ^= {operation.target}
+        elif literals:
+            result.append(Phase(literals, wrap_angle(operation.angle)))
+        else:
+            global_phase += operation.angle
+    return result + [OneQubit(qubit, NOT) for qubit in sorted(flipped)], global_phase
+
+
+def _unwrapped(operations: Sequence[Operation]) -> list[Operation]:
+    result: list[Operation] = []
+    for operation in operations:
+        toggle = result[-1] if len(result) > 1 else None
+        if (
+            isinstance(toggle, Toggle)
+            and len(toggle.controls) > 1
+            and _is_hadamard(operation, toggle.target)
+            and _is_hadamard(result[-2], toggle.target)
+        ):
+            result[-2:] = [Phase(tuple(sorted((*toggle.controls, (toggle.target, 1)))), math.pi)]
+        else:
+            result.append(operation)
+    return result
+
+
+def _is_hadamard(operation: Operation, qubit: int) -> bool:
+    return (
+        isinstance(operation, OneQubit)
+        and operation.qubit == qubit
+        and bool(abs(operation.matrix - HADAMARD).max() < TOLERANCE)
+    )
+
+
+def _hashable(operation: Operation) -> Toggle | Turn:
+    if isinstance(operation, OneQubit):
+        theta, phi, lam = OneQubitEulerDecomposer("U").angles(np.array(operation.matrix, complex))
+        return Turn(operation.qubit, (theta, phi, lam))
+    assert isinstance(operation, Toggle)
+    return operation
