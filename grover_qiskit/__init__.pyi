@@ -41,6 +41,7 @@ from .problems.coloring import Coloring as Coloring
 from .problems.dimacs import read_coloring as read_coloring
 from .problems.dimacs import read_dimacs as read_dimacs
 from .problems.expressions.tracing import all_different as all_different
+from .problems.expressions.tracing import lookup as lookup
 from .problems.formula import Formula as Formula
 from .problems.marked import MarkedStates as MarkedStates
 from .problems.problem import Problem as Problem

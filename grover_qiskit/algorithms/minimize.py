@@ -1,13 +1,14 @@
 """Find the best value of an expression (Dürr and Høyer, quant-ph/9607014)."""
 
 import math
-from collections.abc import Mapping
 from typing import Any, ClassVar, Unpack
 
 from grover_qiskit.algorithms.outcome import AlgorithmResult
 from grover_qiskit.algorithms.search import DEFAULT_GROWTH, default_budget, search_with
 from grover_qiskit.errors import truth, whole_number
-from grover_qiskit.problems.objective import Objective
+from grover_qiskit.problems.expressions.tables import Tables
+from grover_qiskit.problems.objective import Expression, Objective
+from grover_qiskit.problems.variables import Exactly, Variables
 from grover_qiskit.records import amount, at_least
 from grover_qiskit.workflows.build import build_reflections, open_sampler
 from grover_qiskit.workflows.options import BackendOptions, Seed, split_options
@@ -54,10 +55,12 @@ class MinimizeResult(AlgorithmResult):
 
 
 def minimize(
-    expression: str,
+    expression: Expression,
     *,
-    variables: Mapping[str, int] | None = None,
-    constraint: str | None = None,
+    variables: Variables | None = None,
+    constraint: Expression | None = None,
+    tables: Tables | None = None,
+    exactly: Exactly | None = None,
     maximize: bool = False,
     backend: Any = "aer",
     seed: Seed = None,
@@ -69,9 +72,12 @@ def minimize(
     Each comparison is an oracle built from the expression. On a device each search is one job.
 
     Args:
-        expression: An integer expression, written as for :class:`Formula`.
-        variables: Bits for each name.
-        constraint: An expression that the variables must make true.
+        expression: An integer expression, written as for :class:`Formula`, or a function, as for
+            :meth:`Formula.from_function`.
+        variables: Bits or a ``range`` for each name.
+        constraint: An expression or a function that the variables must make true.
+        tables: As for :class:`Formula`.
+        exactly: As for :class:`Formula`.
         maximize: Find the largest value instead.
         backend: As for :func:`run`.
         seed: Fixes a local run.
@@ -79,7 +85,9 @@ def minimize(
         options: Any of :class:`BackendOptions`.
     """
     maximize = truth("maximize", maximize)
-    objective = Objective(expression, variables=variables, constraint=constraint)
+    objective = Objective(
+        expression, variables=variables, constraint=constraint, tables=tables, exactly=exactly
+    )
     problem = objective.feasible()
     settings, access = split_options(options, BackendOptions, shots=1, seed=seed)
     sampler = open_sampler(backend, problem, settings, access)

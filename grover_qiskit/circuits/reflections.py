@@ -32,11 +32,16 @@ class Reflections:
         state_preparation: QuantumCircuit | None = None,
         oracle: str = "logic",
         max_ancillas: int | None = None,
+        *,
+        everywhere: bool = True,
     ) -> "Reflections":
-        """Synthesise the oracle and check the start state."""
-        chosen = choose_oracle(problem, oracle, max_ancillas)
-        start = StartState.of(problem.num_qubits, problem.num_states, state_preparation)
-        return cls(problem, chosen, start)
+        """Synthesise the oracle and check the start state.
+
+        Unless ``everywhere``, the oracle is right only on the states that the search can reach.
+        """
+        everywhere = everywhere or state_preparation is not None
+        chosen = choose_oracle(problem, oracle, max_ancillas, everywhere=everywhere)
+        return cls(problem, chosen, StartState.for_problem(problem, state_preparation))
 
     def ancillas_for(self, angle: float) -> int:
         """Return the ancillas of a step at this phase. The two reflections share them."""
@@ -67,7 +72,8 @@ class Reflections:
                 f"The success chance of a state_preparation is computed up to {MAX_DENSE_QUBITS} "
                 f"qubits, and this has {width}. Give initial_probability."
             )
-        chances = abs(evolve(basis_state(0, width), self.start.operations)) ** 2
+        state = evolve(basis_state(0, width + self.start.num_ancillas), self.start.operations)
+        chances = abs(state[: 1 << width]) ** 2
         exact = float(np.sum(chances, where=unpack(solution_table(self.problem), 1 << width)))
         # Rounding must not turn 0 into 1e-33, or 1/4 into a hair less, which changes the steps.
         simple = Fraction(exact).limit_denominator(1 << 16)

@@ -10,7 +10,7 @@ from grover_qiskit.files import file_kind
 _SHARED = ("backend", "seed", *ORACLE, *DEVICE)
 _SEARCH = (*_SHARED, "growth", "budget", "count_first")
 _COUNT = (*_SHARED, "method", "counting_bits", "shots")
-_MINIMIZE = ("variables", "constraint", "maximize", *_SHARED, "budget")
+_MINIMIZE = ("variables", "tables", "exactly", "constraint", "maximize", *_SHARED, "budget")
 _ESTIMATE = ("num_solutions", "oracle_toffolis", "oracle_ancillas", "gate_error", "backend")
 
 

@@ -1,10 +1,13 @@
 """The flags that state a problem, and how their text is read."""
 
+import json
 import re
 from typing import Any
 
 from grover_qiskit.cli.annotations import argument, flag
 from grover_qiskit.errors import InputError, shorten
+
+_NUMBER = re.compile(r"-?(0x[0-9a-fA-F]+|[0-9]+)")
 
 PROBLEM_FLAGS: dict[str, Any] = {
     "file": argument(
@@ -24,12 +27,25 @@ PROBLEM_FLAGS: dict[str, Any] = {
     ),
     "variables": flag(
         list[str],
-        "An integer and its bits, such as x:3. Repeatable.",
+        "An integer with its bits (x:3) or its values (x:1..6). Repeatable.",
         "--var",
         "--variables",
         metavar="NAME:BITS",
     ),
+    "tables": flag(
+        list[str],
+        "A list to index: cost=7,2,9 or names=Ada,Bob, or in JSON: d=[[0,4],[4,0]]. Repeatable.",
+        "--table",
+        "--tables",
+        metavar="NAME=LIST",
+    ),
+    "exactly": flag(
+        list[str],
+        "Search only where so many of these bits are 1, such as a,b,c:2. Repeatable.",
+        metavar="NAMES:K",
+    ),
     "colors": flag(int, "Colours for a .col graph."),
+    "valid_only": flag(bool, "Search only the codes that are colours.", "--valid-only"),
     "num_qubits": flag(str, "Data qubits, for marked numbers and .qasm oracles.", metavar="N"),
     "num_states": flag(int, "Search only the states below this number."),
 }
@@ -40,21 +56,66 @@ def read_problem_flags(given: dict[str, Any]) -> dict[str, Any]:
     read: dict[str, Any] = {}
     if "variables" in given:
         read["variables"] = _variables(given["variables"])
+    if "tables" in given:
+        read["tables"] = _tables(given["tables"])
+    if "exactly" in given:
+        read["exactly"] = _groups(given["exactly"])
     if "marked" in given:
         read["marked"] = _states(given["marked"], given)
     return read
 
 
-def _variables(texts: list[str]) -> dict[str, int]:
-    widths: dict[str, int] = {}
+def _variables(texts: list[str]) -> dict[str, int | str]:
+    domains: dict[str, int | str] = {}
     for text in ",".join(texts).split(","):
-        parts = re.fullmatch(r"\s*([^:=\s]+)\s*[:=]\s*([0-9]{1,9})\s*", text)
-        if not parts or parts[1] in widths:
+        parts = re.fullmatch(r"\s*([^:=\s]+)\s*[:=]\s*(?:([0-9]{1,9})|(-?\d+\.\.-?\d+))\s*", text)
+        if not parts or parts[1] in domains:
             raise InputError(
-                f"--var takes each name once, with its bits, as in x:3. Got {shorten(text)}."
+                "--var takes each name once, with its bits, as in x:3, or its values, as in "
+                f"x:1..6. Got {shorten(text)}."
             )
-        widths[parts[1]] = int(parts[2])
-    return widths
+        domains[parts[1]] = parts[3] or int(parts[2])
+    return domains
+
+
+def _tables(texts: list[str]) -> dict[str, Any]:
+    """Entries between commas are numbers if all of them are, and text otherwise."""
+    tables: dict[str, Any] = {}
+    for text in texts:
+        parts = re.fullmatch(r"\s*(\w+)\s*[:=]\s*(\S.*)", text, re.DOTALL)
+        if not parts or parts[1] in tables:
+            raise InputError(
+                f"--table takes each name once, as in cost=7,2,9. Got {shorten(text)}."
+            )
+        entries = [entry.strip() for entry in parts[2].split(",")]
+        numbers = [_NUMBER.fullmatch(entry) for entry in entries]
+        try:
+            if parts[2].startswith("["):
+                tables[parts[1]] = json.loads(parts[2])
+            elif not all(entries):
+                raise ValueError
+            else:
+                tables[parts[1]] = (
+                    [int(e, 16 if "x" in e else 10) for e in entries] if all(numbers) else entries
+                )
+        except (ValueError, RecursionError):
+            raise InputError(
+                f"--table {parts[1]} cannot be read. Put one comma between entries, or write "
+                'JSON, as in [[0, 4], [4, 0]] or ["Ada", "Bob"].'
+            ) from None
+    return tables
+
+
+def _groups(texts: list[str]) -> dict[str, int]:
+    groups: dict[str, int] = {}
+    for text in texts:
+        parts = re.fullmatch(r"([^:=]+)[:=]\s*([0-9]{1,9})\s*", text)
+        if not parts or parts[1] in groups:
+            raise InputError(
+                f"--exactly takes each group once, as in a,b,c:2. Got {shorten(text)}."
+            )
+        groups[parts[1]] = int(parts[2])
+    return groups
 
 
 def _states(texts: list[str], given: dict[str, Any]) -> list[str | int]:

@@ -14,7 +14,7 @@ from grover_qiskit.circuits.start import StartState
 from grover_qiskit.circuits.statevector import basis_state, evolve
 from grover_qiskit.errors import TooLargeError, shorten, whole_number
 from grover_qiskit.experiments.curves import Curve
-from grover_qiskit.problems.problem import Problem
+from grover_qiskit.problems.problem import Problem, space_of
 from grover_qiskit.theory.standard import amplified, best_iterations, precise_angle, solution_share
 
 MAX_TRACED_QUBITS = 6
@@ -42,12 +42,14 @@ class Trace(NamedTuple):
     solutions: list[int]
     start: Values
     steps: list[TracedIteration]
+    # The states of the space, which the amplitudes belong to.
+    states: list[int]
 
 
 def trace_amplitudes(problem: Problem, *, iterations: int | None = None) -> Trace:
     """Simulate the oracle and the diffuser in turn, for a search that is small enough to draw."""
     check_problem(problem)
-    width, size = problem.num_qubits, problem.num_states
+    width = problem.num_qubits
     if width > MAX_TRACED_QUBITS:
         raise TooLargeError(
             f"Amplitudes are readable up to {MAX_TRACED_QUBITS} qubits, and this problem has "
@@ -61,20 +63,20 @@ def trace_amplitudes(problem: Problem, *, iterations: int | None = None) -> Trac
         )
     # Running the oracle once on each state gives its signs without a vector over its ancillas.
     marked = verify_oracle(phase_oracle(problem), num_qubits=width).solutions
-    solutions = [state for state in marked if state < size]
+    states = [state for state in range(1 << width) if state in space_of(problem)]
+    solutions = [state for state in marked if state in states]
     signs = np.ones(1 << width)
     signs[solutions] = -1
-    start = StartState.of(width, size)
+    start = StartState.for_problem(problem)
     state = first = evolve(basis_state(0, width), start.operations)
     steps = []
     for _ in range(iterations):
         flipped = signs * state
         state = evolve(flipped, start.reflection(math.pi))
-        before, after = flipped.real[:size], state.real[:size]
-        steps.append(
-            TracedIteration(before, float(before.mean()), after, float(sum(after[solutions] ** 2)))
-        )
-    return Trace(solutions, first.real[:size], steps)
+        before, after = flipped.real[states], state.real[states]
+        success = float(sum(state.real[solutions] ** 2))
+        steps.append(TracedIteration(before, float(before.mean()), after, success))
+    return Trace(solutions, first.real[states], steps, states)
 
 
 class Rotation(NamedTuple):

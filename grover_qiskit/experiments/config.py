@@ -16,6 +16,8 @@ from grover_qiskit.records import first_fault
 CONFIG_FORMAT = 1
 
 _PATHS = ("file", "state_preparation", "output", "plot")
+# Flags that have a second, shorter spelling.
+_SHORT_FLAGS = {"expr": "expression", "var": "variables", "table": "tables"}
 
 
 class Config(ProblemConfig):
@@ -77,6 +79,11 @@ def read_config(path: FilePath) -> Config:
         raise InputError(f"{path} nests too deeply or has an endless number. Check it.") from None
     if isinstance(version := values.get("format"), int) and version > CONFIG_FORMAT:
         raise InputError(f"{path} has format {version}, which is too new. Upgrade grover_qiskit.")
+    for flag, key in _SHORT_FLAGS.items():
+        if flag in values and key in values:
+            raise InputError(f"{path} gives both {flag} and {key}, which are the same. Keep one.")
+        if flag in values:
+            values[key] = values.pop(flag)
     for key, value in values.items():
         if key not in Config.model_fields:
             remedy = " Write keys at the top, with no [section]." if isinstance(value, dict) else ""

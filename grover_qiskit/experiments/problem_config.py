@@ -1,6 +1,7 @@
 """A problem, as a TOML file or the command line states it."""
 
 import re
+from itertools import chain
 from typing import Any
 
 from pydantic import ConfigDict
@@ -18,8 +19,8 @@ SOURCES = ("file", "marked", "expression")
 # What each way of stating a problem can be told besides.
 _DETAILS = {
     "marked": ("num_qubits", "num_states"),
-    "expression": ("variables",),
-    ".col": ("colors",),
+    "expression": ("variables", "tables", "exactly"),
+    ".col": ("colors", "valid_only"),
     ".qasm": ("num_qubits",),
 }
 
@@ -32,8 +33,11 @@ class ProblemConfig(Record):
     file: str | None = None
     marked: list[str | int] | str | int | None = None
     expression: str | None = None
-    variables: dict[str, int] | None = None
+    variables: dict[str, int | str] | None = None
+    tables: dict[str, list[Any]] | None = None
+    exactly: dict[str, int] | None = None
     colors: int | None = None
+    valid_only: bool | None = None
     num_qubits: list[int] | int | str | None = None
     num_states: int | None = None
 
@@ -57,13 +61,15 @@ class ProblemConfig(Record):
                 "--marked."
             )
         kind = sources[0] if self.file is None else file_kind(self.file)
-        for name in ("variables", "colors", "num_states", "num_qubits"):
+        for name in dict.fromkeys(chain(*_DETAILS.values())):
             if getattr(self, name) is not None and name not in _DETAILS.get(kind, ()):
                 raise InputError(f"{name} does not apply to this kind of problem. Leave it out.")
         sizes = numbers("num_qubits", self.num_qubits)
         width = single("num_qubits", sizes, "sweep the sizes without a problem")
         if self.expression is not None:
-            return Formula(self.expression, variables=self.variables)
+            return Formula(
+                self.expression, variables=self.variables, tables=self.tables, exactly=self.exactly
+            )
         if self.file is None:
             states = self.marked if isinstance(self.marked, list) else [self.marked or 0]
             return MarkedStates(states, num_qubits=width, num_states=self.num_states)
@@ -78,7 +84,7 @@ class ProblemConfig(Record):
             )
         if self.colors is None:
             raise InputError(f"{self.file} is a graph. Say how many colours with --colors.")
-        return read_coloring(self.file, colors=self.colors)
+        return read_coloring(self.file, colors=self.colors, valid_only=bool(self.valid_only))
 
 
 def numbers(name: str, value: list[int] | int | str | None) -> list[int] | int | None:

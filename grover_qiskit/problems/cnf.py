@@ -76,7 +76,7 @@ class CNF(LogicProblem):
             "xor_clauses": [list(clause) for clause in self.xor_clauses],
         }
 
-    def _build_logic(self) -> Logic:
+    def _build_logic(self, *, everywhere: bool = True) -> Logic:
         builder = LogicBuilder(self.num_qubits)
         satisfied = [builder.any_of(map(_signal, clause)) for clause in self.clauses]
         satisfied += [builder.parity(map(_signal, clause)) for clause in self.xor_clauses]

@@ -4,11 +4,12 @@ from collections.abc import Hashable, Iterable
 from itertools import islice
 from typing import Any
 
-from grover_qiskit.errors import InputError, shorten, warn, whole_number
+from grover_qiskit.errors import InputError, shorten, truth, warn, whole_number
 from grover_qiskit.problems.limits import MAX_EDGES, MAX_QUBITS, check_limit
 from grover_qiskit.problems.logic.builder import LogicBuilder
 from grover_qiskit.problems.logic.graph import FALSE, Logic
 from grover_qiskit.problems.problem import LogicProblem, members, state_number
+from grover_qiskit.problems.space import Space
 from grover_qiskit.records import counted
 
 
@@ -16,12 +17,13 @@ class Coloring(LogicProblem):
     """The problem of colouring a graph with the colours 0 to ``colors - 1``.
 
     Each vertex holds its colour in binary, the first vertex on the lowest qubits. Codes from
-    ``colors`` up are in the search space, and are never solutions.
+    ``colors`` up are never solutions.
 
     Args:
         edges: Pairs of vertices. They are numbered from 1, or from 0 if an edge names vertex 0.
         colors: How many colours there are.
         num_vertices: Defaults to just enough for the edges.
+        valid_only: Leave those codes out of the search, which makes it and its oracle smaller.
 
     Example:
         >>> triangle = Coloring([(1, 2), (2, 3), (1, 3)], colors=3)
@@ -34,7 +36,12 @@ class Coloring(LogicProblem):
     colors: int
 
     def __init__(
-        self, edges: Iterable[Iterable[int]], *, colors: int, num_vertices: int | None = None
+        self,
+        edges: Iterable[Iterable[int]],
+        *,
+        colors: int,
+        num_vertices: int | None = None,
+        valid_only: bool = False,
     ) -> None:
         colors = whole_number("colors", colors, minimum=1)
         distinct = _checked(edges)
@@ -53,7 +60,11 @@ class Coloring(LogicProblem):
         loop = next((low for low, high in distinct if low == high), None)
         if loop is not None:
             warn(f"An edge joins vertex {loop} to itself, so no colouring exists. Check the edges.")
+        width = num_qubits // declared
+        codes = [range(start, start + width) for start in range(0, num_qubits, width)]
+        is_narrowed = truth("valid_only", valid_only) and colors < 1 << width
         self._freeze(
+            _space=Space(num_qubits, tuple((code, colors) for code in codes if is_narrowed)),
             edges=distinct,
             vertices=range(first, first + declared),
             colors=colors,
@@ -83,9 +94,10 @@ class Coloring(LogicProblem):
             "num_vertices": self.num_vertices,
             "colors": self.colors,
             "edges": [list(edge) for edge in self.edges],
+            **({} if self._space.is_whole else {"valid_only": True}),
         }
 
-    def _build_logic(self) -> Logic:
+    def _build_logic(self, *, everywhere: bool = True) -> Logic:
         builder = LogicBuilder(self.num_qubits)
         width = self.num_qubits // self.num_vertices
         codes = {
@@ -93,7 +105,7 @@ class Coloring(LogicProblem):
             for index, vertex in enumerate(self.vertices)
         }
         faults = []
-        for code in codes.values():
+        for code in codes.values() if everywhere else ():
             past_last_color = FALSE
             for position, bit in enumerate(code):
                 last_color_bit = (self.colors - 1) >> position & 1
@@ -105,7 +117,7 @@ class Coloring(LogicProblem):
         return builder.finish(builder.any_of(faults) ^ 1)
 
     def _key(self) -> Hashable:
-        return self.edges, self.vertices, self.colors
+        return self.edges, self.vertices, self.colors, self._space
 
 
 def _checked(edges: object) -> tuple[tuple[int, int], ...]:

@@ -66,10 +66,11 @@ def read_dimacs(path: FilePath) -> CNF:
     return reader.finish(path)
 
 
-def read_coloring(path: FilePath, *, colors: int) -> Coloring:
+def read_coloring(path: FilePath, *, colors: int, valid_only: bool = False) -> Coloring:
     """Read a DIMACS ``.col`` graph, whose vertices start at 1, as a colouring problem.
 
-    A missing header and a wrong edge count give a warning.
+    ``valid_only`` is as for :class:`Coloring`. A missing header and a wrong edge count give a
+    warning.
 
     Raises:
         InputError: If the file cannot be read or its meaning is unclear; it names the line.
@@ -93,7 +94,7 @@ def read_coloring(path: FilePath, *, colors: int) -> Coloring:
     if not num_vertices and not edges:
         raise InputError(f"{path} has no vertices to colour. Check that it is a DIMACS graph.")
 
-    problem = Coloring(edges, colors=colors, num_vertices=num_vertices)
+    problem = Coloring(edges, colors=colors, valid_only=valid_only, num_vertices=num_vertices)
     if has_weights:
         warn(f"{path} gives vertices weights on 'n' lines, which colouring ignores.")
     if num_edges is None:

@@ -1,58 +1,91 @@
 """Problems written as an expression or a Python function over named integers."""
 
-import re
-from collections.abc import Callable, Hashable, Iterable, Mapping
+import copy
+from collections.abc import Callable, Hashable, Mapping
 from typing import Any, Self
 
-from grover_qiskit.errors import InputError, shorten, warn, whole_number
+from grover_qiskit.errors import InputError, shorten, warn
+from grover_qiskit.problems.expressions.arithmetic import Arithmetic
 from grover_qiskit.problems.expressions.parser import parse
-from grover_qiskit.problems.expressions.program import Program, names_in, program_to_json
-from grover_qiskit.problems.expressions.semantics import to_logic
+from grover_qiskit.problems.expressions.program import (
+    Program,
+    index_ranges,
+    names_in,
+    program_to_json,
+)
+from grover_qiskit.problems.expressions.semantics import condition
+from grover_qiskit.problems.expressions.tables import Tables, checked_tables
 from grover_qiskit.problems.expressions.tracing import trace
-from grover_qiskit.problems.limits import MAX_INTEGER_BITS, MAX_QUBITS, check_limit
-from grover_qiskit.problems.logic.graph import Logic
-from grover_qiskit.problems.problem import LogicProblem, members, state_number
-
-# Names with their widths in bits, or names alone for one bit each.
-Variables = Mapping[str, int] | Iterable[str]
+from grover_qiskit.problems.logic.graph import Logic, Signal
+from grover_qiskit.problems.problem import LogicProblem
+from grover_qiskit.problems.variables import (
+    Domain,
+    Exactly,
+    Scope,
+    Variables,
+    declared_variables,
+    with_undeclared,
+)
 
 
 class Formula(LogicProblem):
     """The problem of making an expression true, which is to say not 0.
 
     Args:
-        expression: Python's operators on Booleans and unsigned integers. It is parsed, never run.
-        variables: Bits for each name, in qubit order from qubit 0. Other names have one bit and
-            follow in natural order (``x2`` before ``x10``).
+        expression: Python's operators on Booleans and integers. It is parsed, never run. Where
+            Python would raise an error, the state is no solution.
+        variables: Bits or a ``range`` for each name, in qubit order from qubit 0. Other names
+            follow in natural order (``x2`` before ``x10``), with one bit unless they index a table.
+        tables: Lists of whole numbers, of text or of such lists, for the expression to index.
+        exactly: How many of some variables' bits are 1, as in ``{"a,b,c": 2}``. Only such states
+            are searched.
 
     Example:
         >>> factors = Formula("x*y == 35 and x < y", variables={"x": 3, "y": 3})
         >>> factors.count_solutions(), factors.decode("111101")
         (1, {'x': 5, 'y': 7})
+        >>> Formula("names[i] == 'Cy'", tables={"names": ["Bo", "Cy", "Al"]}).is_solution(1)
+        True
     """
 
     _program: Program
-    _variables: dict[str, int]
-    _text: str | None
+    _scope: Scope
+    # The text and the tables, or nothing for a traced function.
+    _source: dict[str, Any]
 
-    def __init__(self, expression: str, *, variables: Variables | None = None) -> None:
+    def __init__(
+        self,
+        expression: str,
+        *,
+        variables: Variables | None = None,
+        tables: Tables | None = None,
+        exactly: Exactly | None = None,
+    ) -> None:
         declared = declared_variables(variables)
-        program = parse_text("expression", expression)
-        widths = with_undeclared(declared, names_in(program))
-        self._define(program, widths, abridged(expression), expression)
+        named = named_tables(tables, declared)
+        program = parse_text("expression", expression, named)
+        domains = with_undeclared(declared, names_in(program), index_ranges(program))
+        source = {"expression": expression, **({"tables": named} if named else {})}
+        self._define(program, Scope.of(domains, exactly), abridged(expression), source, warns=True)
         self._warn_if_undeclared_integers(declared)
 
     @classmethod
     def from_function(
-        cls, function: Callable[..., Any], *, variables: Variables | None = None
+        cls,
+        function: Callable[..., Any],
+        *,
+        variables: Variables | None = None,
+        exactly: Exactly | None = None,
     ) -> Self:
         """Trace a function that applies operators to its arguments and does not branch on them.
 
         Args:
             function: Called once, with a symbol for each variable. Write ``& | ~`` for
-                ``and or not``. Loops over constants and calls to other functions are fine.
-            variables: Bits for each parameter, in qubit order. Other parameters without a
-                default have one bit and follow in their own order.
+                ``and or not``, and :func:`lookup` to index a table. Loops over constants and
+                calls to other functions are fine.
+            variables: Bits or a ``range`` for each parameter, in qubit order. Other parameters
+                without a default follow in their own order, as for :class:`Formula`.
+            exactly: As for :class:`Formula`.
 
         Example:
             >>> Formula.from_function(lambda x: x * x == 49, variables={"x": 4}).is_solution(7)
@@ -60,46 +93,51 @@ class Formula(LogicProblem):
         """
         declared = declared_variables(variables)
         program, names = trace(function, declared)
-        name = getattr(function, "__name__", "")
-        description = f"{name if name.isidentifier() else 'function'}({', '.join(names)})"
-        widths = {name: declared.get(name, 1) for name in names}
+        known: dict[str, Domain] = {**index_ranges(program), **declared}
+        scope = Scope.of({name: known.get(name, 1) for name in names}, exactly)
         formula = cls.__new__(cls)
-        cls._define(formula, program, widths, abridged(description), None)
+        cls._define(formula, program, scope, abridged(call_text(function, names)), {}, warns=True)
         cls._warn_if_undeclared_integers(formula, declared)
         return formula
 
     @property
-    def variables(self) -> dict[str, int]:
-        """Bits for each name, in qubit order."""
-        return dict(self._variables)
+    def variables(self) -> dict[str, Domain]:
+        """The bits or the range of each name, in qubit order."""
+        return dict(self._scope.domains)
 
     def decode(self, state: int | str) -> dict[str, int]:
         """Return the value of each variable."""
-        return assignment(self._variables, state)
+        return self._scope.decode(state)
 
     def to_dict(self) -> dict[str, Any]:
         """Return the problem as JSON values: its text, or the steps of a traced function."""
-        # Pairs keep the qubit order even through tools that sort JSON keys.
-        data = {"kind": "formula", "variables": [list(pair) for pair in self._variables.items()]}
-        if self._text is not None:
-            return {**data, "expression": self._text}
+        data = {"kind": "formula", **self._scope.to_dict()}
+        if self._source:
+            return {**data, **copy.deepcopy(self._source)}
         return {**data, "description": self.description, "steps": program_to_json(self._program)}
 
     def _define(
-        self, program: Program, variables: dict[str, int], description: str, text: str | None
+        self,
+        program: Program,
+        scope: Scope,
+        description: str,
+        source: dict[str, Any],
+        *,
+        warns: bool,
     ) -> None:
         self._freeze(
             _program=program,
-            _variables=variables,
-            _text=text,
-            num_qubits=total_qubits(variables),
+            _scope=scope,
+            _space=scope.space,
+            _source=source,
+            num_qubits=scope.space.num_qubits,
             description=description,
         )
         # Built now, so that a fault such as x % 0 is reported where the formula is written.
-        self._freeze(logic=self._build_logic())
+        self._freeze(logic=self._build_logic(warns=warns))
 
-    def _warn_if_undeclared_integers(self, declared: Mapping[str, int]) -> None:
-        undeclared = [name for name in self._variables if name not in declared]
+    def _warn_if_undeclared_integers(self, declared: Mapping[str, Domain]) -> None:
+        undeclared = [n for n, bits in self._scope.domains if n not in declared and bits == 1]
         has_numbers = any(isinstance(step, int) and abs(step) > 1 for step in self._program)
         if undeclared and has_numbers and self.logic.output < 2:
             warn(
@@ -108,94 +146,53 @@ class Formula(LogicProblem):
                 f'variables={{"{undeclared[0]}": 4}} (--var {undeclared[0]}:4).'
             )
 
-    def _build_logic(self) -> Logic:
-        return to_logic(self._program, self._variables)
+    def _build_logic(self, *, everywhere: bool = True, warns: bool = False) -> Logic:
+        builder = Arithmetic(self.num_qubits)
+        return builder.finish(self._output(builder, everywhere, warns))
+
+    def _output(self, builder: Arithmetic, everywhere: bool, warns: bool) -> Signal:
+        rules = self._scope.space.rules(builder) if everywhere else []
+        return builder.all_of([*rules, condition(builder, self._program, self._scope, warns=warns)])
 
     def _key(self) -> Hashable:
-        return self._program, tuple(self._variables.items())
+        return self._program, self._scope
 
 
-def formula_of(program: Program, variables: dict[str, int], description: str) -> Formula:
+def formula_of(program: Program, scope: Scope, description: str, *, warns: bool = False) -> Formula:
     """Return the formula of steps that are already parsed or traced."""
     formula = Formula.__new__(Formula)
-    formula._define(program, variables, abridged(description), None)  # noqa: SLF001 (same module)
+    formula._define(program, scope, abridged(description), {}, warns=warns)  # noqa: SLF001 (same module)
     return formula
 
 
-def parse_text(name: str, text: object) -> Program:
+def build_with(builder: Arithmetic, formula: Formula, *, everywhere: bool) -> Signal:
+    """Build a formula in another builder's way. ``everywhere`` is as for ``logic_of``."""
+    return formula._output(builder, everywhere, False)  # noqa: SLF001 (same module)
+
+
+def named_tables(tables: Tables | None, declared: Mapping[str, Domain]) -> dict[str, list[Any]]:
+    """Check the ``tables`` argument beside the variables."""
+    named = checked_tables(tables)
+    for name in named.keys() & declared.keys():
+        raise InputError(f"{shorten(name)} names both a table and a variable. Rename one.")
+    return named
+
+
+def parse_text(name: str, text: object, tables: Tables) -> Program:
     """Parse an argument that should be the text of an expression."""
     if not isinstance(text, str):
         hint = " Only Formula.from_function takes a function." if callable(text) else ""
         raise InputError(f"{name} must be text such as 'a & ~b', got {shorten(text)}.{hint}")
-    return parse(text)
+    return parse(text, tables)
 
 
-def declared_variables(variables: Variables | None) -> dict[str, int]:
-    """Check the ``variables`` argument, and return it as bits for each name."""
-    if variables is None:
-        return {}
-    if isinstance(variables, Mapping):
-        return checked_widths(variables.items())
-    if isinstance(variables, set | frozenset):
-        raise InputError("variables sets the order of the qubits, and a set has none. Use a list.")
-    return checked_widths((name, 1) for name in members("variables", variables, '["a", "b"]'))
-
-
-def checked_widths(pairs: Iterable[tuple[object, object]]) -> dict[str, int]:
-    """Return (name, bits) pairs as a dictionary, refusing bad names, bad widths and repeats."""
-    widths: dict[str, int] = {}
-    for name, bits in pairs:
-        if not isinstance(name, str) or not re.fullmatch(r"[^\W\d]\w*", name):
-            raise InputError(f"{shorten(name)} is no variable name. Use one such as x or row_2.")
-        if name in widths:
-            raise InputError(f"The variable {shorten(name)} is declared twice. Keep one.")
-        widths[name] = whole_number(f"The number of bits in {shorten(name)}", bits, minimum=1)
-        check_limit(f"bits in {shorten(name)}", widths[name], MAX_INTEGER_BITS)
-        check_limit("variables", len(widths), MAX_QUBITS)
-    return widths
-
-
-def with_undeclared(declared: dict[str, int], used: Iterable[str]) -> dict[str, int]:
-    """Add the other names in use, with one bit each and in natural order."""
-    names = set(used)
-    undeclared = sorted(names - declared.keys(), key=_natural_order)
-    unused = [name for name in declared if name not in names]
-    if undeclared and unused:
-        warn(
-            f"{shorten(unused[0])} is declared but not used, while {shorten(undeclared[0])} is "
-            "used but not declared and gets one bit. Check the spelling."
-        )
-    return declared | dict.fromkeys(undeclared, 1)
-
-
-def total_qubits(variables: Mapping[str, int]) -> int:
-    """Return the qubits that the variables take, which must be at least one."""
-    if not variables:
-        raise InputError("The expression has no variables to search. Give it at least one.")
-    check_limit("qubits", sum(variables.values()), MAX_QUBITS)
-    return sum(variables.values())
-
-
-def assignment(variables: Mapping[str, int], state: int | str) -> dict[str, int]:
-    """Split a state into the values of its variables."""
-    rest = state_number(state, sum(variables.values()))
-    values = {}
-    for name, bits in variables.items():
-        values[name] = rest & (1 << bits) - 1
-        rest >>= bits
-    return values
+def call_text(function: object, names: list[str]) -> str:
+    """Return a traced function as a description, such as ``cost(x, y)``."""
+    name = getattr(function, "__name__", "")
+    return f"{name if name.isidentifier() else 'function'}({', '.join(names)})"
 
 
 def abridged(text: str, limit: int = 80) -> str:
     """Return text on one line of at most ``limit`` characters."""
     line = " ".join(text.split())
     return line if len(line) <= limit else line[: limit - 3] + "..."
-
-
-def _natural_order(name: str) -> tuple[list[tuple[int, str]], str]:
-    # Digits are compared by length and then as text, since int() refuses very long runs.
-    parts = re.split(r"([0-9]+)", name)
-    return [
-        (len(part.lstrip("0")), part.lstrip("0")) if index % 2 else (0, part)
-        for index, part in enumerate(parts)
-    ], name

@@ -10,6 +10,7 @@ from grover_qiskit.errors import InputError, TooLargeError, shorten, whole_numbe
 from grover_qiskit.problems.logic.counting import count_solutions
 from grover_qiskit.problems.logic.graph import Logic
 from grover_qiskit.problems.logic.planes import evaluate
+from grover_qiskit.problems.space import Space
 
 Decoded = str | dict[str, int] | dict[int, int]
 
@@ -24,7 +25,7 @@ class Problem(Protocol):
 
     @property
     def num_states(self) -> int:
-        """Size of the search space, whose states are 0 to ``num_states - 1``."""
+        """Size of the search space, which may leave out some states of the qubits."""
 
     @property
     def description(self) -> str:
@@ -74,10 +75,14 @@ class FrozenProblem(Frozen):
     num_qubits: int
     description: str
 
+    @cached_property
+    def _space(self) -> Space:
+        return Space(self.num_qubits)
+
     @property
     def num_states(self) -> int:
         """Size of the search space."""
-        return 1 << self.num_qubits
+        return self._space.size
 
     def decode(self, state: int | str) -> Decoded:
         """Return the state's bit string."""
@@ -112,7 +117,7 @@ class LogicProblem(FrozenProblem):
         return bool(evaluate(self.logic, bits, 1))
 
     @abstractmethod
-    def _build_logic(self) -> Logic: ...
+    def _build_logic(self, *, everywhere: bool = True) -> Logic: ...
 
     @cached_property
     def _count_or_refusal(self) -> int | str:
@@ -121,6 +126,22 @@ class LogicProblem(FrozenProblem):
             return count_solutions(self.logic)
         except TooLargeError as error:
             return str(error)
+
+
+def space_of(problem: Problem) -> Space:
+    """Return the states that a problem's search runs over."""
+    assert isinstance(problem, FrozenProblem)
+    space = problem._space  # noqa: SLF001 (same module)
+    if space.size == problem.num_states:
+        return space
+    return Space(problem.num_qubits, ((range(problem.num_qubits), problem.num_states),))
+
+
+def logic_of(problem: LogicProblem, *, everywhere: bool) -> Logic:
+    """Return a problem's logic. Unless ``everywhere``, it may be wrong outside the space."""
+    if everywhere or space_of(problem).is_whole:
+        return problem.logic
+    return problem._build_logic(everywhere=False)  # noqa: SLF001 (same module)
 
 
 def state_number(state: object, num_qubits: int) -> int:

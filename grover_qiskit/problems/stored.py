@@ -7,9 +7,10 @@ from grover_qiskit.errors import InputError, TooLargeError, one_of, shorten
 from grover_qiskit.problems.cnf import CNF
 from grover_qiskit.problems.coloring import Coloring
 from grover_qiskit.problems.expressions.program import names_in, program_from_json
-from grover_qiskit.problems.formula import Formula, checked_widths, formula_of
+from grover_qiskit.problems.formula import Formula, formula_of
 from grover_qiskit.problems.marked import MarkedStates
 from grover_qiskit.problems.problem import Problem
+from grover_qiskit.problems.variables import Domain, Scope, checked_domains
 
 
 def problem_from_dict(data: object) -> Problem:
@@ -52,6 +53,7 @@ def _rebuild(data: object) -> Problem:
                 _field(data, "edges", list),
                 colors=_field(data, "colors", int),
                 num_vertices=_field(data, "num_vertices", int),
+                valid_only=data.get("valid_only", False),
             )
         case _:
             return _formula(data)
@@ -61,17 +63,29 @@ def _formula(data: Mapping[str, Any]) -> Formula:
     pairs = _field(data, "variables", list)
     if not all(isinstance(pair, list) and len(pair) == 2 for pair in pairs):
         raise InputError(f"variables must be [name, bits] pairs, got {shorten(pairs)}.")
-    variables = checked_widths(pairs)
+    variables = checked_domains((name, _domain(domain)) for name, domain in pairs)
     if "steps" in data:
         program = program_from_json(data["steps"])
         _check_declared(names_in(program), variables)
-        return formula_of(program, variables, _field(data, "description", str))
-    formula = Formula(_field(data, "expression", str), variables=variables)
+        return formula_of(
+            program, Scope.of(variables, data.get("exactly")), _field(data, "description", str)
+        )
+    formula = Formula(
+        _field(data, "expression", str),
+        variables=variables,
+        tables=data.get("tables"),
+        exactly=data.get("exactly"),
+    )
     _check_declared(list(formula.variables), variables)
     return formula
 
 
-def _check_declared(names: list[str], variables: Mapping[str, int]) -> None:
+def _domain(stored: object) -> object:
+    is_range = isinstance(stored, list) and [type(each) for each in stored] == [int] * 3
+    return range(*stored) if isinstance(stored, list) and is_range and stored[2] else stored
+
+
+def _check_declared(names: list[str], variables: Mapping[str, Domain]) -> None:
     for name in names:
         if name not in variables:
             raise InputError(f"{shorten(name)} is missing from its variables.")

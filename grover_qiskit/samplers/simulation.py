@@ -40,10 +40,10 @@ _CHUNK_GATES = 60_000
 _ALTERNATIVES = "`grover inspect` and `grover estimate` work at any size."
 
 
-def check_width(problem: Problem, counting_qubits: int = 0) -> None:
+def check_width(problem: Problem, more_qubits: int = 0) -> None:
     """Refuse a problem that no method can simulate, however short its circuit."""
     limit = MAX_SIMULATED_QUBITS if isinstance(problem, MarkedStates) else MAX_ENUMERATED_QUBITS
-    width = problem.num_qubits + counting_qubits
+    width = problem.num_qubits + more_qubits
     if problem.num_qubits > limit or width > MAX_SIMULATED_QUBITS:
         raise TooLargeError(
             f"Simulating {width} qubits is past the limit of {limit} for this kind of problem. "
@@ -63,8 +63,10 @@ class Simulation:
     def __init__(self, search: GroverSearch, shots: int) -> None:
         self.search, self.shots = search, shots
         problem, oracle = search.reflections.problem, search.reflections.oracle
-        self.width = problem.num_qubits + search.counting_qubits
-        check_width(problem, search.counting_qubits)
+        # The start state's ancillas are simulated, since it cannot be evaluated as an oracle is.
+        self.prepared = problem.num_qubits + search.reflections.start.num_ancillas
+        self.width = self.prepared + search.counting_qubits
+        check_width(problem, self.width - problem.num_qubits)
         self.is_evaluated = not isinstance(problem, MarkedStates)
         self.table = marked_by(oracle, problem.num_qubits) if self.is_evaluated else 0
         self.num_marked = self.table.bit_count() if self.is_evaluated else len(self._marked)
@@ -123,9 +125,9 @@ class Simulation:
 
     @property
     def _wires(self) -> list[int]:
-        """Where each wire of the search goes once the ancillas are left out."""
-        data = self.search.reflections.problem.num_qubits
-        return [*range(data), *[-1] * self.search.num_ancillas, *range(data, self.width)]
+        """Where each wire of the search goes once the oracle's own ancillas are left out."""
+        left_out = [-1] * (self.search.width - self.width)
+        return [*range(self.prepared), *left_out, *range(self.prepared, self.width)]
 
     @property
     def _sites(self) -> list[int]:

@@ -56,7 +56,7 @@ def _draw_bars(
     ax: Axes, trace: Trace, amplitudes: Values, caption: str, before: Values | None = None
 ) -> None:
     states = range(len(amplitudes))
-    colors = [canvas.BLUE if state in trace.solutions else canvas.PALE for state in states]
+    colors = [canvas.BLUE if state in trace.solutions else canvas.PALE for state in trace.states]
     ax.bar(states, amplitudes, color=colors)
     ax.axhline(0, color=canvas.GREY, linewidth=0.6)
     if before is not None:
@@ -78,7 +78,7 @@ def _label_axes(panels: list[Axes], columns: int, trace: Trace, width: int) -> N
         # The space at the top holds the caption.
         panel.set_ylim(low - 0.04 * (high - low), high + 0.22 * (high - low))
         panel.yaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
-        panel.set_xticks(ticks, [f"{state:0{width}b}" for state in ticks], family="monospace")
+        panel.set_xticks(ticks, [f"{trace.states[i]:0{width}b}" for i in ticks], family="monospace")
         is_bottom, is_left = index >= len(panels) - columns, index % columns == 0
         panel.tick_params(labelsize=8, labelbottom=is_bottom, labelleft=is_left)
         panel.tick_params(axis="x", rotation=90 if width > 3 else 0)

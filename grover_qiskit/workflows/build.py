@@ -1,18 +1,22 @@
 """The first stage: a backend's sampler, and a problem's two reflections fitted to it."""
 
+import math
 from contextlib import suppress
 from typing import Any
 
 from qiskit import QuantumCircuit
 
-from grover_qiskit.circuits.oracles.choice import check_problem
+from grover_qiskit.circuits.oracles.choice import announced, check_problem, rival_oracles
 from grover_qiskit.circuits.reflections import Reflections
+from grover_qiskit.circuits.search import GroverSearch
+from grover_qiskit.circuits.start import StartState
 from grover_qiskit.devices.options import DeviceOptions
-from grover_qiskit.errors import TooLargeError
-from grover_qiskit.problems.problem import Problem
+from grover_qiskit.errors import InputError
+from grover_qiskit.problems.problem import LogicProblem, Problem
 from grover_qiskit.samplers.choice import choose_sampler
 from grover_qiskit.samplers.sampler import Access, Sampler
 from grover_qiskit.samplers.simulation import check_width
+from grover_qiskit.theory.schedules import Schedule
 from grover_qiskit.workflows.options import Settings
 
 
@@ -24,9 +28,34 @@ def build_reflections(
     if limit is None and sampler.has_chip:
         limit = max(0, sampler.backend.num_qubits - problem.num_qubits)
         # A third of the spare qubits is left for the ANDs that join the oracle's results.
-        with suppress(TooLargeError):
-            return Reflections.of(problem, state_preparation, settings.oracle, limit * 2 // 3)
-    return Reflections.of(problem, state_preparation, settings.oracle, limit)
+        with suppress(InputError):
+            return _best(problem, state_preparation, settings.oracle, limit * 2 // 3, sampler)
+    return _best(problem, state_preparation, settings.oracle, limit, sampler)
+
+
+def _best(
+    problem: Problem,
+    preparation: QuantumCircuit | None,
+    oracle: str,
+    limit: int | None,
+    sampler: Sampler,
+) -> Reflections:
+    """On a chip, compile one iteration with each way to build the oracle, and keep the best."""
+    if not (sampler.has_chip and oracle == "logic" and isinstance(problem, LogicProblem)):
+        return Reflections.of(problem, preparation, oracle, limit, everywhere=False)
+    start = StartState.for_problem(problem, preparation)
+    oracles = rival_oracles(problem, limit, everywhere=preparation is not None)
+    rivals = [Reflections(problem, each, start) for each in oracles]
+
+    def loss(index: int) -> float:
+        try:
+            return sum(sampler.compile(GroverSearch(rivals[index], Schedule(1))).loss)
+        except InputError:
+            return math.inf
+
+    best = min(range(len(rivals)), key=loss) if len(rivals) > 1 else 0
+    announced(oracles[best])
+    return rivals[best]
 
 
 def open_sampler(

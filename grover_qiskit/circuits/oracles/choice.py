@@ -5,14 +5,18 @@ from functools import lru_cache
 
 from grover_qiskit.circuits.oracles.circuit_oracle import CircuitOracle, black_box
 from grover_qiskit.circuits.oracles.forms import ComputedOracle, Oracle, check_listing
-from grover_qiskit.circuits.oracles.synthesis import synthesize
 from grover_qiskit.circuits.oracles.verify import verify_operations
-from grover_qiskit.errors import InputError, one_of, whole_number
+from grover_qiskit.circuits.oracles.ways import unrouted_gates, with_adders, with_rotations
+from grover_qiskit.errors import InputError, TooLargeError, one_of, warn, whole_number
 from grover_qiskit.problems.logic.planes import set_bits
 from grover_qiskit.problems.marked import MarkedStates
 from grover_qiskit.problems.problem import FrozenProblem, LogicProblem, Problem
 
-ORACLES = ("logic", "table")
+ORACLES = ("logic", "adders", "fourier", "table")
+
+# Routing multiplies every way's gates by much the same factor, so a dearer one cannot catch up.
+_RIVAL_RATIO = 1.35
+_MAX_RIVALS = 3
 
 
 def check_problem(problem: object) -> None:
@@ -25,23 +29,71 @@ def check_problem(problem: object) -> None:
 
 
 def choose_oracle(
-    problem: Problem, oracle: str = "logic", max_ancillas: int | None = None
+    problem: Problem,
+    oracle: str = "logic",
+    max_ancillas: int | None = None,
+    *,
+    everywhere: bool = True,
 ) -> Oracle:
-    """Return the oracle built from the problem's own terms, or from the list of its solutions."""
+    """Return the oracle built from the problem's own terms, or from the list of its solutions.
+
+    Unless ``everywhere``, it may also mark states that are outside the problem's space.
+    """
+    max_ancillas = _checked(problem, oracle, max_ancillas)
+    if isinstance(problem, MarkedStates) and oracle != "fourier":
+        return ComputedOracle.of_states(problem.states, problem.num_qubits)
+    if oracle == "table":
+        return _table_oracle(problem)
+    if oracle == "fourier":
+        ways = (
+            with_rotations(problem, max_ancillas, everywhere)
+            if isinstance(problem, LogicProblem)
+            else ()
+        )
+        if not ways:
+            raise InputError(
+                "The fourier oracle needs a formula that compares a sum, a product or a table's "
+                "entry, joined to its other conditions by 'and', and an ancilla for each bit of "
+                "that sum. Leave oracle out, or raise max_ancillas."
+            )
+        return ways[0]
+    if isinstance(problem, CircuitOracle):
+        return black_box(problem)
+    assert isinstance(problem, LogicProblem)
+    return announced(with_adders(problem, max_ancillas, everywhere)[0])
+
+
+def rival_oracles(
+    problem: LogicProblem, max_ancillas: int | None, *, everywhere: bool
+) -> list[ComputedOracle]:
+    """Return the ways to build the oracle that might be the cheapest on some chip."""
+    ways = list(with_rotations(problem, max_ancillas, everywhere))
+    try:
+        ways += with_adders(problem, max_ancillas, everywhere)
+    except TooLargeError:
+        if not ways:
+            raise
+    ways = sorted([way for way in ways if not way.is_multiplied_out] or ways, key=unrouted_gates)
+    limit = _RIVAL_RATIO * unrouted_gates(ways[0])
+    return [way for way in ways[:_MAX_RIVALS] if unrouted_gates(way) <= limit]
+
+
+def announced(oracle: ComputedOracle) -> ComputedOracle:
+    """Return the oracle, with a warning if it no longer contains the problem."""
+    if oracle.is_multiplied_out:
+        warn(
+            "To fit its ancillas, most of the formula was multiplied out, which like the table "
+            "oracle amounts to solving it classically. Raise max_ancillas, or use a larger backend."
+        )
+    return oracle
+
+
+def _checked(problem: Problem, oracle: str, max_ancillas: int | None) -> int | None:
     check_problem(problem)
     if str(oracle).lower().endswith(".qasm"):
         raise InputError(f"An oracle's file is the problem itself, as in: grover run {oracle}")
     one_of("oracle", oracle, ORACLES)
-    if max_ancillas is not None:
-        max_ancillas = whole_number("max_ancillas", max_ancillas)
-    if isinstance(problem, MarkedStates):
-        return ComputedOracle.of_states(problem.states, problem.num_qubits)
-    if oracle == "table":
-        return _table_oracle(problem)
-    if isinstance(problem, CircuitOracle):
-        return black_box(problem)
-    assert isinstance(problem, LogicProblem)
-    return synthesize(problem.logic, max_ancillas)
+    return None if max_ancillas is None else whole_number("max_ancillas", max_ancillas)
 
 
 def solution_table(problem: Problem) -> int:
@@ -58,9 +110,9 @@ def marked_by(oracle: Oracle, num_qubits: int) -> int:
 
 def _table_oracle(problem: Problem) -> ComputedOracle:
     table = solution_table(problem)
-    negated = 2 * table.bit_count() > problem.num_states
+    negated = 2 * table.bit_count() > 1 << problem.num_qubits
     if negated:
-        table ^= (1 << problem.num_states) - 1
+        table ^= (1 << (1 << problem.num_qubits)) - 1
     check_listing(table.bit_count(), problem.num_qubits)
     return ComputedOracle(
         ComputedOracle.of_states(set_bits(table), problem.num_qubits).cubes, negated=negated

@@ -4,8 +4,11 @@ Data qubits are wires 0 to n − 1 and ancillas follow. Ancillas start and end a
 """
 
 import math
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
 
 from grover_qiskit.errors import TooLargeError
 from grover_qiskit.ir.flatten import FlatCircuit
@@ -19,7 +22,20 @@ from grover_qiskit.ir.operations import (
     Phase,
     Toggle,
     controlled,
+    inverted,
 )
+
+
+class Rotation(NamedTuple):
+    """RY(angle). Unlike a matrix it can be hashed, and so can an oracle that holds it."""
+
+    qubit: int
+    angle: float
+
+    def gate(self) -> OneQubit:
+        """Return the operation."""
+        cos, sin = math.cos(self.angle / 2), math.sin(self.angle / 2)
+        return OneQubit(self.qubit, np.array([[cos, -sin], [sin, cos]], dtype=complex))
 
 
 @dataclass(frozen=True)
@@ -31,9 +47,11 @@ class ComputedOracle:
     """
 
     cubes: tuple[Literals, ...]
-    compute: tuple[Toggle, ...] = ()
+    compute: tuple[Toggle | Rotation, ...] = ()
     negated: bool = False
     num_ancillas: int = 0
+    # Whether saving ancillas turned most of the formula into a list of products of its inputs.
+    is_multiplied_out: bool = False
 
     @classmethod
     def of_states(cls, states: Collection[int], num_qubits: int) -> "ComputedOracle":
@@ -50,12 +68,16 @@ class ComputedOracle:
         """Multiply solutions by e^{i angle}. ``controls`` are wires after the ancillas."""
         middle = [Phase(cube + controls, -angle if self.negated else angle) for cube in self.cubes]
         everywhere = [Phase(controls, angle)] if self.negated else []
-        return [*self.compute, *middle, *reversed(self.compute), *everywhere]
+        return [*self._around(middle), *everywhere]
 
     def flip(self, target: int) -> list[Operation]:
         """Flip ``target`` on solutions."""
         middle = [Toggle(cube, target) for cube in self.cubes + ((),) * self.negated]
-        return [*self.compute, *middle, *reversed(self.compute)]
+        return self._around(middle)
+
+    def _around(self, middle: Sequence[Operation]) -> list[Operation]:
+        half = [step.gate() if isinstance(step, Rotation) else step for step in self.compute]
+        return [*half, *middle, *map(inverted, reversed(half))]
 
 
 @dataclass(frozen=True, eq=False)

@@ -45,7 +45,8 @@ def synthesize(logic: Logic, max_ancillas: int | None = None) -> ComputedOracle:
                 f'{used}. Raise max_ancillas, or use oracle="table", which needs none.'
             ) from None
     cubes = () if cube is None else (cube,)
-    return ComputedOracle(cubes, tuple(compute), is_and and bool(logic.output & 1), used)
+    is_listed = any(part.issubset(compute) for part in synthesis.listings)
+    return ComputedOracle(cubes, tuple(compute), is_and and bool(logic.output & 1), used, is_listed)
 
 
 class _Synthesis:
@@ -54,6 +55,8 @@ class _Synthesis:
     def __init__(self, logic: Logic) -> None:
         self.logic = logic
         self.work = 0
+        # The toggles of each large part that was multiplied out, whether or not they were kept.
+        self.listings: list[set[Toggle]] = []
 
     def at_once(self, signals: Sequence[Signal], first: int) -> _Computed:
         wires = Wires(self.logic, signals, first)
@@ -154,10 +157,14 @@ class _Synthesis:
         for node in sorted(needed):
             gate = self.logic.gate(2 * node)
             sums[node] = combine(*gate) if gate else {1 << (node - 1)}
-        return [
+        toggles = [
             Toggle(tuple((qubit, 1) for qubit in set_bits(product)), target)
             for product in sorted(combine("and", signals))
         ]
+        gates = sum(node > self.logic.num_inputs for node in needed)
+        if 2 * gates > len(self.logic.gates) and gates > 1:
+            self.listings.append(set(toggles))
+        return toggles
 
 
 @lru_cache(maxsize=4096)

@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 from qiskit import QuantumCircuit
 
+from grover_qiskit.circuits.oracles.real_states import NotFollowed, RealStates
 from grover_qiskit.circuits.statevector import MAX_DENSE_QUBITS, basis_state, evolve
 from grover_qiskit.errors import InputError, TooLargeError, whole_number
 from grover_qiskit.ir.flatten import flatten_gates
@@ -24,6 +25,9 @@ _TOLERANCE = 1e-6
 # Gates times amplitudes, and literals times inputs: each a minute or two.
 _MAX_DENSE_WORK = 2 * 10**10
 _MAX_CLASSICAL_WORK = 2 * 10**13
+_MAX_FOLLOWED_WORK = 10**11
+# Arrays for this many qubits' inputs stay in the processor's cache.
+_FOLLOWED_QUBITS = 15
 
 
 @dataclass(frozen=True)
@@ -57,7 +61,8 @@ def verify_oracle(circuit: QuantumCircuit, *, num_qubits: int | None = None) -> 
     """Check that a circuit is diagonal, is ±1 up to a global phase, and cleans its ancillas.
 
     Gates that map basis states to basis states are evaluated on all inputs at once, with any
-    number of ancillas. Other circuits are simulated, up to 24 qubits in all.
+    number of ancillas. So are real rotations that entangle nothing, as in a Fourier sum. Other
+    circuits are simulated, up to 24 qubits in all.
 
     Args:
         circuit: A circuit or a gate, with the data qubits first.
@@ -85,10 +90,21 @@ def verify_operations(operations: list[Operation], width: int, num_qubits: int) 
             f"{MAX_ENUMERATED_QUBITS}. Use a smaller problem; `grover inspect` and "
             "`grover estimate` work on larger ones."
         )
-    operations = simplified(operations)
-    gates = [operation.matrix for operation in operations if isinstance(operation, OneQubit)]
-    is_classical = all(is_diagonal(matrix) or is_flip(matrix) for matrix in gates)
-    blocks = (_evaluate if is_classical else _simulate)(operations, width, num_qubits)
+    short = simplified(operations)
+    gates = [operation.matrix for operation in short if isinstance(operation, OneQubit)]
+    if all(is_diagonal(matrix) or is_flip(matrix) for matrix in gates):
+        return _judged(_evaluate(short, width, num_qubits), width, num_qubits)
+    try:
+        return _judged(_follow(operations, width, num_qubits), width, num_qubits)
+    except NotFollowed:
+        return _judged(_simulate(short, width, num_qubits), width, num_qubits)
+
+
+# First input, number of inputs, a plane of signs, and further angles: one each, or one for all.
+_Block = tuple[int, int, int, NDArray[np.float64]]
+
+
+def _judged(blocks: Iterator[_Block], width: int, num_qubits: int) -> Verification:
     reference, pieces = None, []
     for first, size, signs, angles in blocks:
         reference = float(angles[0]) if reference is None else reference
@@ -110,10 +126,6 @@ def verify_operations(operations: list[Operation], width: int, num_qubits: int) 
     if math.cos(phase) < 0 if is_real else 2 * table.bit_count() > 1 << num_qubits:
         table, phase = table ^ ((1 << (1 << num_qubits)) - 1), wrap_angle(phase + math.pi)
     return Verification(num_qubits, width - num_qubits, 0.0 if is_real else phase, table)
-
-
-# First input, number of inputs, a plane of signs, and further angles: one each, or one for all.
-_Block = tuple[int, int, int, NDArray[np.float64]]
 
 
 def _evaluate(operations: Sequence[Operation], width: int, num_qubits: int) -> Iterator[_Block]:
@@ -161,6 +173,24 @@ def _holding(literals: Literals, planes: list[int], ones: int) -> int:
         else:
             forbidden |= planes[qubit]
     return required & (forbidden ^ ones) if forbidden else required
+
+
+def _follow(operations: Sequence[Operation], width: int, num_qubits: int) -> Iterator[_Block]:
+    _check_work(len(operations) << num_qubits, _MAX_FOLLOWED_WORK)
+    size = 1 << min(num_qubits, _FOLLOWED_QUBITS)
+    for first in range(0, 1 << num_qubits, size):
+        inputs = [np.arange(first, first + size) >> qubit & 1 == 1 for qubit in range(num_qubits)]
+        states = RealStates(inputs, width)
+        for operation in operations:
+            states.apply(operation)
+        for qubit in range(width):
+            ones, unsure = states.bit(qubit)
+            if unsure.any():
+                # The rounded angles of a file may be to blame, which a state vector forgives.
+                raise NotFollowed
+            if (changed := ones ^ inputs[qubit] if qubit < num_qubits else ones).any():
+                _refuse(qubit, first + int(changed.argmax()), num_qubits)
+        yield first, size, 0, states.phases
 
 
 def _simulate(operations: Sequence[Operation], width: int, num_qubits: int) -> Iterator[_Block]:

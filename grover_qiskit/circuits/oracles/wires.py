@@ -68,6 +68,17 @@ class Wires:
             claimed[pivot] = value
         return tuple(sorted(claimed.items()))
 
+    def parity(self, signal: Signal) -> tuple[int, int]:
+        """Return the wires whose XOR is a signal, as a bit mask, and 1 if that XOR is negated."""
+        mask = sum(1 << wire for wire in self._wires[signal >> 1])
+        return mask, self._constant[signal >> 1] ^ (signal & 1)
+
+    def mix(self, control: int, target: int) -> Toggle:
+        """Return a CX for the caller to apply, and follow the values through it."""
+        for user in list(self._users[target]):
+            self._add(user, {control})
+        return Toggle(((control, 1),), target)
+
     def _disturbance(self, node: int, pivot: int) -> int:
         """How much longer the live values get if ``node`` is gathered on ``pivot``."""
         others = self._wires[node] - {pivot}

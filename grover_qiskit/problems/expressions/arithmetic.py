@@ -3,7 +3,6 @@
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
-from grover_qiskit.errors import InputError
 from grover_qiskit.problems.limits import MAX_INTEGER_BITS, check_limit
 from grover_qiskit.problems.logic.builder import LogicBuilder
 from grover_qiskit.problems.logic.graph import FALSE, TRUE, Signal
@@ -41,6 +40,16 @@ def unsigned(bits: Sequence[Signal]) -> Word:
     return _word(bits, 0, (1 << len(bits)) - 1)
 
 
+def bounded(bits: Sequence[Signal], low: int, high: int) -> Word:
+    """Return the non-negative word with these bits, which is known to stay within bounds."""
+    return _word(bits, low, high)
+
+
+def at_least_zero(a: Word) -> Word:
+    """Return a word that is never negative, and equals ``a`` where that is not."""
+    return a if a.low >= 0 else unsigned(a.resized(max(0, a.high).bit_length()))
+
+
 def complement(a: Word) -> Word:
     """Return ``~a``, which is ``-a - 1``."""
     return _word([bit ^ 1 for bit in (*a.bits, a.sign)], ~a.high, ~a.low)
@@ -73,6 +82,12 @@ class Arithmetic(LogicBuilder):
             return a
         return _narrowed(self.select(a.sign, self.negate(a), a), 0, max(-a.low, a.high))
 
+    def extreme(self, a: Word, b: Word, *, greatest: bool) -> Word:
+        """Return ``max(a, b)`` or ``min(a, b)``."""
+        pick = max if greatest else min
+        chosen = self.select(self.less(a, b) ^ greatest, a, b)
+        return _narrowed(chosen, pick(a.low, b.low), pick(a.high, b.high))
+
     def multiply(self, a: Word, b: Word) -> Word:
         """Return ``a * b``, as a sum of shifted copies."""
         corners = [left * right for left in (a.low, a.high) for right in (b.low, b.high)]
@@ -90,31 +105,39 @@ class Arithmetic(LogicBuilder):
         return _narrowed(total, min(corners), max(corners))
 
     def power(self, base: Word, exponent: Word) -> Word:
-        """Return ``base ** exponent`` for a constant exponent, by repeated squaring."""
-        if not exponent.is_constant or exponent.low < 0:
-            raise InputError("The right side of ** must be a constant, 0 or more, as in x ** 2.")
+        """Return ``base ** exponent`` for an exponent of 0 or more, by repeated squaring."""
         result = constant(1)
         for bit in reversed(exponent.bits):
             result = self.multiply(result, result)
-            if bit == TRUE:
-                result = self.multiply(result, base)
+            if bit != FALSE:
+                result = self.select(bit, self.multiply(result, base), result)
+        return result
+
+    def modular_power(self, base: Word, exponent: Word, modulus: Word) -> Word:
+        """Return ``pow(base, exponent, modulus)``, as a product of the base's squares."""
+        result = self.divide(constant(1), modulus)[1]
+        for place, bit in enumerate(exponent.bits):
+            base = self.divide(self.multiply(base, base) if place else base, modulus)[1]
+            if bit != FALSE:
+                product = self.divide(self.multiply(result, base), modulus)[1]
+                result = self.select(bit, product, result)
         return result
 
     def divide(self, a: Word, b: Word) -> tuple[Word, Word]:
-        """Return ``divmod(a, b)`` for a constant ``b``, by long division."""
-        if not b.is_constant or b.low == 0:
-            raise InputError("The right side of % and // must be a constant other than 0: x % 3.")
-        divisor = b.low
-        if divisor < 0:
-            quotient, remainder = self.divide(self.negate(a), constant(-divisor))
-            return quotient, self.negate(remainder)
-        if divisor.bit_count() == 1:
-            places = divisor.bit_length() - 1
+        """Return ``divmod(a, b)``, by long division. The value of ``b`` must not be 0."""
+        if b.low < 0:
+            quotient, remainder = self.divide(
+                self.select(b.sign, self.negate(a), a), self.absolute(b)
+            )
+            return quotient, self.select(b.sign, self.negate(remainder), remainder)
+        if b.is_constant and b.low.bit_count() == 1:
+            places = b.low.bit_length() - 1
             return _shifted(a, -places), unsigned(a.resized(places))
         if a.low < 0:
-            multiples = -(a.low // divisor)
-            quotient, remainder = self.divide(self.add(a, constant(multiples * divisor)), b)
-            return self.subtract(quotient, constant(multiples)), remainder
+            multiples = constant(-(a.low // max(1, b.low)))
+            raised = self.add(a, self.multiply(multiples, b))
+            quotient, remainder = self.divide(_narrowed(raised, max(0, raised.low), raised.high), b)
+            return self.subtract(quotient, multiples), remainder
 
         remainder, digits = constant(0), []
         for bit in reversed(a.bits):
@@ -122,16 +145,11 @@ class Arithmetic(LogicBuilder):
             reduced = self.subtract(partial, b)
             digits.append(reduced.sign ^ 1)
             kept = self.select(reduced.sign, partial, reduced)
-            remainder = _narrowed(kept, 0, min(partial.high, divisor - 1))
-        return _word(digits[::-1], a.low // divisor, a.high // divisor), remainder
+            remainder = _narrowed(kept, 0, min(partial.high, b.high - 1))
+        return _word(digits[::-1], a.low // b.high, a.high // max(1, b.low)), remainder
 
     def shift(self, a: Word, amount: Word, direction: int) -> Word:
-        """Return ``a << amount`` for direction 1, and ``a >> amount`` for direction -1."""
-        if amount.low < 0:
-            raise InputError(
-                "The right side of << or >> could be negative. Use a constant or a variable, "
-                "or bound it with abs or %."
-            )
+        """Return ``a << amount`` for direction 1, and ``a >> amount`` for -1, by 0 or more."""
         if direction > 0:
             check_limit("bits in an integer", len(a.bits) + amount.high, MAX_INTEGER_BITS)
         if amount.is_constant:
@@ -157,6 +175,35 @@ class Arithmetic(LogicBuilder):
         width = _width(low, high)
         pairs = zip(if_true.resized(width), if_false.resized(width), strict=True)
         return _word([self.choose(condition, *pair) for pair in pairs], low, high)
+
+    def products(self, bits: Sequence[Signal]) -> list[Signal]:
+        """Return the AND of each subset of the bits, in binary order. Each takes one gate."""
+        products = [TRUE]
+        for bit in bits:
+            products += [self.all_of([product, bit]) for product in products]
+        return products
+
+    def load(self, address: Sequence[Signal], entries: Sequence[Word]) -> Word:
+        """Return the entry at an address. Each bit of a constant one is an XOR of products."""
+        low, high = min(entry.low for entry in entries), max(entry.high for entry in entries)
+        if low == high:
+            return constant(low)
+        if not all(entry.is_constant for entry in entries):
+            for bit in address:
+                pairs = zip(entries[1::2], entries[::2], strict=True)
+                entries = [self.select(bit, *pair) for pair in pairs]
+            return entries[0]
+        changes = [entry.low for entry in entries]
+        for place in range(len(address)):
+            for position in range(len(changes)):
+                if position >> place & 1:
+                    changes[position] ^= changes[position ^ 1 << place]
+        terms = list(zip(self.products(address), changes, strict=True))
+        bits = [
+            self.parity(product for product, change in terms if change >> place & 1)
+            for place in range(_width(low, high))
+        ]
+        return _word(bits, low, high)
 
     def equal(self, a: Word, b: Word) -> Signal:
         """Return the signal for ``a == b``."""

@@ -4,7 +4,7 @@ A value used twice is computed by one step, so a program stays small where its t
 with every line of a traced function.
 """
 
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 from grover_qiskit.errors import InputError, shorten
 from grover_qiskit.problems.limits import MAX_INTEGER_BITS, MAX_STEPS, check_limit
@@ -13,6 +13,9 @@ COMPARISONS = ("==", "!=", "<", "<=", ">", ">=")
 BITWISE = ("&", "|", "^")
 UNARY = ("negate", "plus", "~", "not", "abs")
 BINARY = (*COMPARISONS, *BITWISE, "+", "-", "*", "//", "%", "**", "<<", ">>", "and", "or", "xor")
+# "if" takes its operands in the order in which they are written.
+_OPERATORS = {1: UNARY, 2: (*BINARY, "in", "not in", "index"), 3: ("if", "pow")}
+_ANY_LENGTH = ("all_different", "list", "min", "max")
 
 
 class Call(NamedTuple):
@@ -22,8 +25,14 @@ class Call(NamedTuple):
     operands: tuple[int, ...]
 
 
-# A step is a variable's name, a number or an operation. The last step is the program's value.
-ProgramStep = str | int | Call
+class Text(NamedTuple):
+    """A piece of text, as opposed to a variable's name."""
+
+    text: str
+
+
+# A step is a variable's name, a constant or an operation. The last step is the program's value.
+ProgramStep = str | int | Text | Call
 Program = tuple[ProgramStep, ...]
 
 
@@ -32,17 +41,23 @@ class ProgramWriter:
 
     def __init__(self) -> None:
         self._positions: dict[ProgramStep, int] = {}
+        self._steps: list[ProgramStep] = []
 
     def write(self, step: ProgramStep) -> int:
         """Add one step."""
         if isinstance(step, int):
             check_limit("bits in an integer", step.bit_length(), MAX_INTEGER_BITS)
-        position = self._positions.setdefault(step, len(self._positions))
+        position = self._positions.setdefault(step, len(self._steps))
+        self._steps[position : position + 1] = [step]
         check_limit("operations in an expression", len(self._positions), MAX_STEPS)
         return position
 
     def apply(self, operator: str, *operands: int) -> int:
         """Add an operation."""
+        match self._steps[operands[0]] if operator == "%" else None:
+            # The power itself could have too many bits.
+            case Call("**", (base, exponent)) if not isinstance(self._steps[exponent], int):
+                return self.write(Call("pow", (base, exponent, operands[1])))
         return self.write(Call(operator, operands))
 
     def include(self, program: Program) -> int:
@@ -57,7 +72,7 @@ class ProgramWriter:
 
     def finish(self, result: int) -> Program:
         """Return the steps that ``result`` depends on."""
-        steps = list(self._positions)
+        steps = self._steps
         needed = {result}
         for position in reversed(range(result + 1)):
             step = steps[position]
@@ -77,9 +92,32 @@ def names_in(program: Program) -> list[str]:
     return [step for step in program if isinstance(step, str)]
 
 
+def index_ranges(program: Program) -> dict[str, range]:
+    """Return the positions in the longest row that each variable indexes by itself."""
+    rows: dict[int, set[int]] = {}
+    lengths: dict[str, int] = {}
+    for position, step in enumerate(program):
+        match step:
+            case Call("list", _):
+                rows[position] = {position}
+            case Call("index", (table, index)) if rows.get(table):
+                entries = [cast(Call, program[row]).operands for row in rows[table]]
+                rows[position] = {row for each in entries for e in each for row in rows.get(e, ())}
+                if isinstance(name := program[index], str):
+                    lengths[name] = max(lengths.get(name, 1), *map(len, entries))
+    return {name: range(length) for name, length in lengths.items()}
+
+
 def program_to_json(program: Program) -> list[object]:
     """Return the steps as JSON values, such as ``["x", 3, ["<", 0, 1]]`` for ``x < 3``."""
-    return [[step.operator, *step.operands] if isinstance(step, Call) else step for step in program]
+    return [
+        [step.operator, *step.operands]
+        if isinstance(step, Call)
+        else {"text": step.text}
+        if isinstance(step, Text)
+        else step
+        for step in program
+    ]
 
 
 def program_from_json(data: object) -> Program:
@@ -90,6 +128,8 @@ def program_from_json(data: object) -> Program:
     for step in data:
         if type(step) in (str, int):
             steps.append(step)
+        elif isinstance(step, dict) and isinstance(step.get("text"), str):
+            steps.append(Text(step["text"]))
         elif isinstance(step, list) and step and _is_operation(step[0], step[1:], len(steps)):
             steps.append(Call(step[0], tuple(step[1:])))
         else:
@@ -102,7 +142,7 @@ def program_from_json(data: object) -> Program:
 
 
 def _is_operation(operator: object, operands: list[object], position: int) -> bool:
-    operators = {1: UNARY, 2: BINARY}.get(len(operands), ())
-    return (operator == "all_different" or operator in operators) and all(
+    operators = (*_OPERATORS.get(len(operands), ()), *_ANY_LENGTH) if operands else ()
+    return operator in operators and all(
         type(operand) is int and 0 <= operand < position for operand in operands
     )

@@ -2,13 +2,15 @@
 
 import inspect
 import numbers
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable
+from functools import partial
 from typing import Any, NoReturn
 
 import numpy as np
 
-from grover_qiskit.errors import InputError, shorten
-from grover_qiskit.problems.expressions.program import Program, ProgramWriter
+from grover_qiskit.errors import InputError, shorten, warn
+from grover_qiskit.problems.expressions.program import Program, ProgramWriter, Text
+from grover_qiskit.problems.expressions.tables import plain_table, write_table
 
 
 def _forward(operator: str) -> Callable[..., Any]:
@@ -45,17 +47,21 @@ class Symbol:
     __gt__, __ge__ = _forward(">"), _forward(">=")
     __neg__, __pos__ = _forward("negate"), _forward("plus")
     __invert__, __abs__ = _forward("~"), _forward("abs")
+    __getitem__ = _forward("index")
+    # Python would otherwise iterate over the bits without end.
+    __iter__ = None
 
     def __bool__(self) -> NoReturn:
         raise InputError(
             f"{_caller()} branches on a variable (if, while, and, or, not, in, min, max or "
-            "a < b < c), which cannot be traced. Use & | ~, as in (a < b) & (b < c)."
+            "a < b < c), which cannot be traced. Use & | ~, as in (a < b) & (b < c), and "
+            "lookup([b, a], c) for 'a if c else b'."
         )
 
     def __index__(self) -> NoReturn:
         raise InputError(
             f"{_caller()} uses a variable as an index or a plain number, which cannot be traced. "
-            "Use arithmetic, as in sum((i == k) * item for k, item in enumerate(table))."
+            "Write lookup(table, i) for table[i]."
         )
 
     def __hash__(self) -> NoReturn:
@@ -85,8 +91,35 @@ def all_different(*values: Any) -> Any:
     return len(set(values)) == len(values)
 
 
-def trace(function: Callable[..., Any], declared: Mapping[str, int]) -> tuple[Program, list[str]]:
-    """Return a function's program and its variables: those declared, then the other parameters."""
+def lookup(table: Any, index: Any, *indices: Any) -> Any:
+    """Return ``table[index]``, for integers or the variables of a traced function.
+
+    A table holds whole numbers, text or traced values, or rows of them, with an index for each
+    level. In a traced function, a state whose index is past the end is no solution.
+
+    >>> lookup([7, 2, 9], 1), lookup([["a", "b"], ["c", "d"]], 1, 0)
+    (2, 'c')
+    """
+    for each in (index, *indices):
+        if isinstance(table, Symbol):
+            table = table[each]
+        elif isinstance(each, Symbol):
+            writer = each.writer
+            plain = plain_table("The table of lookup", table, lambda item: isinstance(item, Symbol))
+            step = write_table(writer, plain, partial(_step, writer, use="looks up"))
+            table = Symbol(writer, step)[each]
+        else:
+            table = table[int(each) if isinstance(each, bool | np.bool_) else each]
+    return table
+
+
+def trace(
+    function: Callable[..., Any], declared: Iterable[str], *, takes_all: bool = True
+) -> tuple[Program, list[str]]:
+    """Return a function's program and its variables: those declared, then the other parameters.
+
+    Unless it ``takes_all``, a declared variable may be missing from its parameters.
+    """
     try:
         parameters = list(inspect.signature(function).parameters.values())
     except (TypeError, ValueError):
@@ -109,7 +142,7 @@ def trace(function: Callable[..., Any], declared: Mapping[str, int]) -> tuple[Pr
         keywords.update(symbols)
     elif inspect.Parameter.VAR_POSITIONAL in kinds:
         positional.extend(symbols.values())
-    elif symbols:
+    elif symbols and takes_all:
         raise InputError(
             f"The function has no parameter {shorten(next(iter(symbols)))}. "
             "Name the variables after its parameters."
@@ -117,14 +150,28 @@ def trace(function: Callable[..., Any], declared: Mapping[str, int]) -> tuple[Pr
 
     try:
         result = function(*positional, **keywords)
+    except IndexError as error:
+        # NumPy hides the refusal to be an index behind an error of its own.
+        if "valid indices" not in str(error) and "used as indices" not in str(error):
+            raise
+        raise InputError(
+            "The function indexes an array by a variable, which cannot be traced. Write "
+            "lookup(table, i) for table[i], and lookup(table, i, j) for table[i, j]."
+        ) from error
     except (TypeError, AttributeError) as error:
         if Symbol.__name__ not in str(error):
             raise
         raise InputError(
             f"The function cannot be traced: {error}. Use + - * // % ** << >> & | ^ ~, "
-            "comparisons, abs and all_different."
+            "comparisons, abs, all_different and lookup, and write pow(2, x, 11) as 2**x % 11."
         ) from error
-    return writer.finish(_step(writer, result, "returns")), names
+    program = writer.finish(_step(writer, result, "returns"))
+    if not isinstance(result, Symbol):
+        warn(
+            f"The function returned the constant {shorten(result)}, whatever its variables are. "
+            "'is', isinstance and type see a symbol, not its value. Use == and the operators."
+        )
+    return program, names
 
 
 def _record(writer: ProgramWriter, operator: str, *operands: object) -> Symbol:
@@ -137,6 +184,8 @@ def _record(writer: ProgramWriter, operator: str, *operands: object) -> Symbol:
 def _step(writer: ProgramWriter, value: object, use: str) -> int:
     if isinstance(value, numbers.Integral | np.bool_):
         return writer.write(int(value))
+    if isinstance(value, str):
+        return writer.write(Text(str(value)))
     if not isinstance(value, Symbol):
         raise InputError(
             f"The function {use} {shorten(value)}. Use whole numbers, variables and conditions."

@@ -1,0 +1,62 @@
+"""The ways to build one problem's oracle, cheapest first."""
+
+from contextlib import suppress
+from functools import lru_cache
+
+from grover_qiskit.circuits.oracles.forms import ComputedOracle
+from grover_qiskit.circuits.oracles.fourier import fourier_oracle
+from grover_qiskit.circuits.oracles.synthesis import synthesize
+from grover_qiskit.errors import TooLargeError
+from grover_qiskit.ir.operations import Toggle
+from grover_qiskit.problems.expressions.sums import Summing
+from grover_qiskit.problems.formula import Formula, build_with
+from grover_qiskit.problems.problem import LogicProblem, logic_of
+
+# Far past any chip, a second way is not worth the time to build it.
+_MAX_REBUILT_GATES = 20_000
+
+
+@lru_cache(maxsize=8)
+def with_adders(
+    problem: LogicProblem, max_ancillas: int | None, everywhere: bool
+) -> tuple[ComputedOracle, ...]:
+    """Return the oracles made of toggles alone: with each sum worked out, and by columns."""
+    graphs = [logic_of(problem, everywhere=everywhere)]
+    if isinstance(problem, Formula) and len(graphs[0].gates) <= _MAX_REBUILT_GATES:
+        with suppress(TooLargeError):
+            builder = Summing(problem.num_qubits)
+            graphs.append(builder.finish(build_with(builder, problem, everywhere=everywhere)))
+    oracles, refusals = [], []
+    for graph in dict.fromkeys(graphs):
+        try:
+            oracles.append(synthesize(graph, max_ancillas))
+        except TooLargeError as error:
+            refusals.append(error)
+    if not oracles:
+        raise refusals[0]
+    return tuple(sorted(oracles, key=lambda each: (each.is_multiplied_out, unrouted_gates(each))))
+
+
+@lru_cache(maxsize=8)
+def with_rotations(
+    problem: LogicProblem, max_ancillas: int | None, everywhere: bool
+) -> tuple[ComputedOracle, ...]:
+    """Return the oracles that add by turning ancillas, which may be none."""
+    if not isinstance(problem, Formula) or len(problem.logic.gates) > _MAX_REBUILT_GATES:
+        return ()
+    oracles = []
+    for expands in (True, False):
+        with suppress(TooLargeError):
+            builder = Summing(problem.num_qubits, expands_tables=expands)
+            graph = builder.graph(build_with(builder, problem, everywhere=everywhere))
+            oracle = fourier_oracle(graph, builder.tests, expands=expands)
+            if oracle and (max_ancillas is None or oracle.num_ancillas <= max_ancillas):
+                oracles.append(oracle)
+    return tuple(sorted(dict.fromkeys(oracles), key=unrouted_gates))
+
+
+def unrouted_gates(oracle: ComputedOracle) -> int:
+    """Return the two-qubit gates of a call on a chip where every pair of qubits is coupled."""
+    widths = [len(step.controls) for step in oracle.compute if isinstance(step, Toggle)]
+    half = sum(3 * (width - 1) or 1 for width in widths if width)
+    return 2 * half + sum(6 * (len(cube) - 2) + 1 for cube in oracle.cubes if len(cube) > 1)
