@@ -175,7 +175,11 @@ def _ordered(masks: list[int]) -> list[int]:
             order.append(min(left, key=lambda mask: (mask ^ order[-1]).bit_count()))
             left.remove(order[-1])
         orders.append(order)
-    return min(orders, key=lambda order: sum((a ^ b).bit_count() for a, b in pairwise(order)))
+    best = min(orders, key=lambda order: sum((a ^ b).bit_count() for a, b in pairwise(order)))
+    # Ancillas that all walk the same way can follow each other along a line of sites.
+    return max(
+        best, best[::-1], key=lambda order: sum(i * masks.index(m) for i, m in enumerate(order))
+    )
 
 
 def _best_change(

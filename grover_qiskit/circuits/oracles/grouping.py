@@ -17,8 +17,8 @@ from grover_qiskit.problems.logic.graph import Logic, Signal
 _PARTNERS = 32
 # Regrouping takes quadratic time, so it is for formulas that a chip could hold.
 _MAX_REGROUPED = 200
-_ROUNDS_PER_CUBE = 4
-_MAX_ROUNDS = 400
+_ROUNDS_PER_CUBE = 12
+_MAX_ROUNDS = 1200
 
 
 def with_shared_ancillas(logic: Logic) -> Logic:
@@ -114,16 +114,13 @@ def _regrouped(
             order = rest
         return result
 
-    def merit(split: list[list[int]]) -> tuple[int, int]:
-        return -len(split), sum(len(group) ** 2 for group in split)
-
     generator = random.Random(0)
     best = [[names.index(name) for name in group] for group in groups]
     for _ in range(min(_MAX_ROUNDS, _ROUNDS_PER_CUBE * len(names))):
-        order = list(chain(*best))
+        # Filling in the groups' order never adds a group, so mild disorder explores for free.
+        shuffled = [generator.sample(group, len(group)) for group in best]
         for _ in range(2):
-            order.insert(
-                generator.randrange(len(order)), order.pop(generator.randrange(len(order)))
-            )
-        best = max(filled(order), best, key=merit)
+            moved = shuffled.pop(generator.randrange(len(shuffled)))
+            shuffled.insert(generator.randrange(len(shuffled) + 1), moved)
+        best = min(filled(list(chain(*shuffled))), best, key=len)
     return [[names[index] for index in group] for group in best]

@@ -31,12 +31,12 @@ from grover_qiskit.transpiler.routing.placement import (
 from grover_qiskit.transpiler.routing.task import STRIDE, Task, as_rows
 
 # Of the gates and sites that could come next, this many are routed on trial.
-_SHORTLIST = 5
+_SHORTLIST = 8
 # Gates that a hop is expected to cost a toggle that is ready, and an AND of the phase.
 _HOP = 1.0
 _AND_HOP = 1.0
 # Each unfinished toggle that another waits for makes the other count this much less.
-_FADING = 0.8
+_FADING = 0.7
 
 
 class Route(NamedTuple):

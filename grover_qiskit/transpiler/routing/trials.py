@@ -3,8 +3,8 @@
 import random
 from collections import Counter
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from functools import lru_cache
-from typing import NamedTuple
 
 import numpy as np
 
@@ -20,18 +20,20 @@ from grover_qiskit.transpiler.routing.task import Task
 
 # Effort is counted in partial routings and never in seconds, so that a seed fixes the circuit.
 _MAX_EFFORT = 30_000
-_EFFORT_PER_GATE = 1000
+_EFFORT_PER_SQUARED_GATE = 30
 # The shares of it for fresh starts, and for those and the climbing together.
-_STARTING = 0.2
-_CLIMBING = 0.6
-_MAX_WIDTH = 40
+_STARTING = 0.3
+_CLIMBING = 0.4
+# The rest goes to beams of about this width, from the best homes.
+_WIDTH = 12
 _MAX_FAILURES = 6
 
 
-class _Trial(NamedTuple):
+@dataclass(frozen=True, order=True)
+class _Trial:
     cost: float
-    style: Style
-    routes: list[Route]
+    style: Style = field(compare=False)
+    routes: list[Route] = field(compare=False)
 
     @property
     def homes(self) -> dict[int, int]:
@@ -75,7 +77,8 @@ class _Search:
         self.blocks = sorted(shares, key=lambda block: -shares[block] * _size(block))
         self.terrain, self.generator = Terrain(chip), random.Random(seed)
         self.size = sum(map(_size, self.blocks))
-        self.effort = min(_MAX_EFFORT, _EFFORT_PER_GATE * self.size)
+        self.effort = min(_MAX_EFFORT, _EFFORT_PER_SQUARED_GATE * self.size**2)
+        self.queue = _queue(self.blocks[0], qubits)
         self.spent = 0
         self._routers: dict[tuple[Block, bool], Router] = {}
 
@@ -84,16 +87,18 @@ class _Search:
         if not trials:
             return None
         each = self.spent / len(trials)
-        best = min(trials, key=lambda trial: trial.cost)
         while self.spent + each < _CLIMBING * self.effort:
+            best = min(trials)
             style = best.style._replace(rehomes=self.generator.random() < 0.7)
-            trial = self._trial(self._changed(best.homes), style, 1, best.cost)
-            best = trial or best
-        width = min(_MAX_WIDTH, int((1 - _CLIMBING) * self.effort / each))
-        if width > 1:
-            wide = self._trial(best.homes, best.style._replace(rehomes=True), width, best.cost)
-            best = wide or best
-        return best
+            trials += filter(None, [self._trial(self._changed(best.homes), style, 1, best.cost)])
+        left = (1 - _CLIMBING) * self.effort / each
+        count = max(1, int(left / _WIDTH))
+        for trial in sorted(trials)[:count] if left >= 2 else ():
+            style = trial.style._replace(rehomes=True)
+            trials += filter(
+                None, [self._trial(trial.homes, style, int(left / count), min(trials).cost)]
+            )
+        return min(trials)
 
     def _starts(self) -> list[_Trial]:
         distance = self.chip.distance
@@ -104,20 +109,40 @@ class _Search:
         trials: list[_Trial] = []
         failures = 0
         while failures < _MAX_FAILURES and (not trials or self.spent < _STARTING * self.effort):
-            hops = self.terrain.hops[self.generator.choice(centres)]
-            sites = sorted(range(self.chip.size), key=lambda s: (hops[s], self.generator.random()))
-            # Clean sites among the homes are cheaper to cross, and take the results.
-            spread = 1 if failures > 1 else self.generator.choice((1.5, 2, 3))
-            sites = self.generator.sample(sites[: int(spread * len(self.qubits))], len(self.qubits))
+            centre = self.generator.choice(centres)
+            line = (
+                self._in_line(centre) if self.queue and not failures and len(trials) % 3 else None
+            )
+            homes = line or self._scattered(centre, is_tight=failures > 1)
             # Copies use up clean sites, and so do the temporaries that are not uncomputed.
             copies = not failures and len(trials) % 2 == 1
-            style = Style(copies, rehomes=True, thrifty=not trials and failures % 2 == 1)
-            trial = self._trial(dict(zip(self.qubits, sites, strict=True)), style, 1, np.inf)
+            style = Style(copies, rehomes=not line, thrifty=not trials and failures % 2 == 1)
+            trial = self._trial(homes, style, 1, np.inf)
             if trial:
                 trials.append(trial)
             else:
                 failures += 1
         return trials
+
+    def _scattered(self, centre: int, *, is_tight: bool) -> dict[int, int]:
+        """Clean sites among the homes are cheaper to cross than others, and take the results."""
+        hops, count = self.terrain.hops[centre], len(self.qubits)
+        sites = sorted(range(self.chip.size), key=lambda s: (hops[s], self.generator.random()))
+        spread = 1 if is_tight else self.generator.choice((1.5, 2, 3))
+        return dict(
+            zip(
+                self.qubits, self.generator.sample(sites[: int(spread * count)], count), strict=True
+            )
+        )
+
+    def _in_line(self, centre: int) -> dict[int, int] | None:
+        """Return homes along a random path, or ``None`` if it comes to a dead end."""
+        path = [centre]
+        while len(path) < len(self.queue):
+            if not (onward := [s for s in self.chip.neighbours[path[-1]] if s not in path]):
+                return None
+            path.append(self.generator.choice(onward))
+        return dict(zip(self.queue, path, strict=True))
 
     def _changed(self, homes: dict[int, int]) -> dict[int, int]:
         """Move one qubit beside another, or to another's site. What was there takes its place."""
@@ -151,7 +176,7 @@ class _Search:
             cost += self.shares[block] * routes[-1].cost
             if cost > to_beat + 2:
                 return None
-        return _Trial(cost, style, routes) if cost <= to_beat else None
+        return _Trial(cost, style, routes) if cost < to_beat else None
 
     def _router(self, block: Block, thrifty: bool) -> Router:
         if (block, thrifty) not in self._routers:
@@ -169,10 +194,22 @@ def _size(block: Block) -> int:
     return len(_toggles(block)) + sum(len(phase.literals) for phase in block.phases)
 
 
-def _qubits(block: Block) -> set[int]:
+def _turned(block: Block) -> set[int]:
     steps: Sequence[Toggle | Turn] = block.compute
-    turned = {step.qubit for step in steps if isinstance(step, Turn)}
-    return turned.union(*map(qubits_of, _toggles(block)), *map(qubits_of, block.phases))
+    return {step.qubit for step in steps if isinstance(step, Turn)}
+
+
+def _qubits(block: Block) -> set[int]:
+    return _turned(block).union(*map(qubits_of, _toggles(block)), *map(qubits_of, block.phases))
+
+
+def _queue(block: Block, qubits: Sequence[int]) -> list[int]:
+    """Order the qubits so that those which are turned can file past the rest, if there are any."""
+    last = {qubit: i for i, toggle in enumerate(_toggles(block)) for qubit in qubits_of(toggle)}
+    turned = _turned(block)
+    walkers = sorted(turned.intersection(qubits), key=lambda qubit: -last.get(qubit, 0))
+    others = sorted(set(qubits) - turned, key=lambda qubit: last.get(qubit, len(block.compute)))
+    return walkers + others if walkers else []
 
 
 def _written_first(block: Block) -> set[int]:
