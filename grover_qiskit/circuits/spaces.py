@@ -58,8 +58,8 @@ def _dicke(qubits: Sequence[int], ones: int) -> Iterator[Operation]:
 
 
 def _shared(source: int, target: int, angle: float, control: int | None) -> Iterator[Operation]:
-    """Move a lone 1 from ``source`` to ``target`` with amplitude sin(angle), if ``control`` is 1."""
-    ends = [OneQubit(source, HADAMARD), Toggle(((source, 1),), target)]
+    """Move a 1 from ``source`` to ``target`` with amplitude sin(angle), if ``control`` is 1."""
+    ends: list[Operation] = [OneQubit(source, HADAMARD), Toggle(((source, 1),), target)]
     yield from ends
     for qubit in (source, target):
         if control is None:

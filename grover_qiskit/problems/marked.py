@@ -78,7 +78,7 @@ class MarkedStates(LogicProblem):
             "num_states": self.num_states,
         }
 
-    def _build_logic(self) -> Logic:
+    def _build_logic(self, *, everywhere: bool = True) -> Logic:
         builder = LogicBuilder(self.num_qubits)
         matches = [
             builder.all_of(bit ^ (~state >> qubit & 1) for qubit, bit in enumerate(builder.inputs))

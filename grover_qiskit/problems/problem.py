@@ -128,7 +128,7 @@ class LogicProblem(FrozenProblem):
             return str(error)
 
 
-def space_of(problem: Problem) -> Space:
+def space_of(problem: Problem | FrozenProblem) -> Space:
     """Return the states that a problem's search runs over."""
     assert isinstance(problem, FrozenProblem)
     space = problem._space  # noqa: SLF001 (same module)

@@ -1,6 +1,5 @@
 """Which ways of lowering are worth trying on a circuit."""
 
-from collections import Counter
 from contextlib import suppress
 
 from qiskit import QuantumCircuit
@@ -9,7 +8,7 @@ from qiskit.transpiler import Target, TranspilerError
 from grover_qiskit.devices.chip import Chip, read_chip
 from grover_qiskit.errors import InputError
 from grover_qiskit.ir.flatten import FlatCircuit, NotFlattenable, flatten
-from grover_qiskit.ir.layers import Block, LayeredCircuit, find_layers
+from grover_qiskit.ir.layers import BlockCounts, LayeredCircuit, find_layers
 from grover_qiskit.transpiler.dense import dense_blocks, with_diagonals
 from grover_qiskit.transpiler.finish import finished
 from grover_qiskit.transpiler.lowering import Lowering, clean_qubits
@@ -24,7 +23,7 @@ _TREE_ALWAYS_WINS = 5
 # With more distinct blocks than this, a computing half has been taken apart gate by gate.
 _FEW_BLOCKS = 6
 # From this many two-qubit gates on, Qiskit's transpiler takes long enough to be worth sparing.
-_LARGE = 1000
+_LARGE = 500
 
 
 def candidates(circuit: QuantumCircuit, target: Target, seed: int) -> list[QuantumCircuit]:
@@ -60,7 +59,7 @@ def candidates(circuit: QuantumCircuit, target: Target, seed: int) -> list[Quant
     return results
 
 
-def _on_tree(blocks: Counter[Block], chip: Chip, narrowest: int) -> tuple[Lowering | None, bool]:
+def _on_tree(blocks: BlockCounts, chip: Chip, narrowest: int) -> tuple[Lowering | None, bool]:
     """Return the lowering on an AND tree, and whether it suits so well that routing is needless."""
     tree = lower_on_tree(blocks, chip)
     return tree, tree is not None and narrowest == len(tree.homes)
@@ -75,12 +74,12 @@ def _routed_forms(flat: FlatCircuit, program: LayeredCircuit) -> list[LayeredCir
     return [mirrored] if plain > max(_FEW_BLOCKS, whole) else [mirrored, program]
 
 
-def _stock_may_win(blocks: Counter[Block], results: list[QuantumCircuit]) -> bool:
-    """Qiskit takes six gates for each further control, and routing more than doubles that."""
+def _stock_may_win(blocks: BlockCounts, results: list[QuantumCircuit]) -> bool:
+    """Qiskit takes six gates for each further control, and its routing about triples that."""
     ours = min(result.num_nonlocal_gates() for result in results)
     unrouted = sum(
         2 * repeats * max(1, 6 * (len(toggle.controls) - 1))
         for block, repeats in blocks.items()
         for toggle in block.compute
     )
-    return bool(ours < _LARGE or ours > 2 * unrouted)
+    return bool(ours < _LARGE or ours > 3 * unrouted)

@@ -7,17 +7,22 @@ from typing import Any
 from qiskit import QuantumCircuit
 
 from grover_qiskit.circuits.oracles.choice import announced, check_problem, rival_oracles
+from grover_qiskit.circuits.oracles.ways import rough_cost
 from grover_qiskit.circuits.reflections import Reflections
 from grover_qiskit.circuits.search import GroverSearch
 from grover_qiskit.circuits.start import StartState
 from grover_qiskit.devices.options import DeviceOptions
 from grover_qiskit.errors import InputError
-from grover_qiskit.problems.problem import LogicProblem, Problem
+from grover_qiskit.problems.formula import Formula
+from grover_qiskit.problems.problem import Problem
 from grover_qiskit.samplers.choice import choose_sampler
 from grover_qiskit.samplers.sampler import Access, Sampler
 from grover_qiskit.samplers.simulation import check_width
 from grover_qiskit.theory.schedules import Schedule
 from grover_qiskit.workflows.options import Settings
+
+# An oracle of this rough cost takes several seconds.
+_QUICK_TO_COMPILE = 1000
 
 
 def build_reflections(
@@ -41,19 +46,25 @@ def _best(
     sampler: Sampler,
 ) -> Reflections:
     """On a chip, compile one iteration with each way to build the oracle, and keep the best."""
-    if not (sampler.has_chip and oracle == "logic" and isinstance(problem, LogicProblem)):
+    if not (sampler.has_chip and oracle == "logic" and isinstance(problem, Formula)):
         return Reflections.of(problem, preparation, oracle, limit, everywhere=False)
     start = StartState.for_problem(problem, preparation)
     oracles = rival_oracles(problem, limit, everywhere=preparation is not None)
     rivals = [Reflections(problem, each, start) for each in oracles]
 
     def loss(index: int) -> float:
+        if sampler.access.on_status and rough_cost(oracles[index]) > _QUICK_TO_COMPILE:
+            sampler.access.on_status(
+                f"Compiling the oracle for {sampler.name}, in way {index + 1} of {len(rivals)}."
+            )
+        if len(rivals) == 1:
+            return 0
         try:
             return sum(sampler.compile(GroverSearch(rivals[index], Schedule(1))).loss)
         except InputError:
             return math.inf
 
-    best = min(range(len(rivals)), key=loss) if len(rivals) > 1 else 0
+    best = min(range(len(rivals)), key=loss)
     announced(oracles[best])
     return rivals[best]
 

@@ -6,7 +6,7 @@ from functools import lru_cache
 from grover_qiskit.circuits.oracles.circuit_oracle import CircuitOracle, black_box
 from grover_qiskit.circuits.oracles.forms import ComputedOracle, Oracle, check_listing
 from grover_qiskit.circuits.oracles.verify import verify_operations
-from grover_qiskit.circuits.oracles.ways import unrouted_gates, with_adders, with_rotations
+from grover_qiskit.circuits.oracles.ways import rough_cost, with_adders, with_rotations
 from grover_qiskit.errors import InputError, TooLargeError, one_of, warn, whole_number
 from grover_qiskit.problems.logic.planes import set_bits
 from grover_qiskit.problems.marked import MarkedStates
@@ -15,8 +15,8 @@ from grover_qiskit.problems.problem import FrozenProblem, LogicProblem, Problem
 ORACLES = ("logic", "adders", "fourier", "table")
 
 # Routing multiplies every way's gates by much the same factor, so a dearer one cannot catch up.
-_RIVAL_RATIO = 1.35
-_MAX_RIVALS = 3
+_RIVAL_RATIO = 1.25
+_MAX_RIVALS = 2
 
 
 def check_problem(problem: object) -> None:
@@ -73,9 +73,9 @@ def rival_oracles(
     except TooLargeError:
         if not ways:
             raise
-    ways = sorted([way for way in ways if not way.is_multiplied_out] or ways, key=unrouted_gates)
-    limit = _RIVAL_RATIO * unrouted_gates(ways[0])
-    return [way for way in ways[:_MAX_RIVALS] if unrouted_gates(way) <= limit]
+    ways = sorted([way for way in ways if not way.is_multiplied_out] or ways, key=rough_cost)
+    limit = _RIVAL_RATIO * rough_cost(ways[0])
+    return [way for way in ways[:_MAX_RIVALS] if rough_cost(way) <= limit]
 
 
 def announced(oracle: ComputedOracle) -> ComputedOracle:

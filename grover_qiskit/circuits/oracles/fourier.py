@@ -99,7 +99,8 @@ def _conditions(
 
 
 def _factors(graph: Logic, signal: Signal) -> tuple[Signal, ...]:
-    factors, seen, waiting = set(), set(), [signal]
+    factors: set[Signal] = set()
+    seen, waiting = set(), [signal]
     while waiting and len(factors) <= _MAX_FACTORS:
         gate = graph.gate(each := waiting.pop())
         if not gate or gate.kind != "and" or each & 1:

@@ -14,6 +14,8 @@ from grover_qiskit.problems.problem import LogicProblem, logic_of
 
 # Far past any chip, a second way is not worth the time to build it.
 _MAX_REBUILT_GATES = 20_000
+# Routing a gate among this many ancillas costs about twice what it does among none.
+_DOUBLING_ANCILLAS = 30
 
 
 @lru_cache(maxsize=8)
@@ -34,7 +36,7 @@ def with_adders(
             refusals.append(error)
     if not oracles:
         raise refusals[0]
-    return tuple(sorted(oracles, key=lambda each: (each.is_multiplied_out, unrouted_gates(each))))
+    return tuple(sorted(oracles, key=lambda each: (each.is_multiplied_out, rough_cost(each))))
 
 
 @lru_cache(maxsize=8)
@@ -52,11 +54,12 @@ def with_rotations(
             oracle = fourier_oracle(graph, builder.tests, expands=expands)
             if oracle and (max_ancillas is None or oracle.num_ancillas <= max_ancillas):
                 oracles.append(oracle)
-    return tuple(sorted(dict.fromkeys(oracles), key=unrouted_gates))
+    return tuple(sorted(dict.fromkeys(oracles), key=rough_cost))
 
 
-def unrouted_gates(oracle: ComputedOracle) -> int:
-    """Return the two-qubit gates of a call on a chip where every pair of qubits is coupled."""
+def rough_cost(oracle: ComputedOracle) -> float:
+    """Return a call's two-qubit gates before routing, raised for the ancillas to route around."""
     widths = [len(step.controls) for step in oracle.compute if isinstance(step, Toggle)]
     half = sum(3 * (width - 1) or 1 for width in widths if width)
-    return 2 * half + sum(6 * (len(cube) - 2) + 1 for cube in oracle.cubes if len(cube) > 1)
+    gates = 2 * half + sum(6 * (len(cube) - 2) + 1 for cube in oracle.cubes if len(cube) > 1)
+    return gates * (1 + oracle.num_ancillas / _DOUBLING_ANCILLAS)

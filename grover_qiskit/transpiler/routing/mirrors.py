@@ -12,12 +12,11 @@ from typing import NamedTuple, cast
 import numpy as np
 from qiskit.synthesis import OneQubitEulerDecomposer
 
+from grover_qiskit.ir.blocks import Block
 from grover_qiskit.ir.flatten import FlatCircuit
-from grover_qiskit.ir.layers import Block, Layer, LayeredCircuit, find_layers
-from grover_qiskit.ir.matrices import HADAMARD, NOT, TOLERANCE, Matrix, is_diagonal
+from grover_qiskit.ir.layers import Layer, LayeredCircuit, find_layers
+from grover_qiskit.ir.matrices import HADAMARD, IDENTITY, NOT, TOLERANCE, is_diagonal
 from grover_qiskit.ir.operations import OneQubit, Operation, Phase, Toggle, qubits_of, wrap_angle
-
-_IDENTITY: Matrix = np.eye(2, dtype=complex)
 
 
 class Turn(NamedTuple):
@@ -41,12 +40,16 @@ def with_mirrors(flat: FlatCircuit) -> LayeredCircuit | None:
         if mixed:
             between = find_layers(FlatCircuit(operations[taken : first - reach], []))
             half = tuple(map(_hashable, operations[first - reach : first]))
-            block = cast(Block, Block(half, tuple(operations[first:last])))  # type: ignore[arg-type, redundant-cast]
+            # Only the router looks inside these blocks, and it knows turns.
+            block = Block(
+                cast(tuple[Toggle, ...], half),
+                cast(tuple[Phase, ...], tuple(operations[first:last])),
+            )
             # The block may change these qubits, so they must not pass for clean ones.
-            layers += [*between.layers, Layer(dict.fromkeys(sorted(mixed), _IDENTITY), [block])]
+            layers += [*between.layers, Layer(dict.fromkeys(sorted(mixed), IDENTITY), [block])]
             global_phase += between.global_phase + phase
             taken = last + reach
-        first = max(last + 1, taken) if not mixed else taken
+        first = taken if mixed else last + 1
     if not layers:
         return None
     rest = find_layers(FlatCircuit(operations[taken:], []))
@@ -64,7 +67,7 @@ def _reach(
         one, other = operations[left], operations[right]
         if isinstance(one, OneQubit) and isinstance(other, OneQubit) and one.qubit == other.qubit:
             product = other.matrix @ one.matrix
-            if abs(product - product[0, 0] * _IDENTITY).max() > TOLERANCE:
+            if abs(product - product[0, 0] * IDENTITY).max() > TOLERANCE:
                 break
             phase += cmath.phase(product[0, 0])
             mixed.add(one.qubit)

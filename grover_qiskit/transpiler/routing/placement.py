@@ -21,6 +21,9 @@ FRESH = -3
 # Moving a home takes no gate in this block, but may cost some in the others.
 REHOMING_COST = 0.3
 
+# Times the median. Charging for every site would buy a little less waiting with many more gates.
+_FAIR_DECAY = 1.5
+
 # Two-qubit gates in each move.
 _GATES = {"copy": 1, "overwrite": 2, "swap": 3}
 
@@ -36,6 +39,10 @@ class Terrain:
         self.size, self.neighbours = chip.size, chip.neighbours
         self.unit = statistics.median(chip.edge_loss.values())
         self.price = {edge: loss / self.unit for edge, loss in chip.edge_loss.items()}
+        # What a poor site loses, beyond a fair one, by being in use for one layer of gates.
+        fair = _FAIR_DECAY * statistics.median(chip.decay_rate)
+        scale = chip.layer_seconds / self.unit
+        self.upkeep = [max(0, rate - fair) * scale for rate in chip.decay_rate]
         self.hops: list[list[float]] = chip.distance.tolist()
         # One more site, `size`, is where tokens are before their first toggle and after their last.
         self.distance = np.pad(chip.distance, (0, 1)).astype(np.float32)
@@ -54,6 +61,8 @@ class Style(NamedTuple):
     rehomes: bool = False
     # Uncompute the temporaries of wide toggles.
     thrifty: bool = False
+    # The layers of gates for which a site is expected to stay in use once it is touched.
+    span: float = 0
 
 
 class Placement:
@@ -146,8 +155,13 @@ class Placement:
         if move and move.kind in _GATES and any(last[site] is move for site in sites):
             self.cost -= _GATES[move.kind] - 1
         self.cost += min(2, len(sites)) * sum(price[site, centre] - 1 for site in sites)
+        self._record(event)
+
+    def _record(self, event: Event) -> None:
         for site in event.sites:
-            last[site] = event
+            if self.last[site] is None:
+                self.cost += self.style.span * self.terrain.upkeep[site]
+            self.last[site] = event
         self.events.append(event)
 
     def gather(self, tokens: Sequence[int], target: int, centre: int) -> None:
@@ -240,5 +254,4 @@ class Placement:
         # With a gadget's last CX on the same sites, a move makes two gates in all.
         merges = previous is last[target] and previous and previous.kind == "toggle"
         self.cost += (1 if merges else _GATES[kind]) * self.terrain.price[source, target]
-        last[source] = last[target] = event = Event(kind, sites)
-        self.events.append(event)
+        self._record(Event(kind, sites))

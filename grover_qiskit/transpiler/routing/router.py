@@ -32,8 +32,10 @@ from grover_qiskit.transpiler.routing.task import STRIDE, Task, as_rows
 
 # Of the gates and sites that could come next, this many are routed on trial.
 _SHORTLIST = 8
+# None of them is more hops than this beyond the nearest.
+_SLACK = 1.5
 # Gates that a hop is expected to cost a toggle that is ready, and an AND of the phase.
-_HOP = 1.0
+_HOP = 1.5
 _AND_HOP = 1.0
 # Each unfinished toggle that another waits for makes the other count this much less.
 _FADING = 0.7
@@ -139,8 +141,7 @@ class Router:
         apart = self.terrain.distance[sites[:, :, None], sites[:, None, :]]
         usable = np.tri(sites.shape[1], k=-1, dtype=bool) & (apart > 0)
         nearest = np.where(usable, apart, size).min(axis=2)
-        hops: NDArray[np.float64] = np.where(nearest < size, np.maximum(nearest - 2, 0), 0)
-        return hops.sum(axis=1, dtype=float)
+        return np.asarray(np.where(nearest < size, np.maximum(nearest - 2, 0), 0).sum(1), float)
 
     def _children(self, placement: Placement, first: int) -> Iterator[Placement]:
         terrain, sites, toggles = self.terrain, placement.sites, self.task.toggles
@@ -156,8 +157,7 @@ class Router:
         estimates, finished, nearest = self._estimates(placement, first)
         flat = estimates.ravel()
         found = 0
-        limit = np.partition(flat, min(3 * _SHORTLIST, len(flat) - 1))[: 3 * _SHORTLIST].max()
-        options = np.flatnonzero((flat <= limit) & (flat < terrain.size))
+        options = np.flatnonzero(flat <= min(flat.min(initial=np.inf) + _SLACK, terrain.size - 1))
         for option in options[np.argsort(flat[options], kind="stable")].tolist():
             row, centre = divmod(option, terrain.size)
             try:

@@ -9,8 +9,8 @@ from functools import lru_cache
 import numpy as np
 
 from grover_qiskit.devices.chip import Chip
+from grover_qiskit.ir.blocks import Block
 from grover_qiskit.ir.cubes import merged
-from grover_qiskit.ir.layers import Block
 from grover_qiskit.ir.operations import Toggle, qubits_of
 from grover_qiskit.transpiler.lowering import Lowering
 from grover_qiskit.transpiler.routing.mirrors import Turn
@@ -21,12 +21,18 @@ from grover_qiskit.transpiler.routing.task import Task
 # Effort is counted in partial routings and never in seconds, so that a seed fixes the circuit.
 _MAX_EFFORT = 30_000
 _EFFORT_PER_SQUARED_GATE = 30
-# The shares of it for fresh starts, and for those and the climbing together.
+# The share of it for fresh starts, and that for changes to the best of them.
 _STARTING = 0.3
-_CLIMBING = 0.4
-# The rest goes to beams of about this width, from the best homes.
+_CLIMBING = 0.1
+# The rest goes to beams of this width or more, from the best homes.
 _WIDTH = 12
 _MAX_FAILURES = 6
+# Past this many toggles and literals a search keeps no signal, and only its gates are compared.
+_LONG = 40
+# A site waits for about this many layers for each of them.
+_LAYERS_PER_GATE = 1
+# Of a half, roughly.
+_GATES_PER_SITE = 6
 
 
 @dataclass(frozen=True, order=True)
@@ -79,6 +85,8 @@ class _Search:
         self.size = sum(map(_size, self.blocks))
         self.effort = min(_MAX_EFFORT, _EFFORT_PER_SQUARED_GATE * self.size**2)
         self.queue = _queue(self.blocks[0], qubits)
+        # A long block soon leaves its homes, so a wide beam does more for it than good homes.
+        self.search_effort = self.effort * min(1, _LONG / max(1, self.size))
         self.spent = 0
         self._routers: dict[tuple[Block, bool], Router] = {}
 
@@ -87,11 +95,11 @@ class _Search:
         if not trials:
             return None
         each = self.spent / len(trials)
-        while self.spent + each < _CLIMBING * self.effort:
+        while self.spent + each < (_STARTING + _CLIMBING) * self.search_effort:
             best = min(trials)
             style = best.style._replace(rehomes=self.generator.random() < 0.7)
             trials += filter(None, [self._trial(self._changed(best.homes), style, 1, best.cost)])
-        left = (1 - _CLIMBING) * self.effort / each
+        left = (self.effort - self.spent) / each
         count = max(1, int(left / _WIDTH))
         for trial in sorted(trials)[:count] if left >= 2 else ():
             style = trial.style._replace(rehomes=True)
@@ -101,14 +109,12 @@ class _Search:
         return min(trials)
 
     def _starts(self) -> list[_Trial]:
-        distance = self.chip.distance
-        # A placement near the middle has room to spread in every direction.
-        room = np.sort(distance, axis=1)[:, : 3 * len(self.qubits) + self.size // 2].sum(axis=1)
-        centres = [site for site, around in enumerate(self.chip.neighbours) if len(around) > 1]
-        centres = sorted(centres, key=room.__getitem__)[: 1 + len(centres) // 3]
+        centres = self._centres()
         trials: list[_Trial] = []
         failures = 0
-        while failures < _MAX_FAILURES and (not trials or self.spent < _STARTING * self.effort):
+        while failures < _MAX_FAILURES and (
+            not trials or self.spent < _STARTING * self.search_effort
+        ):
             centre = self.generator.choice(centres)
             line = (
                 self._in_line(centre) if self.queue and not failures and len(trials) % 3 else None
@@ -123,6 +129,22 @@ class _Search:
             else:
                 failures += 1
         return trials
+
+    def _centres(self) -> list[int]:
+        """Return the sites with room in every direction, and good sites and couplers in it."""
+        chip, terrain = self.chip, self.terrain
+        nearest = np.argsort(chip.distance, axis=1, kind="stable")
+        nearest = nearest[:, : 2 * len(self.qubits) + self.size // 2]
+        prices = [
+            np.mean([terrain.price[s, o] for o in around] or 9)
+            for s, around in enumerate(chip.neighbours)
+        ]
+        badness = prices + np.array(terrain.upkeep) * _span(self.blocks[0]) / _GATES_PER_SITE
+        scores = (
+            np.take_along_axis(chip.distance, nearest, 1).mean(1) * badness[nearest].mean(1)
+        ).round(6)
+        centres = [site for site, around in enumerate(chip.neighbours) if len(around) > 1]
+        return sorted(centres, key=scores.__getitem__)[: 1 + len(centres) // 8]
 
     def _scattered(self, centre: int, *, is_tight: bool) -> dict[int, int]:
         """Clean sites among the homes are cheaper to cross than others, and take the results."""
@@ -160,7 +182,9 @@ class _Search:
         for block in self.blocks:
             router = self._router(block, style.thrifty)
             # Without toggles, little needs a clean site later, so copying is safe.
-            own = Style(style.copies or not block.compute, style.rehomes and not routes)
+            own = Style(
+                style.copies or not block.compute, style.rehomes and not routes, span=_span(block)
+            )
             before = router.work
             try:
                 routes.append(router.route(homes, own, width))
@@ -192,6 +216,10 @@ def _toggles(block: Block) -> list[Toggle]:
 
 def _size(block: Block) -> int:
     return len(_toggles(block)) + sum(len(phase.literals) for phase in block.phases)
+
+
+def _span(block: Block) -> float:
+    return _LAYERS_PER_GATE * _size(block) if _size(block) <= _LONG else 0
 
 
 def _turned(block: Block) -> set[int]:
