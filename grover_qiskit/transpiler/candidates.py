@@ -9,6 +9,7 @@ from grover_qiskit.devices.chip import Chip, read_chip
 from grover_qiskit.errors import InputError
 from grover_qiskit.ir.flatten import FlatCircuit, NotFlattenable, flatten
 from grover_qiskit.ir.layers import BlockCounts, LayeredCircuit, find_layers
+from grover_qiskit.ir.operations import Toggle
 from grover_qiskit.transpiler.dense import dense_blocks, with_diagonals
 from grover_qiskit.transpiler.finish import finished
 from grover_qiskit.transpiler.lowering import Lowering, clean_qubits
@@ -20,10 +21,10 @@ from grover_qiskit.transpiler.tree.arrangement import lower_on_tree
 
 # From this width on, a tree takes a small fraction of the gates that Qiskit's synthesis does.
 _TREE_ALWAYS_WINS = 5
-# With more distinct blocks than this, a computing half has been taken apart gate by gate.
-_FEW_BLOCKS = 6
-# From this many two-qubit gates on, Qiskit's transpiler takes long enough to be worth sparing.
-_LARGE = 500
+# So many times more distinct blocks than mirrors means that a half has been taken apart.
+_FRAGMENTS = 3
+# From this many two-qubit gates on, a further candidate takes long enough to be worth sparing.
+_LONG = 500
 
 
 def candidates(circuit: QuantumCircuit, target: Target, seed: int) -> list[QuantumCircuit]:
@@ -41,17 +42,21 @@ def candidates(circuit: QuantumCircuit, target: Target, seed: int) -> list[Quant
     widths += [len(toggle.controls) + 1 for block in blocks for toggle in block.compute]
     if max(widths, default=0) <= 2:
         return [on_working_parts(transpile_tuned, circuit, target, chip, seed)]
+    mirrored = with_mirrors(flat)
+    # If the layers have taken a computing half apart, no lowering of those pieces can win.
+    is_apart = mirrored and len(mirrored.block_counts()) * _FRAGMENTS < len(blocks)
+    if mirrored and is_apart and (results := _routed(circuit, mirrored, chip, target, seed)):
+        return results + _stock(circuit, mirrored, results, chip, target, seed)
     tree, suits_tree = _on_tree(blocks, chip, min(widths))
     results = finished(circuit, program, [tree, *lower_on_line(blocks, chip)], chip, target)
     if not suits_tree:
-        for form in _routed_forms(flat, program):
-            routed = lower_by_routing(form.block_counts(), chip, clean_qubits(circuit, form), seed)
-            results += finished(circuit, form, [routed], chip, target)
+        results += _routed(circuit, program, chip, target, seed)
+        if mirrored and len(mirrored.block_counts()) < len(blocks) and _is_short(results):
+            results += _routed(circuit, mirrored, chip, target, seed)
     if not results:
         results = [on_working_parts(transpile_tuned, circuit, target, chip, seed)]
-    elif not (suits_tree and min(widths) >= _TREE_ALWAYS_WINS) and _stock_may_win(blocks, results):
-        with suppress(TranspilerError):
-            results.append(on_working_parts(transpile_stock, circuit, target, chip, seed))
+    elif not (suits_tree and min(widths) >= _TREE_ALWAYS_WINS):
+        results += _stock(circuit, program, results, chip, target, seed)
     if dense := dense_blocks(program, tree):
         rewritten = with_diagonals(circuit, program, dense)
         with suppress(TranspilerError):
@@ -65,21 +70,40 @@ def _on_tree(blocks: BlockCounts, chip: Chip, narrowest: int) -> tuple[Lowering 
     return tree, tree is not None and narrowest == len(tree.homes)
 
 
-def _routed_forms(flat: FlatCircuit, program: LayeredCircuit) -> list[LayeredCircuit]:
-    """Return the ways to cut the circuit into blocks that are worth routing."""
-    mirrored = with_mirrors(flat)
-    if mirrored is None:
-        return [program]
-    plain, whole = len(program.block_counts()), len(mirrored.block_counts())
-    return [mirrored] if plain > max(_FEW_BLOCKS, whole) else [mirrored, program]
+def _routed(
+    circuit: QuantumCircuit, program: LayeredCircuit, chip: Chip, target: Target, seed: int
+) -> list[QuantumCircuit]:
+    lowering = lower_by_routing(program.block_counts(), chip, clean_qubits(circuit, program), seed)
+    return finished(circuit, program, [lowering], chip, target)
 
 
-def _stock_may_win(blocks: BlockCounts, results: list[QuantumCircuit]) -> bool:
-    """Qiskit takes six gates for each further control, and its routing about triples that."""
-    ours = min(result.num_nonlocal_gates() for result in results)
+def _stock(
+    circuit: QuantumCircuit,
+    program: LayeredCircuit,
+    results: list[QuantumCircuit],
+    chip: Chip,
+    target: Target,
+    seed: int,
+) -> list[QuantumCircuit]:
+    """Return Qiskit's result, unless it would take long and could not win.
+
+    It takes six gates for each further control of a toggle, and its routing about triples that.
+    """
     unrouted = sum(
-        2 * repeats * max(1, 6 * (len(toggle.controls) - 1))
-        for block, repeats in blocks.items()
-        for toggle in block.compute
+        2 * repeats * max(1, 6 * (len(step.controls) - 1))
+        for block, repeats in program.block_counts().items()
+        for step in block.compute
+        if isinstance(step, Toggle)
     )
-    return bool(ours < _LARGE or ours > 3 * unrouted)
+    if _is_short(results) or _fewest_gates(results) > 3 * unrouted:
+        with suppress(TranspilerError):
+            return [on_working_parts(transpile_stock, circuit, target, chip, seed)]
+    return []
+
+
+def _is_short(results: list[QuantumCircuit]) -> bool:
+    return _fewest_gates(results) < _LONG
+
+
+def _fewest_gates(results: list[QuantumCircuit]) -> int:
+    return min((int(result.num_nonlocal_gates()) for result in results), default=0)

@@ -1,4 +1,4 @@
-"""Find the blocks whose computing half also turns single qubits, as a Fourier sum does.
+"""Find computing halves by their exact mirrors, even those that turn single qubits.
 
 Such a half, its phases and its mirror are routed as one block, so that the mirror undoes the
 routing. Taken layer by layer, every gate would be routed there and back.
@@ -27,7 +27,7 @@ class Turn(NamedTuple):
 
 
 def with_mirrors(flat: FlatCircuit) -> LayeredCircuit | None:
-    """Return the circuit as layers whose blocks may hold turns, or ``None`` if none would."""
+    """Return the circuit as layers whose blocks may hold turns, or ``None`` without a mirror."""
     operations, global_phase = _normalised(flat.operations)
     layers: list[Layer] = []
     taken = first = 0
@@ -37,7 +37,7 @@ def with_mirrors(flat: FlatCircuit) -> LayeredCircuit | None:
             last += 1
         before, after = range(first - 1, taken - 1, -1), range(last, len(operations))
         reach, mixed, phase = _reach(operations, before, after) if last > first else (0, set(), 0)
-        if mixed:
+        if reach:
             between = find_layers(FlatCircuit(operations[taken : first - reach], []))
             half = tuple(map(_hashable, operations[first - reach : first]))
             # Only the router looks inside these blocks, and it knows turns.
@@ -49,7 +49,7 @@ def with_mirrors(flat: FlatCircuit) -> LayeredCircuit | None:
             layers += [*between.layers, Layer(dict.fromkeys(sorted(mixed), IDENTITY), [block])]
             global_phase += between.global_phase + phase
             taken = last + reach
-        first = taken if mixed else last + 1
+        first = taken if reach else last + 1
     if not layers:
         return None
     rest = find_layers(FlatCircuit(operations[taken:], []))
