@@ -5,7 +5,7 @@ import math
 import re
 import runpy
 import sys
-from itertools import product
+from itertools import pairwise, permutations, product
 from pathlib import Path
 
 import numpy as np
@@ -219,3 +219,33 @@ def test_resource_estimates(example):
     for bits in (56, 128, 256):
         expected = math.pi / 4 * math.sqrt(2**bits)
         assert output.value(f"Iterations for {bits} bits") == pytest.approx(expected, rel=1e-3)
+
+
+def test_list_search(example):
+    output = example("list_search")
+
+    assert output.names["NAMES"][output.value("Position")] == "Lea"
+
+
+def test_knapsack(example):
+    output = example("knapsack")
+    weights, values = output.names["WEIGHTS"], output.names["VALUES"]
+    best = max(
+        np.dot(values, bits) for bits in product((0, 1), repeat=5) if np.dot(weights, bits) <= 15
+    )
+
+    assert output.value("Value") == sum(values[item] for item in output.value("Items")) == best
+
+
+def test_tour(example):
+    output = example("tour")
+
+    def length(tour):
+        return sum(output.names["DISTANCES"][a][b] for a, b in pairwise(tour))
+
+    best = min(length([0, *order, 0]) for order in permutations((1, 2, 3)))
+    assert output.value("Length") == length(output.value("Tour")) == best
+
+
+def test_toy_cipher(example):
+    assert example("toy_cipher").value("Key") == 0xB6

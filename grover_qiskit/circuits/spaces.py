@@ -63,9 +63,9 @@ def _shared(source: int, target: int, angle: float, control: int | None) -> Iter
     yield from ends
     for qubit in (source, target):
         if control is None:
-            yield Rotation(qubit, -angle).gate()
+            yield Rotation(qubit, angle).gate()
         else:
             toggle = Toggle(((control, 1),), qubit)
-            yield from (Rotation(qubit, -angle / 2).gate(), toggle)
             yield from (Rotation(qubit, angle / 2).gate(), toggle)
+            yield from (Rotation(qubit, -angle / 2).gate(), toggle)
     yield from reversed(ends)

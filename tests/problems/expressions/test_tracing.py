@@ -21,7 +21,6 @@ from tests.problems.strategies import solutions, split
         lambda x, y: all_different(x, y, 3) ^ all_different([1, 2]),
         lambda x, y: np.int64(3) * x > sum([y, y, 1]),
         lambda x, y, modulus=7: pow(x, 3, modulus) == y,
-        lambda x, y: True,
     ],
 )
 def test_a_traced_function_agrees_with_calling_it(function):

@@ -1,0 +1,16 @@
+"""Find a name in a list.
+
+Loading the list takes as many gates as reading it would take steps, so this is no faster than a
+classical search. It shows how a table is written.
+"""
+
+import grover_qiskit as gq
+
+NAMES = ["Ola", "Ben", "Kim", "Ada", "Pia", "Eve", "Max", "Ivy", "Dan", "Lea", "Gus", "Ned"]
+
+# An index that is not declared runs over its table.
+result = gq.search(gq.Formula("names[i] == 'Lea'", tables={"names": NAMES}), seed=1)
+
+print(result)
+print()
+print("Position:", result.assignment["i"])
