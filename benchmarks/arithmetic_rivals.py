@@ -7,6 +7,7 @@ from itertools import combinations
 import numpy as np
 from qiskit import QuantumCircuit
 from qiskit.circuit.library import QuadraticFormGate, WeightedSumGate
+from qiskit.synthesis import synth_weighted_sum_carry
 
 # A function of the data bits, of degree 2 at most, and "==" or ">=" to compare it with 0.
 Condition = tuple[Callable[..., int], str]
@@ -83,10 +84,11 @@ def _weighted_sum(terms: Terms, num_bits: int, width: int) -> QuantumCircuit | N
     size = gate.num_qubits - num_bits - 1
     if size < width:
         return None
-    # Qiskit's synthesis takes its carries from idle qubits.
-    circuit = QuantumCircuit(gate.num_qubits + size)
-    circuit.x(num_bits + size)
-    circuit.append(gate, [*range(num_bits), num_bits + size, *range(num_bits, num_bits + size)])
+    adder = synth_weighted_sum_carry(gate)
+    circuit = QuantumCircuit(adder.num_qubits)
+    one = adder.num_qubits - 1
+    circuit.x(one)
+    circuit.compose(adder, [*range(num_bits), one, *range(num_bits, one)], inplace=True)
     return circuit
 
 

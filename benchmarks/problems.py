@@ -76,7 +76,9 @@ def rival_searches(name: str, problem: gq.Problem, toolkit: str) -> Iterator[Qua
         if oracle is None:
             continue
         if oracle.num_qubits <= MAX_CHECKED_QUBITS:
-            gates = transpile(oracle, basis_gates=["u", "cx"], qubits_initially_zero=False)
+            gates = transpile(
+                oracle, basis_gates=["u", "cx"], optimization_level=0, qubits_initially_zero=False
+            )
             marked = gq.verify_oracle(gates, num_qubits=len(data)).solutions
             assert marked == list(filter(problem.is_solution, range(problem.num_states))), name
         circuit = QuantumCircuit(oracle.num_qubits, len(data))

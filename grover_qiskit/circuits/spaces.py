@@ -7,6 +7,7 @@ from itertools import pairwise
 from grover_qiskit.circuits.oracles.forms import Rotation
 from grover_qiskit.ir.matrices import HADAMARD, NOT
 from grover_qiskit.ir.operations import OneQubit, Operation, Toggle
+from grover_qiskit.problems.limits import MAX_DICKE_SIZE, check_limit
 from grover_qiskit.problems.logic.planes import set_bits
 from grover_qiskit.problems.space import Space
 
@@ -17,6 +18,9 @@ def even_superposition(space: Space) -> tuple[Operation, ...]:
     for qubits, limit in space.below:
         operations += _below(qubits, limit)
     for group, ones in space.exactly:
+        check_limit(
+            "bits times ones in exactly", len(group) * min(ones, len(group) - ones), MAX_DICKE_SIZE
+        )
         operations += _dicke(group, min(ones, len(group) - ones))
         if 2 * ones > len(group):
             operations += [OneQubit(qubit, NOT) for qubit in group]
