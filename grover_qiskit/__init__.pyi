@@ -62,6 +62,8 @@ from .workflows.compare import compare as compare
 from .workflows.consent import Quote as Quote
 from .workflows.options import BackendOptions as BackendOptions
 from .workflows.options import RunOptions as RunOptions
+from .workflows.own_circuit import CircuitRun as CircuitRun
+from .workflows.own_circuit import run_circuit as run_circuit
 from .workflows.plan import Plan as Plan
 from .workflows.plan import plan as plan
 from .workflows.ranking import BackendChoice as BackendChoice

@@ -42,7 +42,7 @@ def describe(name: str) -> str:
     if is_record:
         parts.append("JSON keys: " + ", ".join(f"`{key}`" for key in member.model_fields) + ".")
     methods = []
-    for attribute, value in vars(member).items() if inspect.isclass(member) else ():
+    for attribute, value in list(vars(member).items()) if inspect.isclass(member) else ():
         function = getattr(value, "__func__", getattr(value, "fget", value))
         if not attribute.startswith(("_", "model_")) and inspect.isfunction(function):
             is_property = isinstance(value, property)

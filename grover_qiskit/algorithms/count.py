@@ -130,7 +130,7 @@ def count_with(
         # Plain iterations cost less than controlled ones, so this spares compiling a lost cause.
         losses = allowance.losses(sampler, reflections, [searches[0].schedule.iterations])
         if losses[0] and not allowance.objection(sampler, losses[0]):
-            losses = [sum(sampler.loss(sampler.compile(searches[0]).circuit))]
+            losses = [allowance.stored_loss(sampler.compile(searches[0]).loss)]
     context = {
         "description": reflections.problem.description,
         "workflow": "count",

@@ -4,6 +4,7 @@ import math
 import numbers
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
+from itertools import accumulate
 from typing import Any, ClassVar, Unpack
 
 import numpy as np
@@ -172,8 +173,11 @@ def search_with(
     # Refuse now what would otherwise be refused only after many rounds.
     sampler.local_seconds(circuits[rounds.index(max(rounds))].search)
     counts: list[dict[str, int]] = []
-    for compiled in circuits:
-        samples = sampler.sample([compiled], 1, context)
+    # A round costs its iterations, and about one more to start.
+    *starts, total = accumulate((steps + 1 for steps in rounds), initial=0)
+    for compiled, before, steps in zip(circuits, starts, rounds, strict=True):
+        with sampler.reporting_part(before, steps + 1, total):
+            samples = sampler.sample([compiled], 1, context)
         counts += samples.counts
         if any(map(problem.is_solution, counts[-1])):
             break

@@ -29,9 +29,9 @@ class GroverSearch:
 
     @property
     def num_ancillas(self) -> int:
-        """Ancillas that the oracle needs at this schedule's phases."""
+        """Ancillas that a step needs at this schedule's phases."""
         is_standard = self.schedule.failure is None and self.schedule.phase == math.pi
-        return self.reflections.oracle.ancillas_for(math.pi if is_standard else 1)
+        return self.reflections.ancillas_for(math.pi if is_standard else 1)
 
     @property
     def width(self) -> int:

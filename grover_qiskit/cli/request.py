@@ -43,6 +43,8 @@ class Request:
         given |= read_problem_flags(given)
         own = {name: given.pop(name) for name in Config.model_fields if name in given}
         self.config = self.config.overridden(**own)
+        if "idle_noise" in names:
+            self.config = self.config.with_defaults_of_its_format()
         self._flags = given
         self._inputs += [self.config.file, self.config.state_preparation]
         self._check_outputs()

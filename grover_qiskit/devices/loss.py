@@ -6,7 +6,6 @@ the factors, and placement weighs the parts of a chip by the same ones.
 """
 
 import statistics
-from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -68,9 +67,6 @@ class Loss:
     def expected(self) -> float:
         """The loss on a typical day. Whatever is ranked, is ranked by this."""
         return statistics.fmean(self.accounts())
-
-    def __iter__(self) -> Iterator[float]:
-        yield self.expected
 
     def repeated(self, times: float) -> "Loss":
         """Return the loss if all but the readout happened that many times."""

@@ -8,12 +8,12 @@ from pydantic import ValidationError
 from qiskit import QuantumCircuit
 
 from grover_qiskit.circuits.qasm import read_qasm
-from grover_qiskit.errors import InputError, shorten, suggestion
+from grover_qiskit.errors import InputError, shorten, suggestion, warn
 from grover_qiskit.experiments.problem_config import SOURCES, ProblemConfig
 from grover_qiskit.files import FilePath, read_text
 from grover_qiskit.records import first_fault
 
-CONFIG_FORMAT = 1
+CONFIG_FORMAT = 2
 
 _PATHS = ("file", "state_preparation", "output", "plot")
 # Flags that have a second, shorter spelling.
@@ -34,11 +34,15 @@ class Config(ProblemConfig):
     initial_probability: float | None = None
     min_solutions: int | None = None
     failure: float | None = None
+    blocks: list[int] | int | str | None = None
+    steps: list[str] | str | None = None
     oracle: str | None = None
     max_ancillas: int | None = None
     dynamical_decoupling: bool | None = None
     twirling: bool | None = None
     idle_noise: bool | None = None
+    fractional_gates: bool | None = None
+    layouts: int | None = None
     postselect: bool | None = None
     correct_readout: bool | None = None
     instance: str | None = None
@@ -56,8 +60,21 @@ class Config(ProblemConfig):
         if any(name in given for name in SOURCES):
             dropped += [*ProblemConfig.model_fields]
         if given.get("method", self.method) != self.method:
-            dropped += ["min_solutions", "failure"]
+            dropped += ["min_solutions", "failure", "blocks", "steps"]
         return self.model_copy(update=dict.fromkeys(dropped) | given)
+
+    def with_defaults_of_its_format(self) -> Self:
+        """Return the experiment with the noise that its file meant, and say if that is too kind."""
+        backends = self.backend if isinstance(self.backend, list) else [self.backend or ""]
+        has_snapshot = any("fake" in name.lower() for name in backends)
+        if self.format > 1 or self.idle_noise is not None or not has_snapshot:
+            return self
+        if not self.dynamical_decoupling:
+            warn(
+                "This experiment file has format 1, where qubits do not decay while they wait. For "
+                "the whole noise, write format = 2 in it or give --idle-noise."
+            )
+        return self.model_copy(update={"idle_noise": False})
 
     def preparation(self) -> QuantumCircuit | None:
         """Read the state preparation, if there is one."""
@@ -77,7 +94,7 @@ def read_config(path: FilePath) -> Config:
         raise
     except (RecursionError, ValueError):
         raise InputError(f"{path} nests too deeply or has an endless number. Check it.") from None
-    if isinstance(version := values.get("format"), int) and version > CONFIG_FORMAT:
+    if isinstance(version := values.setdefault("format", 1), int) and version > CONFIG_FORMAT:
         raise InputError(f"{path} has format {version}, which is too new. Upgrade grover_qiskit.")
     for flag, key in _SHORT_FLAGS.items():
         if flag in values and key in values:

@@ -86,6 +86,11 @@ def flatten_gates(circuit: QuantumCircuit | Gate, role: str) -> list[Operation]:
     if circuit.num_parameters:
         raise NotFlattenable(f"{role} has unbound parameters. Assign them first.")
     operations, measurements, _ = flatten(unroll_loops(circuit), matrices=True)
+    if any(isinstance(each, Phase) and is_free(each.angle) for each in operations):
+        raise NotFlattenable(
+            f"{role} has a gate whose body holds an unbound parameter. Assign parameters before "
+            "you control or invert it."
+        )
     if measurements:
         raise InputError(f"{role} must not measure. Remove its measurements.")
     return operations

@@ -3,7 +3,8 @@
 import math
 from abc import ABC, abstractmethod
 from collections import Counter
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from typing import Any, ClassVar, NamedTuple
@@ -101,6 +102,20 @@ class Sampler(ABC):
         """Return the chances of reading 1 for 0, and 0 for 1."""
         error = getattr(self.backend.target["measure"].get((qubit,)), "error", None) or 0.0
         return error, error
+
+    @contextmanager
+    def reporting_part(self, before: int, size: int, total: int) -> Iterator[None]:
+        """Report what is sampled inside as ``size`` units, after ``before``, of a longer task."""
+        whole = self.access
+        if report := whole.progress:
+            self.access = replace(
+                whole, progress=lambda done, part: report(before + size * done // part, total)
+            )
+            report(before, total)
+        try:
+            yield
+        finally:
+            self.access = whole
 
     def local_seconds(self, search: GroverSearch) -> float:
         """Return how long one shot takes here, or infinity if only compiling would tell."""

@@ -13,7 +13,6 @@ from typing import NamedTuple
 import numpy as np
 from qiskit import QuantumCircuit
 from qiskit.circuit.library import DiagonalGate
-from qiskit_aer.backends.backend_utils import MAX_QUBITS_STATEVECTOR
 
 from grover_qiskit.circuits.oracles.choice import marked_by
 from grover_qiskit.circuits.oracles.forms import ComputedOracle
@@ -26,7 +25,13 @@ from grover_qiskit.problems.marked import MarkedStates
 from grover_qiskit.problems.problem import Problem
 from grover_qiskit.records import amount
 from grover_qiskit.samplers.sampler import Progress
-from grover_qiskit.simulators.ideal import MATRIX_PRODUCT, STATEVECTOR, sample_ideal
+from grover_qiskit.simulators.ideal import (
+    MATRIX_PRODUCT,
+    STATEVECTOR,
+    append_loop,
+    sample_ideal,
+    statevector_fits,
+)
 from grover_qiskit.simulators.ladder import ladder_sites, on_ladder
 from grover_qiskit.simulators.noisy import MAX_SECONDS
 from grover_qiskit.theory.schedules import Iteration
@@ -37,6 +42,8 @@ _MAX_LADDER_STATES = 2000
 _MAX_DIAGONAL_QUBITS = 24
 _CHUNK_SECONDS = 1.0
 _CHUNK_GATES = 60_000
+# Setting up a loop takes about this long.
+_LOOP_SECONDS = 0.1
 _ALTERNATIVES = "`grover inspect` and `grover estimate` work at any size."
 
 
@@ -109,7 +116,7 @@ class Simulation:
             bonds = np.minimum([*map(len, lows)], [*map(len, highs)]) + (1 if is_product else 3)
             rungs = 2 * self.width * (marked + 1) + (0 if is_product else 2 * gates)
             yield _Method(rungs * 4e-5 * np.mean(1 + (bonds / 10) ** 3), MATRIX_PRODUCT, False)
-        if self.width < MAX_QUBITS_STATEVECTOR:
+        if statevector_fits(self.width):
             per_gate = 1e-5 + size * 2.5e-9
             yield _Method(
                 (gates + marked * (start.num_qubits / 2 + 3)) * per_gate, STATEVECTOR, False
@@ -145,7 +152,7 @@ class Simulation:
 
     def _step(self, run: Iteration) -> QuantumCircuit:
         problem = self.search.reflections.problem
-        reflection = self.search.reflections.start.reflection(run.diffuser_phase, run.controls)
+        reflection = self.search.diffuser(run)
         if not self.method.uses_diagonal:
             oracle = ComputedOracle.of_states(self._marked, problem.num_qubits)
             flips = ComputedOracle(tuple(sorted(oracle.cubes))).phase(
@@ -163,16 +170,24 @@ class Simulation:
     def _chunks(self, progress: Progress | None) -> Iterator[QuantumCircuit]:
         chunk = self._piece(self.search.opening())
         done, in_chunk, total = 0, 0, self.search.schedule.iterations
+        seconds = self.method.seconds_per_step
+        capacity = math.ceil(_CHUNK_SECONDS / seconds)
+        # On a state vector, Aer's gate fusion loses a loop's counter.
+        may_loop = self.method.name == MATRIX_PRODUCT
         for run in self.search.runs():
-            step = self._step(run)
-            for _ in range(run.repeats):
-                is_full = in_chunk * self.method.seconds_per_step > _CHUNK_SECONDS
-                if is_full or len(chunk) > _CHUNK_GATES:
+            step, left = self._step(run), run.repeats
+            while left:
+                if in_chunk == capacity or len(chunk) > _CHUNK_GATES:
                     yield chunk
                     chunk, done, in_chunk = self._piece([]), done + in_chunk, 0
                     if progress:
                         progress(done, total)
-                chunk.compose(step, inplace=True, copy=False)
-                in_chunk += 1
+                rounds = min(left, capacity - in_chunk)
+                if may_loop and rounds > 2 and rounds * seconds > _LOOP_SECONDS:
+                    append_loop(chunk, step, rounds)
+                else:
+                    rounds = 1
+                    chunk.compose(step, inplace=True, copy=False)
+                left, in_chunk = left - rounds, in_chunk + rounds
         chunk.compose(self._piece(self.search.closing()), inplace=True, copy=False)
         yield chunk

@@ -4,7 +4,9 @@ A *share* is the chance that the start state is measured as a solution: M/N, or 
 preparation. It is sin²θ, and a ``Fraction`` so that nothing is rounded before the angle is taken.
 """
 
+import threading
 from fractions import Fraction
+from functools import lru_cache
 from typing import Any
 
 import mpmath
@@ -20,10 +22,21 @@ def solution_share(*, num_states: int, num_solutions: int) -> Fraction:
     return Fraction(whole_number("num_solutions", num_solutions, maximum=num_states), num_states)
 
 
+def _context(bits: int) -> Any:
+    """Making a context is slow, and mpmath changes it as it works, so each thread has its own."""
+    return _kept_context(-(-bits // 64) * 64 + _GUARD_BITS, threading.get_ident())
+
+
+@lru_cache(maxsize=32)
+def _kept_context(precision: int, thread: int) -> Any:
+    context = mpmath.mp.clone()
+    context.prec = precision
+    return context
+
+
 def precise_angle(share: Fraction, iterations: int = 0) -> tuple[Any, Any]:
     """Return an mpmath context and θ in it, precise enough to multiply by ``iterations``."""
-    context = mpmath.mp.clone()
-    context.prec = share.denominator.bit_length() + iterations.bit_length() + _GUARD_BITS
+    context = _context(share.denominator.bit_length() + iterations.bit_length())
     return context, context.asin(context.sqrt(context.mpf(share.numerator) / share.denominator))
 
 
@@ -83,9 +96,8 @@ def classical_probability(*, num_states: int, num_solutions: int, iterations: in
         return 0.0
     if guesses > others:
         return 1.0
-    context = mpmath.mp.clone()
     # The logarithms are about N log N, and their difference can be as small as 1/N.
-    context.prec = 2 * states.bit_length() + _GUARD_BITS
+    context = _context(2 * states.bit_length())
 
     def log_ordered_draws(pool: int) -> Any:
         return context.loggamma(pool + 1) - context.loggamma(pool + 1 - guesses)

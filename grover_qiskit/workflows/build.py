@@ -60,7 +60,7 @@ def _best(
         if len(rivals) == 1:
             return 0
         try:
-            return sum(sampler.compile(GroverSearch(rivals[index], Schedule(1))).loss)
+            return sampler.compile(GroverSearch(rivals[index], Schedule(1))).loss.expected
         except InputError:
             return math.inf
 

@@ -40,7 +40,7 @@ def test_every_command_takes_every_kind_of_problem(grover, problem):
         assert grover(f"fetch {job['id']} --json")["counts"] == result["counts"]
         assert len(grover(f"sweep {options} --shots 50")["curves"]) == 1
         plan = grover(f"inspect {options} --backend fake_guadalupe")
-        assert plan["cost"]["two_qubit_gates"] <= plan["stock"]["cost"]["two_qubit_gates"]
+        assert plan["forecast"]["expected"] >= plan["stock"]["forecast"]["expected"] - 1e-9
     assert grover(f"search {problem} --seed 1 --json")["assignment"] in result["solutions"]
     assert grover(f"count {problem} --seed 1 --json")["estimate"] == result["num_solutions"]
     assert grover(f"estimate {problem} --json")["num_solutions"] == result["num_solutions"]
@@ -172,7 +172,7 @@ def test_bad_input_gets_one_line_and_status_two(grover, line, cause):
     Path("typo.toml").write_text('marked = "1"\nshot = 3\n')
     Path("text.toml").write_text('marked = "1"\nshots = "many"\n')
     Path("future.toml").write_text("format = 99\n")
-    Path("short.toml").write_text('expr = "a"\n')
+    Path("short.toml").write_text('expresion = "a"\n')
     Path("unended.qasm").write_text("OPENQASM 3.0;\nqubit[2] q\ncz q[0], q[1];\n")
     assert grover(f"{line} --json", 2) == ""
     assert cause in grover.err
@@ -212,3 +212,23 @@ def test_a_console_without_unicode():
     environment = os.environ | {"PYTHONIOENCODING": "ascii"}
     done = subprocess.run(command, capture_output=True, text=True, env=environment, check=True)
     assert "####" in done.stdout
+
+
+def test_an_old_experiment_file_keeps_its_noise_model(grover):
+    keys = 'marked = ["101"]\nbackend = "fake_guadalupe"\nseed = 1\n'
+    for head, decays in (("", False), ("format = 1\n", False), ("format = 2\n", True)):
+        Path("old.toml").write_text(head + keys)
+        assert grover("run old.toml --json")["settings"]["idle_noise"] is decays
+        assert ("format = 2" not in grover.err) is decays
+        assert grover("run old.toml --idle-noise --json")["settings"]["idle_noise"]
+
+
+def test_new_options_are_keys_of_an_experiment_file(grover):
+    Path("new.toml").write_text(
+        'format = 2\nmarked = ["1011"]\nbackend = "fake_kingston"\nmethod = "nested"\n'
+        'blocks = [2, 2]\nsteps = "AG"\nlayouts = 2\nfractional_gates = true\nshots = 50\n'
+    )
+    result = grover("run new.toml --json")
+    assert (result["iterations"], len(result["layouts"])) == (2, 2)
+    assert "rx" in result["cost"]["gates"]
+    assert grover("inspect new.toml --method standard --json")["method"] == "standard"

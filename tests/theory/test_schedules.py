@@ -15,7 +15,7 @@ shares = st.fractions(0, 1, max_denominator=200)
 def by_matrices(schedule, share):
     start = np.sqrt([float(share), float(1 - share)]).astype(complex)
     state = start.copy()
-    for oracle, diffuser, repeats in schedule.runs():
+    for oracle, diffuser, repeats, *_ in schedule.runs():
         for _ in range(repeats):
             state[0] *= np.exp(1j * oracle)
             state = (1 - np.exp(1j * diffuser)) * start * (start @ state) - state

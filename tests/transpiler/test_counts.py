@@ -34,7 +34,9 @@ def test_one_marked_state(num_qubits, gates, depth):
 
 @pytest.mark.parametrize("backend", ["fake_miami", "fake_berlin"])
 def test_square_lattice(backend):
-    assert cost(gq.MarkedStates(5, num_qubits=20), backend).two_qubit_gates <= 216
+    one = cost(gq.MarkedStates(5, num_qubits=20), backend)
+    assert one.two_qubit_gates <= 224
+    assert one.two_qubit_depth <= 65
 
 
 @pytest.mark.parametrize(

@@ -93,13 +93,18 @@ def test_standard_gates_work_wherever_a_circuit_is_taken(name, form):
     start = Statevector(circuit).data
     reflection = 2 * np.outer(start, start.conj()) - np.eye(2**width)
     assert Operator(gq.diffuser(width, state_preparation=circuit)) == Operator(reflection)
-    # Qiskit's own inverse of a controlled CU gate is wrong.
+    # Qiskit's own inverse is wrong for a controlled CU gate, and for a gate that was bound late.
     undone = circuit.compose(
         Operator(circuit).adjoint().to_instruction()
-        if "cu" in name or name == "u"
+        if "cu" in name or name == "u" or form == "late"
         else circuit.inverse()
     )
     assert gq.CircuitOracle(undone.compose(flip)).verification.solutions == [5]
+
+
+def test_a_parameter_that_qiskits_inverse_unbinds_is_named():
+    with pytest.raises(gq.InputError, match="before you control or invert"):
+        gq.diffuser(2, state_preparation=in_form("ry", "late").inverse())
 
 
 def test_gates_that_have_no_definition_of_their_own():
