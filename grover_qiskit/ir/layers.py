@@ -197,8 +197,9 @@ def _stretches(
         qubits = qubits_of(operation)
         stuck = [q for q in qubits if q in pending and not _passes(pending[q], q == target)]
         if touched.intersection(stuck):
-            stretches.append(({}, []))
-            touched.clear()
+            begun = _take_begun(stretches[-1][1], stuck)
+            stretches.append(({}, begun))
+            touched = set().union(*map(qubits_of, begun))
         gates, stretch = stretches[-1]
         gates.update((qubit, pending.pop(qubit)) for qubit in stuck)
         touched.update(qubits)
@@ -212,6 +213,25 @@ def _stretches(
             stretch.append(Phase(passed(operation.literals), wrap_angle(operation.angle)))
     last = {q: matrix for q, matrix in pending.items() if abs(matrix - IDENTITY).max() > TOLERANCE}
     return [*stretches, (last, [])], global_phase
+
+
+def _take_begun(stretch: list[Operation], stuck: list[int]) -> list[Operation]:
+    """Remove and return the half-done block at a stretch's end, if it can wait for those qubits.
+
+    After a diffuser on part of the qubits, the next oracle may begin on the others.
+    """
+    standing: set[Toggle] = set()
+    start = 0
+    for place, operation in enumerate(stretch, 1):
+        if isinstance(operation, Toggle):
+            standing ^= {operation}
+        if not standing:
+            start = place
+    begun = stretch[start:]
+    if any(qubit in stuck for operation in begun for qubit in qubits_of(operation)):
+        return []
+    del stretch[start:]
+    return begun
 
 
 def _passes(matrix: Matrix, is_target: bool) -> bool:

@@ -12,9 +12,10 @@ from grover_qiskit.ir.layers import BlockCounts, LayeredCircuit, find_layers
 from grover_qiskit.ir.operations import Toggle
 from grover_qiskit.transpiler.dense import dense_blocks, with_diagonals
 from grover_qiskit.transpiler.finish import finished
-from grover_qiskit.transpiler.lowering import Lowering, clean_qubits
+from grover_qiskit.transpiler.lowering import clean_qubits
 from grover_qiskit.transpiler.on_line import lower_on_line
 from grover_qiskit.transpiler.routing.mirrors import with_mirrors
+from grover_qiskit.transpiler.routing.standing import left_standing
 from grover_qiskit.transpiler.routing.trials import lower_by_routing
 from grover_qiskit.transpiler.stock import on_working_parts, transpile_stock, transpile_tuned
 from grover_qiskit.transpiler.tree.arrangement import lower_on_tree
@@ -47,7 +48,8 @@ def candidates(circuit: QuantumCircuit, target: Target, seed: int) -> list[Quant
     is_apart = mirrored and len(mirrored.block_counts()) * _FRAGMENTS < len(blocks)
     if mirrored and is_apart and (results := _routed(circuit, mirrored, chip, target, seed)):
         return results + _stock(circuit, mirrored, results, chip, target, seed)
-    tree, suits_tree = _on_tree(blocks, chip, min(widths))
+    tree = lower_on_tree(blocks, chip)
+    suits_tree = tree is not None and _is_one_search(blocks, len(tree.homes))
     results = finished(circuit, program, [tree, *lower_on_line(blocks, chip)], chip, target)
     if not suits_tree:
         results += _routed(circuit, program, chip, target, seed)
@@ -55,7 +57,7 @@ def candidates(circuit: QuantumCircuit, target: Target, seed: int) -> list[Quant
             results += _routed(circuit, mirrored, chip, target, seed)
     if not results:
         results = [on_working_parts(transpile_tuned, circuit, target, chip, seed)]
-    elif not (suits_tree and min(widths) >= _TREE_ALWAYS_WINS):
+    elif not (suits_tree and max(widths) >= _TREE_ALWAYS_WINS):
         results += _stock(circuit, program, results, chip, target, seed)
     if dense := dense_blocks(program, tree):
         rewritten = with_diagonals(circuit, program, dense)
@@ -64,17 +66,18 @@ def candidates(circuit: QuantumCircuit, target: Target, seed: int) -> list[Quant
     return results
 
 
-def _on_tree(blocks: BlockCounts, chip: Chip, narrowest: int) -> tuple[Lowering | None, bool]:
-    """Return the lowering on an AND tree, and whether it suits so well that routing is needless."""
-    tree = lower_on_tree(blocks, chip)
-    return tree, tree is not None and narrowest == len(tree.homes)
+def _is_one_search(blocks: BlockCounts, width: int) -> bool:
+    """Whether every phase is on all the qubits, but for a lone diffuser after an oracle call."""
+    partial = [b for b in blocks if any(len(phase.literals) < width for phase in b.phases)]
+    are_lone = all(len(block.phases) == 1 for block in partial)
+    return are_lone and 2 * sum(blocks[block] for block in partial) <= blocks.total()
 
 
 def _routed(
     circuit: QuantumCircuit, program: LayeredCircuit, chip: Chip, target: Target, seed: int
 ) -> list[QuantumCircuit]:
     lowering = lower_by_routing(program.block_counts(), chip, clean_qubits(circuit, program), seed)
-    return finished(circuit, program, [lowering], chip, target)
+    return finished(circuit, program, [lowering and left_standing(program, lowering)], chip, target)
 
 
 def _stock(

@@ -192,3 +192,12 @@ def test_a_preparation_that_misses_the_solution_is_not_proof_that_there_is_none(
 def test_text_is_not_taken_for_a_truth_value():
     with pytest.raises(gq.InputError, match="True or False"):
         gq.minimize("x", variables={"x": 2}, maximize="no")
+
+
+def test_search_reports_one_progress_over_all_its_rounds():
+    seen = []
+    nothing = gq.Formula("x == 5 and x == 6", variables={"x": 6})
+    result = gq.search(nothing, seed=1, progress=lambda *state: seen.append(state))
+    assert {total for _, total in seen} == {result.oracle_calls + len(result.rounds)}
+    assert seen == sorted(set(seen))
+    assert len(seen) == len(result.rounds)

@@ -230,5 +230,5 @@ def test_new_options_are_keys_of_an_experiment_file(grover):
     )
     result = grover("run new.toml --json")
     assert (result["iterations"], len(result["layouts"])) == (2, 2)
-    assert "rx" in result["cost"]["gates"]
+    assert result["settings"]["fractional_gates"]
     assert grover("inspect new.toml --method standard --json")["method"] == "standard"

@@ -130,3 +130,24 @@ def test_a_refusal_suggests_nested_search(ibm):
 def test_refusals(options, cause):
     with pytest.raises(gq.InputError, match=cause):
         gq.run(SIX, **{"method": "nested"} | options)
+
+
+@pytest.mark.parametrize("steps", ["ABA", "AAA", "BBB"])
+def test_a_formula_gains_from_local_diffusers(steps):
+    problem = gq.CNF([[1, 2], [-1, 3], [4, 5], [-4, -5], [3, -2, 4]])
+
+    def compiled(letters):
+        circuit = gq.grover_circuit(problem, method="nested", blocks=[2, 3], steps=letters)
+        return gq.circuit_cost(gq.transpile_for(circuit, "fake_kingston")).two_qubit_gates
+
+    assert compiled(steps) < compiled("GGG")
+
+
+def test_the_part_of_a_formula_that_a_diffuser_spares_stays_computed():
+    problem = gq.CNF([[1, 2], [3, 4], [5, 6], [-3, -4], [-5, -6]])
+
+    def gates(steps):
+        options = {"method": "nested", "blocks": [2, 4], "steps": steps}
+        return gq.plan(problem, "fake_kingston", **options).cost.two_qubit_gates
+
+    assert gates("AAAA") - gates("AAA") < 0.9 * gates("A")

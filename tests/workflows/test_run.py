@@ -1,4 +1,7 @@
+from types import SimpleNamespace
+
 import numpy as np
+import psutil
 import pytest
 from qiskit import QuantumCircuit
 from qiskit.providers.basic_provider import BasicSimulator
@@ -9,6 +12,7 @@ import grover_qiskit as gq
 from grover_qiskit.circuits.reflections import Reflections
 from grover_qiskit.circuits.search import GroverSearch
 from grover_qiskit.samplers import simulation
+from grover_qiskit.simulators.ideal import MATRIX_PRODUCT, append_loop, sample_ideal
 from grover_qiskit.simulators.noisy import sample_noisy
 from grover_qiskit.theory.schedules import Schedule
 from tests.support.circuits import distribution, textbook_search
@@ -226,3 +230,26 @@ def test_counts_that_miss_an_assumed_iteration_count_say_so():
 def test_the_cost_of_an_untranspiled_circuit_on_a_chip_warns():
     with pytest.warns(gq.GroverWarning, match="transpile_for"):
         gq.circuit_cost(gq.grover_circuit(SIX), "fake_lagos")
+
+
+@pytest.mark.parametrize("iterations", [47, 64, 127, 201, 700])
+def test_steps_in_a_loop_are_all_taken(iterations):
+    result = gq.run(gq.MarkedStates(77, num_qubits=17), iterations=iterations, seed=1, shots=4000)
+    assert "matrix_product" in result.source
+    assert result.verdict == "matches_theory"
+
+
+@pytest.mark.parametrize("rounds", [1, 2, 3, 7, 8, 21])
+def test_a_loop_has_exactly_its_rounds(rounds):
+    circuit, body = QuantumCircuit(1), QuantumCircuit(1)
+    body.rx(0.5, 0)
+    append_loop(circuit, body, rounds)
+    circuit.rx(-0.5 * rounds, 0)
+    assert sample_ideal([circuit], [0], method=MATRIX_PRODUCT, shots=500, seed=1) == {"0": 500}
+
+
+def test_a_state_vector_must_fit_in_memory_with_its_copies(monkeypatch):
+    # One state vector of 18 qubits takes 4 MB.
+    monkeypatch.setattr(psutil, "virtual_memory", lambda: SimpleNamespace(total=16 << 20))
+    with pytest.raises(gq.TooLargeError, match="memory"):
+        gq.run(gq.Formula("x % 50 == 1", variables={"x": 18}))
