@@ -15,6 +15,8 @@ from benchmarks import (
     formulas,
     gadget_search,
     gates,
+    noisy,
+    problems,
     search,
     startup,
     success,
@@ -23,14 +25,16 @@ from benchmarks import (
 from benchmarks.options import BACKENDS, Options, corpus_folder
 from benchmarks.table import print_table
 
-LIBRARIES = ("grover-qiskit", "qiskit", "qiskit-aer", "qiskit-ibm-runtime", "numpy")
+LIBRARIES = ("grover-qiskit", "qiskit", "qiskit-aer", "qiskit-ibm-runtime", "qblaze", "numpy")
 
 
 SECTIONS: dict[str, Callable[[Options], None]] = {
     "gates": gates.main,
     "chains": chains.main,
     "success": success.main,
+    "problems": problems.main,
     "aer": aer.main,
+    "noisy": noisy.main,
     "formulas": formulas.main,
     "search": search.main,
     "startup": startup.main,
@@ -75,7 +79,7 @@ def parse_arguments() -> tuple[list[str], Options]:
 
 def print_versions() -> None:
     rows = [("python", platform.python_version())]
-    for library in (*LIBRARIES, *gates.PEERS.values()):
+    for library in (*LIBRARIES, *gates.PEERS.values(), "mqt.ddsim"):
         with suppress(importlib.metadata.PackageNotFoundError):
             rows.append((library, importlib.metadata.version(library)))
     threads = os.environ.get("OMP_NUM_THREADS", "not set")

@@ -1,6 +1,8 @@
 """Noiseless searches on Aer, beside the textbook circuit on Aer's default method."""
 
-from collections.abc import Iterator
+import multiprocessing
+from collections.abc import Iterable, Iterator
+from importlib.util import find_spec
 
 from qiskit import transpile
 from qiskit_aer import AerSimulator
@@ -13,6 +15,8 @@ from benchmarks.table import megabytes, print_table, seconds
 from benchmarks.with_qiskit import textbook
 
 SHOTS = 1024
+# Seconds that a rival is given.
+PATIENCE = 60
 
 
 def run_textbook(problem: gq.MarkedStates, iterations: int) -> tuple[float, float]:
@@ -22,6 +26,33 @@ def run_textbook(problem: gq.MarkedStates, iterations: int) -> tuple[float, floa
     result, elapsed = timed(lambda: simulator.run(circuit, shots=SHOTS, seed_simulator=1).result())
     hits = sum(count for bits, count in result.get_counts().items() if problem.is_solution(bits))
     return hits / SHOTS, elapsed
+
+
+def run_ddsim(problem: gq.MarkedStates, iterations: int) -> tuple[float, float]:
+    """Return the same for MQT's decision diagrams."""
+    from mqt.ddsim import DDSIMProvider
+
+    simulator = DDSIMProvider().get_backend("qasm_simulator")
+    circuit = textbook(problem, iterations)
+    result, elapsed = timed(lambda: simulator.run(circuit, shots=SHOTS, seed_simulator=1).result())
+    hits = sum(count for bits, count in result.get_counts().items() if problem.is_solution(bits))
+    return hits / SHOTS, elapsed
+
+
+def ddsim_rows(sizes: Iterable[int]) -> Iterator[list[object]]:
+    """Yield both times for two marked states, since that of decision diagrams depends on it."""
+    for size in sizes:
+        for problem in (one_state(size), gq.MarkedStates(2**size - 1, num_qubits=size)):
+            clear_caches()
+            result, ours = timed(gq.run, problem, shots=SHOTS, seed=1)
+            with multiprocessing.get_context("spawn").Pool(1) as pool:
+                running = pool.apply_async(run_ddsim, (problem, result.iterations))
+                try:
+                    rate, theirs = running.get(PATIENCE)
+                    cells = [seconds(theirs), f"{rate:.3f}", f"{theirs / ours:.1f}"]
+                except multiprocessing.TimeoutError:
+                    cells = [f"over {PATIENCE} s", "", ""]
+            yield [size, problem.description, seconds(ours), *cells]
 
 
 def speed_rows(num_qubits: int, problems: dict[str, gq.Problem]) -> Iterator[list[object]]:
@@ -65,6 +96,12 @@ def main(options: Options) -> None:
         ["Run", "M", "k", "Success", "Time", "Speed-up"],
         speed_rows(14 if options.quick else 20, problems),
     )
+    if find_spec("mqt") and find_spec("mqt.ddsim"):
+        print_table(
+            "Beside the textbook circuit on mqt-ddsim, which is not charged for building it:",
+            ["n", "Problem", "gq.run", "mqt-ddsim", "Its success", "Speed-up"],
+            ddsim_rows([12] if options.quick else [16, 20]),
+        )
     print_table(
         "One marked state, in a process of its own:",
         ["n", "k", "Success", "Time", "Peak memory"],

@@ -13,12 +13,13 @@ from benchmarks.arithmetic_rivals import Condition
 from benchmarks.exercises import ten, twelve
 from benchmarks.measure import clear_caches, timed
 from benchmarks.options import Options
-from benchmarks.table import print_table, seconds
+from benchmarks.table import print_table, seconds, span
 
 BACKEND = "fake_kingston"
 SEEDS = range(3)
+SHOTS = 2000
 # A run of more two-qubit gates than this keeps no signal worth simulating.
-MAX_NOISY_GATES = 300
+MAX_NOISY_GATES = 350
 # Past this width a rival's oracle is checked no further than its smaller cases.
 MAX_CHECKED_QUBITS = 16
 
@@ -91,9 +92,9 @@ def rival_searches(name: str, problem: gq.Problem, toolkit: str) -> Iterator[Qua
 def noisy_success(problem: gq.Problem, plan: gq.Plan) -> str:
     """Return the rate of one iteration under gate, readout and idle noise."""
     if plan.cost.two_qubit_gates > MAX_NOISY_GATES:
-        return "no signal"
+        return "not run"
     try:
-        result = gq.run(problem, BACKEND, iterations=1, seed=0, idle_noise=True)
+        result = gq.run(problem, BACKEND, iterations=1, seed=0, shots=SHOTS)
     except gq.TooLargeError:
         return "too slow"
     return f"{sum(result.counts[bits] for bits in result.solution_states) / result.shots:.3f}"
@@ -136,6 +137,22 @@ def exercise_rows(quick: bool) -> Iterator[list[object]]:
         yield [name, plan.num_states, cost.qubits, f"{cost.two_qubit_gates:,}", seconds(elapsed)]
 
 
+def winner_rows(quick: bool) -> Iterator[list[object]]:
+    """Yield the exercises and wider sums that are forecast to beat guessing, the largest first."""
+    sums = {
+        f"`x + y == {2**bits + 1}`, {bits} bits each": gq.Formula(
+            f"x + y == {2**bits + 1}", variables={"x": bits, "y": bits}
+        )
+        for bits in range(4, 7)
+    }
+    problems = sorted((sums | ten()).items(), key=lambda item: -item[1].num_states)
+    for name, problem in problems[-1:] if quick else problems:
+        plan = gq.plan(problem, BACKEND, iterations=1, seed=0)
+        if plan.forecast.expected > plan.classical:
+            rates = [span(plan.forecast, 3), noisy_success(problem, plan), f"{plan.classical:.3f}"]
+            yield [name, f"{plan.num_states:,}", plan.cost.two_qubit_gates, *rates]
+
+
 def main(options: Options) -> None:
     print_table(
         f"Two-qubit gates and success for one iteration on {BACKEND}. Other toolkits have their "
@@ -155,4 +172,9 @@ def main(options: Options) -> None:
         "Ten exercises, for one iteration on fake_fez:",
         ["Exercise", "States", "Qubits in use", "Two-qubit gates", "Time to plan"],
         exercise_rows(options.quick),
+    )
+    print_table(
+        f"Exercises and wider sums whose one iteration is forecast to beat guessing on {BACKEND}:",
+        ["Problem", "States", "Two-qubit gates", "Forecast", "Simulated", "Guessing"],
+        winner_rows(options.quick),
     )

@@ -12,7 +12,7 @@ from benchmarks.cases import one_state
 from benchmarks.check import check_search
 from benchmarks.compiling import best_of, fewest_errors
 from benchmarks.options import Options
-from benchmarks.table import print_table
+from benchmarks.table import print_table, span
 from grover_qiskit.devices.options import DeviceOptions
 from grover_qiskit.simulators.noisy import sample_noisy
 
@@ -43,10 +43,6 @@ def simulated(
     options = DeviceOptions(idle_noise=True)
     [counts] = sample_noisy([circuit], backend, shots=shots, seed=1, options=options)
     return sum(count for bits, count in counts.items() if problem.is_solution(bits)) / shots
-
-
-def span(forecast: gq.Forecast) -> str:
-    return f"{forecast.expected:.2f} ({forecast.low:.2f} to {forecast.high:.2f})"
 
 
 def fixed_row(name: str, num_qubits: int, iterations: int, shots: int) -> list[object]:

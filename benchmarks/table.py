@@ -2,6 +2,8 @@
 
 from collections.abc import Iterable, Sequence
 
+from grover_qiskit import Forecast
+
 
 def print_table(caption: str, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
     """Print each row as soon as it is ready, since some take minutes."""
@@ -16,6 +18,14 @@ def print_table(caption: str, header: Sequence[str], rows: Iterable[Sequence[obj
 def seconds(elapsed: float) -> str:
     """Return a time with about three digits."""
     return f"{elapsed:,.0f} s" if elapsed >= 100 else f"{elapsed:.3g} s"
+
+
+def span(forecast: Forecast, digits: int = 2) -> str:
+    """Return a forecast with its range."""
+    expected, low, high = (
+        f"{rate:.{digits}f}" for rate in (forecast.expected, forecast.low, forecast.high)
+    )
+    return f"{expected} ({low} to {high})"
 
 
 def megabytes(size: int) -> str:
