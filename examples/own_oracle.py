@@ -7,8 +7,8 @@ import grover_qiskit as gq
 circuit = gq.read_qasm(Path(__file__).parent / "data" / "oracle.qasm")
 print(circuit)
 
-# This checks that the circuit only flips signs, and returns its sixth qubit to 0.
-problem = gq.CircuitOracle(circuit, num_qubits=5)
+# This checks that the circuit only flips signs, and returns its work qubit to 0.
+problem = gq.CircuitOracle(circuit)
 result = gq.run(problem, seed=1)
 
 print(result)

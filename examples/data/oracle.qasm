@@ -1,5 +1,5 @@
 // Flips the sign where q0 and q1 are 1, q2 and q3 differ, and q4 is 0.
-// The last qubit is an ancilla, so: grover run oracle.qasm --num-qubits 5
+// Run it with: grover run oracle.qasm
 OPENQASM 3.0;
 include "stdgates.inc";
 qubit[5] q;

@@ -30,8 +30,9 @@ def phase_oracle(
 
     Args:
         problem: What is searched.
-        oracle: ``"logic"`` builds from the formula, in time linear in its size. ``"table"`` lists
-            the solutions, which means that the problem has been solved classically.
+        oracle: ``"logic"`` builds from the formula, in time linear in its size. ``"adders"`` and
+            ``"fourier"`` say how it adds. ``"table"`` lists the solutions, which means that the
+            problem has been solved classically.
         max_ancillas: Recompute parts of the formula, to use no more ancillas than this.
     """
     search = GroverSearch(Reflections.of(problem, None, oracle, max_ancillas), Schedule(1))
@@ -129,7 +130,7 @@ def grover_circuit(
         failure: For fixed-point search, the chance of failure that is tolerated. Default 0.1.
         blocks: For nested search, the sizes of blocks A, B, … from qubit 0 up.
         steps: For nested search, the blocks that each step reflects, such as ``"AABAG"``.
-        oracle: ``"logic"`` or ``"table"``, as for :func:`phase_oracle`.
+        oracle: As for :func:`phase_oracle`.
         max_ancillas: As for :func:`phase_oracle`.
     """
     reflections = Reflections.of(problem, state_preparation, oracle, max_ancillas)

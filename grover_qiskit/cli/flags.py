@@ -29,7 +29,7 @@ FLAGS: dict[str, Any] = {
         str, "Nested: the sizes of blocks A, B, ... from qubit 0, such as 2,4.", metavar="SIZES"
     ),
     "steps": flag(str, "Nested: the blocks that each step reflects, such as AABAG. G is all."),
-    "oracle": flag(str, "logic (default), or table, which lists solutions found classically."),
+    "oracle": flag(str, "logic (default), adders, fourier, or table: solutions found classically."),
     "max_ancillas": flag(int, "Use more gates to need no more ancillas than this."),
     "dynamical_decoupling": switch("dynamical-decoupling", "Protect idle qubits. On for devices."),
     "twirling": switch("twirling", "Randomise gates and readout on a device."),

@@ -13,7 +13,7 @@ from grover_qiskit.errors import warn
 from grover_qiskit.problems.problem import Problem
 from grover_qiskit.records import rate
 from grover_qiskit.samplers.sampler import Samples
-from grover_qiskit.workflows.plan_record import TABLE_NOTE, Patch, PlanRecord
+from grover_qiskit.workflows.plan_record import MULTIPLIED_NOTE, TABLE_NOTE, Patch, PlanRecord
 from grover_qiskit.workflows.prediction import Prediction
 from grover_qiskit.workflows.result import LayoutRate, Postselection, Result
 
@@ -31,7 +31,7 @@ def judge_counts(
     verdict: Verdict = "no_solutions"
     if prediction.num_solutions or hits:
         verdict = judge(hits, shots, rates)
-    notes = list(_weak_layouts(facts.get("layouts") or [], prediction.noise_rate))
+    notes = facts.pop("notes", [])
     if verdict == "no_signal":
         backwards = count_hits(counts, lambda bits: problem.is_solution(bits[::-1]))
         if judge(backwards, shots, rates) in ("matches_theory", "beats_classical"):
@@ -81,8 +81,10 @@ def judge_run(problem: Problem, plan: PlanRecord, samples: Samples) -> Result:
             part[bits[-width:]] += count
             clean[bits[-width:]] += 0 if "1" in bits[:-width] else count
     counts = sum(parts, Counter())
+    facts["notes"] = [MULTIPLIED_NOTE] if plan.multiplied_out else []
     if plan.layouts:
         facts["layouts"] = list(map(partial(_layout_rate, problem), plan.layouts, parts))
+        facts["notes"] += _weak_layouts(facts["layouts"], plan.noise_rate)
     if plan.settings.postselect:
         kept, hits = clean.total(), count_hits(clean, problem.is_solution)
         facts["postselected"] = Postselection(

@@ -23,7 +23,7 @@ class BackendOptions(TypedDict, total=False):
     """Options of every workflow that runs circuits.
 
     Attributes:
-        oracle: ``"logic"``, or ``"table"`` to list the solutions, which are found classically.
+        oracle: As for :func:`phase_oracle`. On a chip, ``"logic"`` takes the way that loses least.
         max_ancillas: The most ancillas for the oracle. By default, what fits on the backend.
         dynamical_decoupling: Protect idle qubits. By default on for devices, off for snapshots.
         twirling: Randomise gates and readout on a device. It rounds the shots up.

@@ -3,6 +3,7 @@
 import statistics
 
 from grover_qiskit.analysis.forecast import Forecast, forecast_from, shots_to_detect
+from grover_qiskit.circuits.oracles.forms import ComputedOracle
 from grover_qiskit.circuits.scheduling import Method
 from grover_qiskit.circuits.search import GroverSearch
 from grover_qiskit.devices.cost import CircuitCost
@@ -17,6 +18,7 @@ from grover_qiskit.workflows.options import Settings
 from grover_qiskit.workflows.prediction import Prediction
 
 TABLE_NOTE = "The table oracle lists solutions that were found classically."
+MULTIPLIED_NOTE = "To fit its ancillas, the oracle was multiplied out, which solves it classically."
 
 
 class Patch(Record):
@@ -45,6 +47,7 @@ class PlanRecord(Prediction):
     settings: Settings
     layouts: list[Patch] | None = None
     standard_expected: float | None = None
+    multiplied_out: bool = False
 
     @property
     def detectable(self) -> bool:
@@ -92,6 +95,8 @@ class PlanRecord(Prediction):
         notes = ["The cost is scaled up from one iteration."] if self.extrapolated else []
         if self.settings.oracle == "table":
             notes.append(TABLE_NOTE)
+        if self.multiplied_out:
+            notes.append(MULTIPLIED_NOTE)
         if self.layout is None:
             notes.append("These are untranspiled gates. Name a chip, such as fake_kingston.")
             return [("note", note) for note in notes]
@@ -113,6 +118,7 @@ def forecast_run(
 ) -> PlanRecord:
     """Forecast a search that is compiled for one layout or several. The first gives the cost."""
     first, sampler = circuits[0], circuits[0].sampler
+    oracle = first.search.reflections.oracle
     share = first.search.reflections.share(prediction.num_solutions, settings.initial_probability)
     forecasts = [
         forecast_from(each.loss, ideal=prediction.predicted, chance=prediction.noise_rate)
@@ -147,6 +153,7 @@ def forecast_run(
         readout_errors=patches[0].readout_errors if patches else None,
         settings=settings,
         standard_expected=standard,
+        multiplied_out=isinstance(oracle, ComputedOracle) and oracle.is_multiplied_out,
         layouts=patches if patches[1:] else None,
     )
 

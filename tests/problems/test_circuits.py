@@ -78,9 +78,11 @@ def test_a_preparation_may_reset_first_and_use_work_qubits():
     assert reflected == pytest.approx(2 * prepared[3].conj() * prepared - basis_state(3, 4))
 
 
-def test_multiplying_a_formula_out_warns():
+def test_multiplying_a_formula_out_warns_and_the_result_says_so():
+    problem = gq.Formula("x*y == 35", variables={"x": 3, "y": 3})
     with pytest.warns(gq.GroverWarning, match="multiplied out"):
-        gq.phase_oracle(gq.Formula("x*y == 35", variables={"x": 3, "y": 3}), max_ancillas=1)
+        assert "multiplied out" in gq.run(problem, max_ancillas=1).notes[0]
+    assert gq.run(problem).notes == []
 
 
 @pytest.mark.parametrize("seed", range(6))
