@@ -14,7 +14,7 @@ from benchmarks.compiling import best_of, fewest_errors
 from benchmarks.options import Options
 from benchmarks.table import print_table, span
 from grover_qiskit.devices.options import DeviceOptions
-from grover_qiskit.simulators.noisy import sample_noisy
+from grover_qiskit.simulators.noisy import run_noisy
 
 FIXED = (
     ("fake_kingston", 5, 3),
@@ -41,7 +41,7 @@ def simulated(
 ) -> float:
     """Return the raw success rate of a compiled circuit."""
     options = DeviceOptions(idle_noise=True)
-    [counts] = sample_noisy([circuit], backend, shots=shots, seed=1, options=options)
+    [counts] = run_noisy([circuit], backend, shots=shots, seed=1, options=options).counts
     return sum(count for bits, count in counts.items() if problem.is_solution(bits)) / shots
 
 

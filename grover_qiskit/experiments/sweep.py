@@ -1,49 +1,35 @@
 """Run a search over iteration counts, sizes and backends."""
 
-import hashlib
-import json
-import random
 import secrets
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor, Executor, as_completed
 from functools import partial
-from typing import Any, NamedTuple, Unpack
+from typing import Any, Unpack
 
-import numpy as np
 from qiskit import QuantumCircuit
 
-from grover_qiskit.circuits.oracles.choice import check_problem
-from grover_qiskit.circuits.reflections import Reflections
-from grover_qiskit.errors import BackendError, InputError, TooLargeError, listed, warn, whole_number
+from grover_qiskit.errors import BackendError, InputError, TooLargeError, listed
 from grover_qiskit.experiments.curves import Sweep
 from grover_qiskit.experiments.executors import open_executor
+from grover_qiskit.experiments.points import (
+    MAX_POINTS,
+    TOO_MANY,
+    Task,
+    labelled_problems,
+    list_tasks,
+    with_default_noise,
+)
 from grover_qiskit.experiments.sweep_folder import SweepFolder
 from grover_qiskit.files import FilePath
 from grover_qiskit.ibm.store import JobRecord
 from grover_qiskit.ibm.waiting import list_jobs
-from grover_qiskit.problems.limits import MAX_QUBITS
-from grover_qiskit.problems.marked import MarkedStates
 from grover_qiskit.problems.problem import Problem
-from grover_qiskit.records import counted
 from grover_qiskit.samplers.sampler import Access, Sampler
 from grover_qiskit.workflows.build import build_reflections, open_sampler
 from grover_qiskit.workflows.options import RunOptions, Seed, Settings, split_options
 from grover_qiskit.workflows.plan import prepare_run
-from grover_qiskit.workflows.prediction import predict
 from grover_qiskit.workflows.result import Result
 from grover_qiskit.workflows.run import judge_job, run_on, submit_runs
-
-MAX_POINTS = 10_000
-_DEFAULT_POINTS = 24
-_TOO_MANY = f"A sweep has at most {MAX_POINTS:,} points. Use fewer."
-
-
-class _Task(NamedTuple):
-    key: str
-    label: str
-    backend: int
-    problem: Problem
-    settings: Settings
 
 
 def sweep(
@@ -86,27 +72,27 @@ def sweep(
     if settings.seed is None:
         drawn = folder.seed() if folder else secrets.randbits(48)
         settings = settings.model_copy(update={"seed": drawn})
-    problems = _labelled_problems(problem, num_qubits, random_states, settings)
+    problems = labelled_problems(problem, num_qubits, random_states, settings)
     widest = max((each for _, each in problems), key=lambda each: each.num_qubits)
     backends = listed("backend", backend, MAX_POINTS)
     samplers = [open_sampler(each, widest, settings, access) for each in backends]
     if len({sampler.name for sampler in samplers}) < len(samplers):
         raise InputError("Two of the backends have the same name. Give each once, or rename one.")
-    tasks: list[_Task] = []
+    tasks: list[Task] = []
     for index, sampler in enumerate(samplers):
-        listing = partial(_tasks, problems, index, sampler, iterations, state_preparation)
+        listing = partial(list_tasks, problems, index, sampler, iterations, state_preparation)
         is_unsaid = options.get("idle_noise") is None
         tasks += (
-            _with_default_noise(listing, sampler, settings, folder)
+            with_default_noise(listing, sampler, settings, folder)
             if is_unsaid
             else listing(settings)
         )
         if len(tasks) > MAX_POINTS:
-            raise TooLargeError(_TOO_MANY)
+            raise TooLargeError(TOO_MANY)
     done = {t.key: found for t in tasks if folder and (found := folder.finished(t.key))}
     missing = [task for task in tasks if task.key not in done]
 
-    def finished() -> Iterator[tuple[_Task, Result]]:
+    def finished() -> Iterator[tuple[Task, Result]]:
         jobs = [
             (sampler, own, _submit(sampler, own, state_preparation, folder))
             for index, sampler in enumerate(samplers)
@@ -140,116 +126,19 @@ def submit_sweep(
     settings: Settings,
 ) -> JobRecord:
     """Send one problem's iteration counts as one job."""
-    tasks = _tasks([(problem.description, problem)], 0, sampler, iterations, preparation, settings)
+    tasks = list_tasks(
+        [(problem.description, problem)], 0, sampler, iterations, preparation, settings
+    )
     return _submit(sampler, tasks, preparation, None)
 
 
-def _labelled_problems(
-    problem: Any, sizes: Any, random_states: int | None, settings: Settings
-) -> list[tuple[str, Problem]]:
-    if (problem is None) == (sizes is None):
-        raise InputError("Give a problem or num_qubits (sizes such as 3..5), but not both.")
-    if problem is None:
-        widths = [
-            whole_number("num_qubits", n, minimum=1, maximum=MAX_QUBITS)
-            for n in listed("num_qubits", sizes, MAX_POINTS)
-        ]
-        problem = [MarkedStates(0, num_qubits=width) for width in dict.fromkeys(widths)]
-        random_states = 1 if random_states is None else random_states
-    problems = listed("problem", problem, MAX_POINTS)
-    for each in problems:
-        check_problem(each)
-    if random_states is None:
-        labels = [each.description for each in problems]
-        return [
-            (label if labels.count(label) == 1 else f"{label} (#{position + 1})", each)
-            for position, (label, each) in enumerate(zip(labels, problems, strict=True))
-        ]
-    draws = whole_number("random_states", random_states, minimum=1, maximum=MAX_POINTS)
-    if not all(isinstance(each, MarkedStates) for each in problems):
-        raise InputError("random_states redraws marked states. Use it with those or num_qubits.")
-    return [
-        _redrawn(each, draws, f"{settings.seed} {i}") for each in problems for i in range(draws)
-    ]
-
-
-def _redrawn(model: MarkedStates, draws: int, seed: str) -> tuple[str, Problem]:
-    generator, states = random.Random(f"{seed} {model.num_states}"), set[int]()
-    while len(states) < len(model.states):
-        states.add(generator.randrange(model.num_states))
-    label = f"{len(states)} marked of {model.num_states}, {counted(draws, 'random draw')}"
-    return label, MarkedStates(states, num_qubits=model.num_qubits, num_states=model.num_states)
-
-
-def _tasks(
-    problems: list[tuple[str, Problem]],
-    index: int,
-    sampler: Sampler,
-    iterations: Any,
-    preparation: QuantumCircuit | None,
-    settings: Settings,
-) -> list[_Task]:
-    given = None if iterations is None else listed("iterations", iterations, MAX_POINTS)
-    tasks: dict[str, _Task] = {}
-    for position, (label, problem) in enumerate(problems):
-        reflections = build_reflections(problem, preparation, settings, sampler)
-        start = [np.round(op[1], 12).tolist() for op in reflections.start.operations]
-        start += [op[0] for op in reflections.start.operations]
-        draw = [each for each, _ in problems[:position]].count(label)
-        shared = json.dumps([problem.to_dict(), draw, sampler.name, repr(start)])
-        for steps in given or _default_iterations(reflections, settings):
-            update = {"iterations": whole_number("iterations", steps)}
-            identity = shared + settings.model_copy(update=update).model_dump_json(
-                exclude_defaults=True
-            )
-            key = hashlib.sha256(identity.encode()).hexdigest()[:20]
-            own = settings.model_copy(update=update | {"seed": int(key[:12], 16)})
-            tasks[key] = _Task(key, label, index, problem, own)
-            if len(tasks) > MAX_POINTS:
-                raise TooLargeError(_TOO_MANY)
-    return list(tasks.values())
-
-
-def _with_default_noise(
-    listing: Callable[[Settings], list[_Task]],
-    sampler: Sampler,
-    settings: Settings,
-    folder: SweepFolder | None,
-) -> list[_Task]:
-    """List the points with idle decay, unless it means nothing or the folder began without it."""
-    without = listing(settings.model_copy(update={"idle_noise": False}))
-    if sampler.is_remote or not sampler.has_chip:
-        return without
-    tasks = listing(settings)
-    if (
-        not folder
-        or any(folder.has(t.key) for t in tasks)
-        or not any(folder.has(t.key) for t in without)
-    ):
-        return tasks
-    if not settings.dynamical_decoupling:
-        warn(
-            f"{folder.path} was begun without idle decay, and goes on without it. For the whole "
-            "noise, give --idle-noise (idle_noise=True) or another folder."
-        )
-    return without
-
-
-def _default_iterations(reflections: Reflections, settings: Settings) -> range:
-    usual = predict(reflections, settings.asked_method())[1].iterations
-    if settings.method == "nested":
-        return range(0, usual + 1 + (settings.steps is None), 1 + usual // _DEFAULT_POINTS)
-    first, last = usual if settings.method == "exact" else 0, max(4, 2 * usual + 1)
-    return range(first, last + 1, 1 + last // _DEFAULT_POINTS)
-
-
 def _simulate(
-    tasks: list[_Task],
+    tasks: list[Task],
     backends: list[Any],
     preparation: QuantumCircuit | None,
     pool: Executor | None,
-) -> Iterator[tuple[_Task, Result]]:
-    def arguments(task: _Task) -> tuple[Any, Problem, Settings, QuantumCircuit | None]:
+) -> Iterator[tuple[Task, Result]]:
+    def arguments(task: Task) -> tuple[Any, Problem, Settings, QuantumCircuit | None]:
         return backends[task.backend], task.problem, task.settings, preparation
 
     if pool is None:
@@ -280,7 +169,7 @@ def run_point(
 
 def _submit(
     sampler: Sampler,
-    tasks: list[_Task],
+    tasks: list[Task],
     preparation: QuantumCircuit | None,
     folder: SweepFolder | None,
 ) -> JobRecord:

@@ -42,12 +42,6 @@ class Layer(NamedTuple):
     blocks: list[Block]
 
 
-class BlockCounts(Counter[Block]):
-    """How often each distinct block occurs, and the layers that they stand in."""
-
-    layers: list[Layer]
-
-
 class LayeredCircuit(NamedTuple):
     """A whole circuit as layers, with its global phase and final measurements."""
 
@@ -55,11 +49,9 @@ class LayeredCircuit(NamedTuple):
     global_phase: float
     measurements: list[tuple[int, int]]
 
-    def block_counts(self) -> BlockCounts:
+    def block_counts(self) -> Counter[Block]:
         """Return each distinct block, with how often it occurs."""
-        counts = BlockCounts(block for layer in self.layers for block in layer.blocks)
-        counts.layers = self.layers
-        return counts
+        return Counter(block for layer in self.layers for block in layer.blocks)
 
 
 def find_layers(flat: FlatCircuit) -> LayeredCircuit:

@@ -18,7 +18,7 @@ from grover_qiskit.errors import BackendError, InputError, warn
 from grover_qiskit.simulators.engines import MAX_SECONDS, Engine, choose_engines
 from grover_qiskit.simulators.noise_model import schedule, with_noise
 
-__all__ = ["MAX_SECONDS", "NoisyRun", "run_noisy", "sample_noisy", "sample_on"]
+__all__ = ["MAX_SECONDS", "NoisyRun", "run_noisy", "sample_on"]
 
 # Between two reports of progress. Aer's chunks still have shots enough to keep many cores busy.
 _CHUNK_SECONDS = 2
@@ -31,18 +31,6 @@ class NoisyRun(NamedTuple):
 
     counts: list[dict[str, int]]
     source: str
-
-
-def sample_noisy(
-    circuits: Sequence[QuantumCircuit],
-    backend: BackendV2,
-    *,
-    shots: int,
-    seed: int | np.random.Generator | None = None,
-    options: DeviceOptions | None = None,
-) -> list[dict[str, int]]:
-    """Return the counts of :func:`run_noisy`."""
-    return run_noisy(circuits, backend, shots=shots, seed=seed, options=options).counts
 
 
 def run_noisy(

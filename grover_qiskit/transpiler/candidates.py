@@ -1,5 +1,6 @@
 """Which ways of lowering are worth trying on a circuit."""
 
+from collections import Counter
 from contextlib import suppress
 
 from qiskit import QuantumCircuit
@@ -7,8 +8,9 @@ from qiskit.transpiler import Target, TranspilerError
 
 from grover_qiskit.devices.chip import Chip, read_chip
 from grover_qiskit.errors import InputError
+from grover_qiskit.ir.blocks import Block
 from grover_qiskit.ir.flatten import FlatCircuit, NotFlattenable, flatten
-from grover_qiskit.ir.layers import BlockCounts, LayeredCircuit, find_layers
+from grover_qiskit.ir.layers import LayeredCircuit, find_layers
 from grover_qiskit.ir.operations import Toggle
 from grover_qiskit.transpiler.dense import dense_blocks, with_diagonals
 from grover_qiskit.transpiler.finish import finished
@@ -48,9 +50,9 @@ def candidates(circuit: QuantumCircuit, target: Target, seed: int) -> list[Quant
     is_apart = mirrored and len(mirrored.block_counts()) * _FRAGMENTS < len(blocks)
     if mirrored and is_apart and (results := _routed(circuit, mirrored, chip, target, seed)):
         return results + _stock(circuit, mirrored, results, chip, target, seed)
-    tree = lower_on_tree(blocks, chip)
+    tree = lower_on_tree(program, chip)
     suits_tree = tree is not None and _is_one_search(blocks, len(tree.homes))
-    results = finished(circuit, program, [tree, *lower_on_line(blocks, chip)], chip, target)
+    results = finished(circuit, program, [tree, *lower_on_line(program, chip)], chip, target)
     if not suits_tree:
         results += _routed(circuit, program, chip, target, seed)
         if mirrored and len(mirrored.block_counts()) < len(blocks) and _is_short(results):
@@ -66,7 +68,7 @@ def candidates(circuit: QuantumCircuit, target: Target, seed: int) -> list[Quant
     return results
 
 
-def _is_one_search(blocks: BlockCounts, width: int) -> bool:
+def _is_one_search(blocks: Counter[Block], width: int) -> bool:
     """Whether every phase is on all the qubits, but for a lone diffuser after an oracle call."""
     partial = [b for b in blocks if any(len(phase.literals) < width for phase in b.phases)]
     are_lone = all(len(block.phases) == 1 for block in partial)

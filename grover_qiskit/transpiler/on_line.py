@@ -13,7 +13,7 @@ import numpy as np
 
 from grover_qiskit.devices.chip import Chip
 from grover_qiskit.ir.blocks import Block
-from grover_qiskit.ir.layers import BlockCounts
+from grover_qiskit.ir.layers import LayeredCircuit
 from grover_qiskit.ir.operations import Phase, wrap_angle
 from grover_qiskit.transpiler.dense import is_tabulable, phase_angles
 from grover_qiskit.transpiler.gadgets import Step, mirror, two_qubit_count
@@ -30,8 +30,9 @@ _SWAP: _Path = ((1, 2), (2, 1), (1, 2))
 _MERGING_PATH: _Path = ((0, 1), (2, 1), (0, 1), (1, 2), (2, 1), (1, 0), (1, 0), *_SWAP)
 
 
-def lower_on_line(blocks: BlockCounts, chip: Chip) -> list[Lowering]:
+def lower_on_line(program: LayeredCircuit, chip: Chip) -> list[Lowering]:
     """Return the lowerings to try, which are none unless the blocks are phases on three qubits."""
+    blocks = program.block_counts()
     qubits = sorted(set().union(*map(block_qubits, blocks)))
     lines = [
         (a, middle, b)
@@ -58,7 +59,7 @@ def lower_on_line(blocks: BlockCounts, chip: Chip) -> list[Lowering]:
         inverse = Block((), tuple(Phase(literals, -angle) for literals, angle in block.phases))
         forwards[block] = _steps(block, qubits, line, _MERGING_PATH)
         backwards[block] = mirror(_steps(inverse, qubits, line, _MERGING_PATH))
-    in_order = enumerate(block for layer in blocks.layers for block in layer.blocks)
+    in_order = enumerate(block for layer in program.layers for block in layer.blocks)
     alternating = [(backwards if place % 2 else forwards)[block] for place, block in in_order]
     return [
         min(shortest, key=lambda o: sum(blocks[b] * two_qubit_count(o.steps[b]) for b in blocks)),

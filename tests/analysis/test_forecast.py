@@ -26,7 +26,7 @@ from grover_qiskit.devices.loss import FITTED, Factors
 from grover_qiskit.devices.options import DeviceOptions
 from grover_qiskit.errors import GroverWarning, InputError
 from grover_qiskit.samplers.names import get_backend
-from grover_qiskit.simulators.noisy import sample_noisy
+from grover_qiskit.simulators.noisy import run_noisy
 
 rates = st.floats(0, 1)
 
@@ -164,7 +164,7 @@ def test_the_range_holds_a_simulated_search_with_ancillas_on_other_chips(name):
     result = forecast(compiled, backend, ideal=0.9613, chance=1 / 16)
 
     options = DeviceOptions(idle_noise=True)
-    (counts,) = sample_noisy([compiled], backend, shots=4000, seed=1, options=options)
+    (counts,) = run_noisy([compiled], backend, shots=4000, seed=1, options=options).counts
     assert result.low < counts["1111"] / 4000 < result.high + 0.03
 
 

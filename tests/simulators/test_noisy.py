@@ -17,7 +17,7 @@ from grover_qiskit.errors import GroverWarning, InputError, TooLargeError
 from grover_qiskit.samplers.names import get_backend
 from grover_qiskit.simulators import engines, noisy
 from grover_qiskit.simulators.noise_model import with_noise
-from grover_qiskit.simulators.noisy import run_noisy, sample_noisy
+from grover_qiskit.simulators.noisy import run_noisy
 
 
 @pytest.fixture
@@ -64,7 +64,7 @@ def test_counts_agree_with_aer_by_either_method(lagos, aer_lagos, monkeypatch, s
     circuit = entangler(8)
     circuit.measure([5, 1, 3], [0, 1, 2])
 
-    (actual,) = sample_noisy([circuit], lagos, shots=8000, seed=1)
+    (actual,) = run_noisy([circuit], lagos, shots=8000, seed=1).counts
 
     expected = aer_lagos.run(circuit, shots=8000, seed_simulator=2).result().get_counts()
     assert set(actual) == set(expected)
@@ -75,11 +75,11 @@ def test_a_seed_fixes_counts_and_each_circuit_gets_its_own_sample(lagos):
     circuit = entangler(3)
     circuit.measure([1, 3, 5], [0, 1, 2])
 
-    first, second = sample_noisy([circuit] * 2, lagos, shots=500, seed=4)
+    first, second = run_noisy([circuit] * 2, lagos, shots=500, seed=4).counts
 
     assert first != second
-    assert sample_noisy([circuit] * 2, lagos, shots=500, seed=4) == [first, second]
-    assert sample_noisy([circuit], lagos, shots=500, seed=5) != [first]
+    assert run_noisy([circuit] * 2, lagos, shots=500, seed=4).counts == [first, second]
+    assert run_noisy([circuit], lagos, shots=500, seed=5).counts != [first]
 
 
 def test_keys_cover_all_bits_and_control_flow_runs():
@@ -92,7 +92,7 @@ def test_keys_cover_all_bits_and_control_flow_runs():
         circuit.x(1)
     circuit.measure(1, second[0])
 
-    assert sample_noisy([circuit], backend, shots=6) == [{"0101": 6}]
+    assert run_noisy([circuit], backend, shots=6).counts == [{"0101": 6}]
 
 
 def test_a_simulators_own_noise_model_is_kept():
@@ -101,7 +101,7 @@ def test_a_simulators_own_noise_model_is_kept():
     circuit = QuantumCircuit(3, 2)
     circuit.measure([2, 1], [0, 1])
 
-    assert sample_noisy([circuit], AerSimulator(noise_model=model), shots=6) == [{"01": 6}]
+    assert run_noisy([circuit], AerSimulator(noise_model=model), shots=6).counts == [{"01": 6}]
 
 
 def test_waiting_qubits_decay_only_when_scheduled():
@@ -115,9 +115,9 @@ def test_waiting_qubits_decay_only_when_scheduled():
     circuit.measure(0, 0)
 
     def survival(**options):
-        (counts,) = sample_noisy(
+        (counts,) = run_noisy(
             [circuit], backend, shots=4000, seed=1, options=DeviceOptions(**options)
-        )
+        ).counts
         return counts["1"] / 4000
 
     assert survival() > 0.95
@@ -141,7 +141,7 @@ def test_what_cannot_finish_is_refused(width, message):
     circuit.measure_all()
 
     with pytest.raises(TooLargeError, match=message) as refusal:
-        sample_noisy([circuit], backend, shots=100_000)
+        run_noisy([circuit], backend, shots=100_000)
     assert "extra" not in str(refusal.value)
 
 
@@ -172,12 +172,12 @@ def test_without_the_sparse_engine_aer_runs_or_the_extra_is_named(lagos, monkeyp
 def test_bad_input(lagos):
     circuit = entangler(1)
     with pytest.raises(InputError, match="measures nothing"):
-        sample_noisy([QuantumCircuit(1)], lagos, shots=1)
+        run_noisy([QuantumCircuit(1)], lagos, shots=1)
     with pytest.warns(GroverWarning, match="Twirling is left out"):
-        sample_noisy([circuit], lagos, shots=1, options=DeviceOptions(twirling=True))
+        run_noisy([circuit], lagos, shots=1, options=DeviceOptions(twirling=True))
     circuit.cx(0, 6)
     with pytest.raises(InputError, match="transpile_for"):
-        sample_noisy([circuit], lagos, shots=1)
+        run_noisy([circuit], lagos, shots=1)
 
 
 @pytest.mark.parametrize(("prompt", "engine"), [(math.inf, "Aer"), (0, "qblaze")])

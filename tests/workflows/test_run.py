@@ -13,7 +13,7 @@ from grover_qiskit.circuits.reflections import Reflections
 from grover_qiskit.circuits.search import GroverSearch
 from grover_qiskit.samplers import simulation
 from grover_qiskit.simulators.ideal import MATRIX_PRODUCT, append_loop, sample_ideal
-from grover_qiskit.simulators.noisy import sample_noisy
+from grover_qiskit.simulators.noisy import run_noisy
 from grover_qiskit.theory.schedules import Schedule
 from tests.support.circuits import distribution, textbook_search
 
@@ -137,7 +137,7 @@ def test_the_textbook_circuit_is_forecast_to_fail_and_does():
     backend = gq.get_backend("fake_torino")
     circuit = transpile(textbook_search(6, [45], 6), backend, seed_transpiler=1)
     assert gq.forecast(circuit, backend, ideal=0.9966, chance=1 / 64).expected < 0.02
-    [counts] = sample_noisy([circuit], backend, shots=1000, seed=1)
+    [counts] = run_noisy([circuit], backend, shots=1000, seed=1).counts
     assert gq.compare(SIX, counts, iterations=6).verdict == "no_signal"
 
 

@@ -16,7 +16,7 @@ import numpy as np
 from grover_qiskit.devices.chip import Chip
 from grover_qiskit.ir.blocks import Block
 from grover_qiskit.ir.cubes import rewritings
-from grover_qiskit.ir.layers import BlockCounts
+from grover_qiskit.ir.layers import LayeredCircuit
 from grover_qiskit.ir.operations import Literals, Phase
 from grover_qiskit.transpiler import gadgets
 from grover_qiskit.transpiler.gadgets import Step, mirror
@@ -108,12 +108,12 @@ class _Arrangement:
         return gates, max(clock.values())
 
 
-def lower_on_tree(blocks: BlockCounts, chip: Chip) -> Lowering | None:
+def lower_on_tree(program: LayeredCircuit, chip: Chip) -> Lowering | None:
     """Return the lowering, or ``None`` if a block computes something or no tree fits."""
-    if any(block.compute for block in blocks):
+    if any(block.compute for block in program.block_counts()):
         return None
     visits, turned = [], list[int]()
-    for layer in blocks.layers:
+    for layer in program.layers:
         turned += layer.gates
         for block in layer.blocks:
             visits.append(_Visit(tuple(turned), block))
