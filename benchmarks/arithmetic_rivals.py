@@ -8,6 +8,7 @@ import numpy as np
 from qiskit import QuantumCircuit
 from qiskit.circuit.library import QuadraticFormGate, WeightedSumGate
 from qiskit.synthesis import synth_weighted_sum_carry
+from qiskit.transpiler.passes import RemoveBarriers
 
 # A function of the data bits, of degree 2 at most, and "==" or ">=" to compare it with 0.
 Condition = tuple[Callable[..., int], str]
@@ -100,9 +101,11 @@ def _polynomial_encoder(terms: Terms, num_bits: int, width: int) -> QuantumCircu
     total = qrisp.QuantumFloat(width)
     symbols = [sympy.Symbol(bit.name) for bit in bits]
     polynomial = sum(w * sympy.prod([symbols[i] for i in key]) for key, w in terms.items())
+    # Qrisp would lend out an input that it has not used yet, as if it were 0.
+    qrisp.barrier([bit[0] for bit in bits])
     qrisp.polynomial_encoder(bits, total, polynomial, dict(zip(bits, symbols, strict=True)))
     compiled = total.qs.compile().transpile()
     names = [qubit.identifier for register in (*bits, total) for qubit in register]
     names += [qubit.identifier for qubit in compiled.qubits if qubit.identifier not in names]
     order = [names.index(qubit.identifier) for qubit in compiled.qubits]
-    return QuantumCircuit(len(names)).compose(compiled.to_qiskit(), order)
+    return RemoveBarriers()(QuantumCircuit(len(names)).compose(compiled.to_qiskit(), order))
