@@ -149,9 +149,11 @@ def bias_cases(quick: bool) -> Iterator[Case]:
 
 def main(options: Options) -> None:
     party = gq.read_dimacs(PARTY)
+    product = gq.Formula("x*y == 35", variables={"x": 3, "y": 3})
     speeds = [
         ("n = 7", one_state(7), 3, SHOTS),
         ("party.cnf", party, 2, SHOTS),
+        ("`x*y == 35`", product, 2, SHOTS),
         ("n = 11", one_state(11), 3, SHOTS // 2),
         ("n = 8", one_state(8), 5, 2 * SHOTS),
     ]
@@ -162,7 +164,6 @@ def main(options: Options) -> None:
         (speed_row(*case) for case in speeds[: 1 if options.quick else None]),
     )
     if not options.quick:
-        product = gq.Formula("x*y == 35", variables={"x": 3, "y": 3})
         print_table(
             "`gq.run` with default options, in a process of its own:",
             ["Problem", "k", "Time", "Peak memory"],

@@ -39,16 +39,18 @@ def run(request: Request) -> None:
 def inspect(request: Request) -> None:
     """Show depth, gates and forecast beside Qiskit's. Spends nothing."""
     from grover_qiskit.circuits.qasm import write_qasm
+    from grover_qiskit.workflows.plan import HOPELESS_GATES
 
     if (circuit := whole_search(request)) is not None:
         compare_with_qiskit(request, circuit, request["qasm"])
         return
     config = request.config
-    plan = gq.plan(
-        config.problem(), state_preparation=config.preparation(), **request.options(*_PLAN)
-    )
+    options = {"on_status": tell, **request.options(*_PLAN)}
+    plan = gq.plan(config.problem(), state_preparation=config.preparation(), **options)
     baselines = {}
     if plan.layout is not None:
+        if plan.cost.two_qubit_gates > HOPELESS_GATES and not plan.extrapolated:
+            tell("Compiling it with Qiskit too, for comparison.")
         baselines = {"stock": plan.baseline(), "tuned": plan.baseline(tuned=True)}
     gain = plan.with_fractional_gates()
     if request["draw"]:

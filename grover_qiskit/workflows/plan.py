@@ -24,6 +24,9 @@ from grover_qiskit.workflows.method import choose_search
 from grover_qiskit.workflows.options import RunOptions, Seed, Settings, split_options
 from grover_qiskit.workflows.plan_record import PlanRecord, forecast_run
 
+# A circuit with more two-qubit gates is chance on any chip, and takes a while to compile.
+HOPELESS_GATES = 2000
+
 
 class Baseline(Record):
     """The cost and forecast of the same circuit when it is transpiled another way."""
@@ -87,9 +90,11 @@ class Plan(PlanRecord):
         return self._priced(replace(self._compiled, lower=lower))
 
     def with_fractional_gates(self) -> Baseline | None:
-        """Return the cost and forecast with ``rx`` and ``rzz``, if the chip has them to offer."""
+        """Return the cost and forecast with ``rx`` and ``rzz``, if they could be of use here."""
         backend, settings = self.resolved_backend, self.settings
         if self.layout is None or "rx" in backend.target or settings.twirling:
+            return None
+        if self.cost.two_qubit_gates > HOPELESS_GATES:
             return None
         try:
             sampler = choose_sampler(backend, DeviceOptions(fractional_gates=True), settings.seed)
