@@ -51,7 +51,7 @@ def inspect(request: Request) -> None:
     if plan.layout is not None:
         if plan.cost.two_qubit_gates > HOPELESS_GATES and not plan.extrapolated:
             tell("Compiling it with Qiskit too, for comparison.")
-        baselines = {"stock": plan.baseline(), "tuned": plan.baseline(tuned=True)}
+        baselines = {"stock": plan.baseline(quick=True), "tuned": plan.baseline(tuned=True)}
     gain = plan.with_fractional_gates()
     if request["draw"]:
         circuit = plan.logical_circuit
@@ -59,9 +59,10 @@ def inspect(request: Request) -> None:
             raise InputError(f"{len(circuit):,} gates are too many to draw. Use --iterations 1.")
         (tell if request["json"] else print)(printable(str(circuit.draw("text"))))
     if baselines and not request["json"]:
-        print_comparison(
-            plan, {f"{name} Qiskit": each for name, each in baselines.items()}, _gain_rows(gain)
-        )
+        rows = _gain_rows(gain)
+        if baselines["stock"].extrapolated and not plan.extrapolated:
+            rows.append(("note", "Stock Qiskit's figures are scaled up from one iteration."))
+        print_comparison(plan, {f"{name} Qiskit": each for name, each in baselines.items()}, rows)
     else:
         theirs = {
             name: baselines[name].to_dict() if baselines else None for name in ("stock", "tuned")

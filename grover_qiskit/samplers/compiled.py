@@ -29,6 +29,7 @@ class Compiled:
     lower: Callable[[QuantumCircuit], QuantumCircuit]
     sampler: "Sampler"
     measures_ancillas: bool = False
+    max_size: int = _MAX_COMPILED_SIZE
 
     @cached_property
     def circuit(self) -> QuantumCircuit:
@@ -52,7 +53,7 @@ class Compiled:
         if steps <= 1:
             return False
         halves = self.search.step(next(self.search.runs()))
-        return steps * sum(len(qubits_of(op)) for op in chain(*halves)) > _MAX_COMPILED_SIZE
+        return steps * sum(len(qubits_of(op)) for op in chain(*halves)) > self.max_size
 
     @cached_property
     def measured(self) -> QuantumCircuit:

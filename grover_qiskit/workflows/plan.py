@@ -29,10 +29,14 @@ HOPELESS_GATES = 2000
 
 
 class Baseline(Record):
-    """The cost and forecast of the same circuit when it is transpiled another way."""
+    """The cost and forecast of the same circuit when it is transpiled another way.
+
+    ``extrapolated`` says whether they were scaled up from one iteration.
+    """
 
     cost: CircuitCost
     forecast: Forecast
+    extrapolated: bool = False
 
     def summary(self) -> list[tuple[str, str]]:
         return self.cost.summary() + self.forecast.summary()
@@ -81,13 +85,22 @@ class Plan(PlanRecord):
         """The ``BackendV2`` that ``backend`` names."""
         return self._compiled.sampler.backend
 
-    def baseline(self, *, tuned: bool = False) -> Baseline:
-        """Return what Qiskit's level 3 makes of the circuit; if ``tuned``, given spare ancillas."""
+    def baseline(self, *, tuned: bool = False, quick: bool = False) -> Baseline:
+        """Return what Qiskit's level 3 makes of the circuit; if ``tuned``, given spare ancillas.
+
+        With ``quick``, a result far too long for any chip is scaled up from one iteration.
+        """
         if self.layout is None:
             raise InputError("Aer needs no transpiling. Plan for a chip such as fake_kingston.")
         transpile = transpile_tuned if tuned else transpile_stock
         lower = partial(transpile, target=self.resolved_backend.target, seed=self.settings.seed)
-        return self._priced(replace(self._compiled, lower=lower))
+        theirs = replace(self._compiled, lower=lower)
+        # The steps of a nested search differ, so one cannot stand for all.
+        if quick and self.method != "nested" and self.cost.two_qubit_gates > HOPELESS_GATES / 4:
+            scaled = self._priced(replace(theirs, max_size=0))
+            if scaled.cost.two_qubit_gates > 2 * HOPELESS_GATES:
+                return scaled
+        return self._priced(theirs)
 
     def with_fractional_gates(self) -> Baseline | None:
         """Return the cost and forecast with ``rx`` and ``rzz``, if they could be of use here."""
@@ -104,7 +117,7 @@ class Plan(PlanRecord):
 
     def _priced(self, theirs: Compiled) -> Baseline:
         expected = forecast_from(theirs.loss, ideal=self.predicted, chance=self.noise_rate)
-        return Baseline(cost=theirs.cost, forecast=expected)
+        return Baseline(cost=theirs.cost, forecast=expected, extrapolated=theirs.is_extrapolated)
 
 
 def plan(

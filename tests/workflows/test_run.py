@@ -253,3 +253,11 @@ def test_a_state_vector_must_fit_in_memory_with_its_copies(monkeypatch):
     monkeypatch.setattr(psutil, "virtual_memory", lambda: SimpleNamespace(total=16 << 20))
     with pytest.raises(gq.TooLargeError, match="memory"):
         gq.run(gq.Formula("x % 50 == 1", variables={"x": 18}))
+
+
+def test_a_quick_baseline_is_scaled_only_when_it_is_hopeless():
+    long = gq.plan(gq.MarkedStates("10110101"), "fake_fez", iterations=8)
+    quick, whole = long.baseline(quick=True), long.baseline()
+    assert (quick.extrapolated, whole.extrapolated) == (True, False)
+    assert quick.cost.two_qubit_gates == pytest.approx(whole.cost.two_qubit_gates, rel=0.15)
+    assert not long.baseline(tuned=True, quick=True).extrapolated
