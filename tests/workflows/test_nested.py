@@ -143,11 +143,16 @@ def test_a_formula_gains_from_local_diffusers(steps):
     assert compiled(steps) < compiled("GGG")
 
 
-def test_the_part_of_a_formula_that_a_diffuser_spares_stays_computed():
-    problem = gq.CNF([[1, 2], [3, 4], [5, 6], [-3, -4], [-5, -6]])
+def test_the_part_of_a_formula_that_a_diffuser_spares_stays_computed(monkeypatch):
+    problem = gq.Formula("a + b + c + d + e + f == 1")
+    options = {"method": "nested", "blocks": [3, 3], "steps": "BBB", "seed": 0}
+    spared = gq.plan(problem, "fake_kingston", **options)
+    assert distribution(spared.circuit) == pytest.approx(
+        distribution(spared.logical_circuit), abs=1e-7
+    )
 
-    def gates(steps):
-        options = {"method": "nested", "blocks": [2, 4], "steps": steps}
-        return gq.plan(problem, "fake_kingston", **options).cost.two_qubit_gates
-
-    assert gates("AAAA") - gates("AAA") < 0.9 * gates("A")
+    monkeypatch.setattr(
+        "grover_qiskit.transpiler.candidates.left_standing", lambda _, lowering: lowering
+    )
+    undone = gq.plan(problem, "fake_kingston", **options)
+    assert spared.cost.two_qubit_gates < 0.95 * undone.cost.two_qubit_gates
