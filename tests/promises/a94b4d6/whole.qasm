@@ -1,0 +1,31 @@
+OPENQASM 3.0;
+include "stdgates.inc";
+gate ccz _gate_q_0, _gate_q_1, _gate_q_2 {
+  h _gate_q_2;
+  ccx _gate_q_0, _gate_q_1, _gate_q_2;
+  h _gate_q_2;
+}
+bit[3] meas;
+qubit[3] q;
+h q[0];
+h q[1];
+h q[2];
+x q[1];
+ccz q[0], q[1], q[2];
+x q[1];
+h q[2];
+h q[1];
+h q[0];
+x q[0];
+x q[1];
+x q[2];
+ccz q[0], q[1], q[2];
+x q[0];
+h q[0];
+x q[1];
+h q[1];
+x q[2];
+h q[2];
+meas[0] = measure q[0];
+meas[1] = measure q[1];
+meas[2] = measure q[2];
