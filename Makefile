@@ -18,7 +18,7 @@ lint: $(VENV)/.installed-dev
 	$(BIN)/lint-imports
 
 wheel-check: $(VENV)/.installed-dev
-	$(BIN)/python scripts/check_wheel.py
+	$(BIN)/python scripts/check_wheel.py $(if $(WHEEL_PYTHON),--python $(WHEEL_PYTHON))
 
 benchmarks: $(VENV)/.installed-dev
 	$(BIN)/python -m benchmarks

@@ -20,6 +20,7 @@ from benchmarks import (
     search,
     startup,
     success,
+    unseen,
     workers,
 )
 from benchmarks.options import BACKENDS, Options, corpus_folder
@@ -30,6 +31,7 @@ LIBRARIES = ("grover-qiskit", "qiskit", "qiskit-aer", "qiskit-ibm-runtime", "qbl
 
 SECTIONS: dict[str, Callable[[Options], None]] = {
     "gates": gates.main,
+    "unseen": unseen.main,
     "chains": chains.main,
     "success": success.main,
     "problems": problems.main,

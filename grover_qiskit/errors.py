@@ -1,6 +1,7 @@
 """The errors and the warning that the package raises, and the checks that most modules share."""
 
 import difflib
+import inspect
 import numbers
 import warnings
 from collections.abc import Iterable
@@ -29,8 +30,11 @@ class GroverWarning(UserWarning):
 
 
 def warn(message: str) -> None:
-    """Issue a :class:`GroverWarning`."""
-    warnings.warn(message, GroverWarning, stacklevel=3)
+    """Issue a :class:`GroverWarning`, at the user's line that led to it."""
+    frame, level = inspect.currentframe(), 1
+    while frame and frame.f_globals.get("__name__", "").startswith("grover_qiskit."):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(printable(message), GroverWarning, stacklevel=level)
 
 
 def shorten(value: object, limit: int = 60) -> str:
@@ -39,6 +43,11 @@ def shorten(value: object, limit: int = 60) -> str:
         return f"a {value.bit_length()}-bit number"
     text = repr(value)
     return text if len(text) <= limit else text[: limit - 3] + "..."
+
+
+def printable(text: str) -> str:
+    """Return the text with control codes and invisible marks spelled out. Line breaks stay."""
+    return "".join(c if c.isprintable() or c == "\n" else ascii(c)[1:-1] for c in text)
 
 
 def whole_number(name: str, value: object, *, minimum: int = 0, maximum: int | None = None) -> int:
@@ -72,7 +81,7 @@ def truth(name: str, value: object) -> bool:
 
 def suggestion(word: str, known: Iterable[str]) -> str:
     """Return `` Did you mean ...?`` for the nearest known words, or an empty string."""
-    known = list(known)
+    known = [each for each in known if each != word]
     near = difflib.get_close_matches(word, known, n=3)
     near = near or [each for each in known if len(word) > 2 and each.startswith(word)][:3]
     return f" Did you mean {' or '.join(near)}?" if near else ""

@@ -3,6 +3,7 @@
 import codecs
 import gzip
 import os
+import shutil
 import uuid
 import zlib
 from pathlib import Path
@@ -49,21 +50,34 @@ def read_text(path: FilePath) -> str:
 
 
 def write_file(path: FilePath, content: str | bytes) -> None:
-    """Replace a file in one step, so that a crash leaves the old content or the new."""
-    target = _checked(path)
-    scratch = target.parent / f".{uuid.uuid4().hex}.tmp"
+    """Replace a file in one step, so that a crash leaves the old content or the new.
+
+    A symbolic link is written through, and a file that exists keeps its permissions.
+    """
+    data = content.encode() if isinstance(content, str) else content
     try:
-        target.parent.mkdir(parents=True, exist_ok=True)
-        try:
-            with scratch.open("wb") as stream:
-                stream.write(content.encode() if isinstance(content, str) else content)
-                stream.flush()
-                os.fsync(stream.fileno())
-            scratch.replace(target)
-        finally:
-            scratch.unlink(missing_ok=True)
+        if _checked(path).exists() and not Path(path).is_file():
+            # A pipe or a device must be written to, and not replaced.
+            Path(path).write_bytes(data)
+        else:
+            _replace(Path(os.path.realpath(path)), data)
     except OSError as error:
         raise InputError(f"Cannot write {path}: {error.strerror}. Choose another path.") from error
+
+
+def _replace(target: Path, data: bytes) -> None:
+    target.parent.mkdir(parents=True, exist_ok=True)
+    scratch = target.parent / f".{uuid.uuid4().hex}.tmp"
+    try:
+        with scratch.open("wb") as stream:
+            if target.exists():
+                shutil.copymode(target, scratch)
+            stream.write(data)
+            stream.flush()
+            os.fsync(stream.fileno())
+        scratch.replace(target)
+    finally:
+        scratch.unlink(missing_ok=True)
 
 
 def _checked(path: object) -> Path:

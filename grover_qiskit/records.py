@@ -1,17 +1,21 @@
 """Frozen records: the base of everything that is returned to users or stored for them."""
 
+import csv
 import html
 import importlib.metadata
+import io
 import json
 import platform
 import re
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from decimal import Decimal
+from itertools import groupby
 from typing import Any, ClassVar, Self
 
 from pydantic import BaseModel, ConfigDict, ValidationError
 
-from grover_qiskit.errors import InputError, shorten
+from grover_qiskit.errors import InputError, printable, shorten
 from grover_qiskit.files import FilePath, read_text, write_file
 
 _LIBRARIES = ("grover-qiskit", "qiskit", "qiskit-aer", "qiskit-ibm-runtime", "numpy")
@@ -31,21 +35,24 @@ class Record(BaseModel):
         return [(name.replace("_", " "), str(value)) for name, value in self.to_dict().items()]
 
     def __str__(self) -> str:
-        rows = self.summary()
+        rows = self._printable_rows()
         width = max(len(label) for label, _ in rows)
         return "\n".join(f"{label:<{width}}  {text}" for label, text in rows)
 
     def __repr__(self) -> str:
-        rows = "; ".join(f"{label}: {text}" for label, text in self.summary())
+        rows = "; ".join(f"{label}: {text}" for label, text in self._printable_rows())
         return f"<{type(self).__name__} {rows}>"
 
     def _repr_html_(self) -> str:
         cell = 'style="text-align:left;vertical-align:top"'
         rows = "".join(
             f"<tr><th {cell}>{html.escape(label)}</th><td {cell}>{html.escape(text)}</td></tr>"
-            for label, text in self.summary()
+            for label, text in self._printable_rows()
         )
         return f"<table>{rows}</table>"
+
+    def _printable_rows(self) -> list[tuple[str, str]]:
+        return [(printable(label), printable(text)) for label, text in self.summary()]
 
 
 class StoredRecord(Record):
@@ -108,6 +115,20 @@ def seconds(value: float) -> str:
     return f"{value / 1e-6:.3g} us"
 
 
+def write_csv(path: FilePath, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    """Write a table in which users' text cannot act as a formula or a control code."""
+
+    def inert(value: object) -> object:
+        if not isinstance(value, str):
+            return value
+        is_formula = value.lstrip().startswith(("=", "+", "-", "@"))
+        return printable(f"'{value}" if is_formula else value)
+
+    text = io.StringIO()
+    csv.writer(text).writerows(map(inert, row) for row in (header, *rows))
+    write_file(path, text.getvalue())
+
+
 def read_json(path: FilePath) -> Any:
     """Parse a JSON file, naming the line at fault."""
     return parse_json(read_text(path), path)
@@ -153,6 +174,19 @@ def library_versions() -> dict[str, str]:
         with suppress(importlib.metadata.PackageNotFoundError):
             versions[name] = importlib.metadata.version(name)
     return versions
+
+
+def number_list(numbers: Sequence[int]) -> str:
+    """Return numbers as the command line takes them.
+
+    >>> number_list([0, 1, 2, 5, 4])
+    '0..2,5,4'
+    """
+    runs = [
+        [number for _, number in run]
+        for _, run in groupby(enumerate(numbers), lambda pair: pair[1] - pair[0])
+    ]
+    return ",".join(f"{run[0]}..{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs)
 
 
 def counted(number: int, singular: str, plural: str | None = None) -> str:

@@ -7,13 +7,34 @@ import platform
 import subprocess
 import sys
 import tempfile
+import tomllib
+from itertools import product
 from pathlib import Path
 
+from packaging.specifiers import SpecifierSet
+
 ROOT = Path(__file__).parents[1]
+PROJECT = ROOT / "pyproject.toml"
+PLATFORMS = (
+    "x86_64-manylinux_2_28",
+    "aarch64-manylinux_2_28",
+    "aarch64-apple-darwin",
+    "x86_64-apple-darwin",
+    "x86_64-pc-windows-msvc",
+)
 
 
 def uv(*arguments: object) -> None:
-    subprocess.run([sys.executable, "-m", "uv", "--quiet", *map(str, arguments)], check=True)
+    command = [sys.executable, "-m", "uv", "--quiet", *map(str, arguments)]
+    subprocess.run(command, check=True, stdout=subprocess.DEVNULL)
+
+
+def check_wheels_exist() -> None:
+    """Resolve the plain install from wheels alone, for each allowed Python on each platform."""
+    allowed = SpecifierSet(tomllib.loads(PROJECT.read_text("utf-8"))["project"]["requires-python"])
+    for version, system in product(allowed.filter(f"3.{minor}" for minor in range(30)), PLATFORMS):
+        where = ("--python-version", version, "--python-platform", system)
+        uv("pip", "compile", PROJECT, "--only-binary", ":all:", "--python", sys.executable, *where)
 
 
 def use(scripts: Path, folder: Path) -> None:
@@ -54,16 +75,19 @@ def main() -> None:
     parser.add_argument("--lowest", action="store_true", help="Take the oldest allowed versions.")
     parser.add_argument("--git", action="store_true", help="Install the last commit by a git URL.")
     options = parser.parse_args()
+    check_wheels_exist()
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         uv("build", ROOT, "--out-dir", folder, "--python", sys.executable)
         uv("venv", folder / "env", "--python", options.python)
         source = [f"git+{ROOT.as_uri()}" if options.git else next(folder.glob("*.whl"))]
+        if not options.git:
+            source += ["--only-binary", ":all:"]
         if options.lowest:
-            source += ["--resolution", "lowest-direct", "-r", ROOT / "pyproject.toml"]
+            source += ["--resolution", "lowest-direct", "-r", PROJECT]
         uv("pip", "install", "--python", folder / "env", *source)
         use(folder / "env" / ("Scripts" if os.name == "nt" else "bin"), folder)
-    print("The installed package works.")
+    print(f"The installed package works on {options.python}.")
 
 
 if __name__ == "__main__":

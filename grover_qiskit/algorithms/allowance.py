@@ -27,9 +27,14 @@ def stored_loss(loss: Loss) -> float:
     return loss.expected / _STORED_UNIT
 
 
+def expected_loss(stored: float) -> float:
+    """Return the loss that a stored number stands for."""
+    return _STORED_UNIT * stored
+
+
 def clean_chance(loss: float) -> float:
     """Return the chance of a clean shot on a typical day."""
-    return math.exp(-_STORED_UNIT * loss)
+    return math.exp(-expected_loss(loss))
 
 
 def deepest_useful(sampler: Sampler, reflections: Reflections) -> int:

@@ -1,7 +1,9 @@
 """Estimate how many solutions there are, or how likely a state preparation is to give one."""
 
 import math
-from collections.abc import Mapping
+import random
+import statistics
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from typing import Any, ClassVar, Unpack
 
@@ -9,7 +11,11 @@ from qiskit import QuantumCircuit
 
 from grover_qiskit.algorithms import allowance
 from grover_qiskit.algorithms.outcome import AlgorithmResult
-from grover_qiskit.analysis.likelihood import from_amplified_runs, from_phase_estimation
+from grover_qiskit.analysis.likelihood import (
+    AmplifiedRun,
+    from_amplified_runs,
+    from_phase_estimation,
+)
 from grover_qiskit.analysis.verdict import count_hits
 from grover_qiskit.circuits.oracles.circuit_oracle import restore_problem
 from grover_qiskit.circuits.reflections import Reflections
@@ -29,6 +35,11 @@ DEFAULT_SHOTS = 128
 
 _QUICK_SECONDS = 10
 _LEAST_USEFUL_CHANCE = 0.2
+_SAMPLED_STATES = 4096
+_MISFIT_NOTE = (
+    "The counts do not fit the noise model at any value. The interval was widened, and may still "
+    "miss. Try fewer counting_bits (--counting-bits), or another backend."
+)
 
 
 class CountResult(AlgorithmResult):
@@ -43,6 +54,7 @@ class CountResult(AlgorithmResult):
         oracle_calls: Over all shots.
         iterations: Oracle calls in one shot of each circuit.
         counts: For each circuit, of its counting qubits or its data qubits.
+        fits_model: Whether some value explains the counts. If not, the interval was widened.
     """
 
     KIND: ClassVar[str] = "count"
@@ -55,6 +67,7 @@ class CountResult(AlgorithmResult):
     oracle_calls: int
     iterations: list[int]
     counts: list[dict[str, int]]
+    fits_model: bool = True
 
     def summary(self) -> list[tuple[str, str]]:
         low, high = self.interval
@@ -65,6 +78,7 @@ class CountResult(AlgorithmResult):
             (self.quantity, f"{self.estimate:.7g} (95% interval {low:.7g} to {high:.7g})"),
             ("error bound", f"{self.error_bound:.2g} by theory"),
             ("oracle calls", amount(self.oracle_calls)),
+            *(("note", note) for note in self.notes),
         ]
 
 
@@ -126,6 +140,7 @@ def count_with(
         ):
             del steps[-1], losses[-1]
         searches = [GroverSearch(reflections, Schedule(k)) for k in steps]
+        losses = [allowance.stored_loss(sampler.compile(each).loss) for each in searches]
     else:
         # Plain iterations cost less than controlled ones, so this spares compiling a lost cause.
         losses = allowance.losses(sampler, reflections, [searches[0].schedule.iterations])
@@ -152,12 +167,17 @@ def finish_count(context: Mapping[str, Any], samples: Samples, backend: str) -> 
     counts = samples.counts
     shots = [sum(each.values()) for each in counts]
     size = problem.num_states if context["quantity"] == "solutions" else None
+    losses = list(map(allowance.expected_loss, context["losses"]))
     if context["method"] == "likelihood":
         hits = [count_hits(each, problem.is_solution) for each in counts]
-        share, low, high = from_amplified_runs(steps, hits, shots, context["losses"], size)
+        share, low, high, fits = from_amplified_runs(
+            list(map(AmplifiedRun, steps, hits, shots, losses)),
+            num_states=size,
+            random_rate=_random_rate(problem, is_prepared=size is None, is_noisy=any(losses)),
+        )
         step = sum(n * (2 * k + 1) ** 2 for k, n in zip(steps, shots, strict=True)) ** -0.5
     else:
-        share, low, high = from_phase_estimation(counts[0], context["losses"][0], size)
+        share, low, high, fits = from_phase_estimation(counts[0], losses[0], size)
         step = math.pi / (steps[0] + 1)
     bound = min(1, 2 * step * math.sqrt(share * (1 - share)) + step**2)
     estimate: float = share
@@ -177,7 +197,22 @@ def finish_count(context: Mapping[str, Any], samples: Samples, backend: str) -> 
         oracle_calls=sum(k * n for k, n in zip(steps, shots, strict=True)),
         iterations=steps,
         counts=list(counts),
+        fits_model=fits,
+        notes=[*getattr(problem, "notes", ()), *([] if fits else [_MISFIT_NOTE])],
     )
+
+
+def _random_rate(problem: Problem, *, is_prepared: bool, is_noisy: bool) -> Callable[[Any], Any]:
+    """Return the success of random bits, as a function of the share that is estimated."""
+    strings = 1 << problem.num_qubits
+    if not is_prepared or not is_noisy:
+        return lambda share: share * (problem.num_states / strings)
+    # This says nothing about the state preparation, whose chance of success is what is asked.
+    states: Sequence[int] = range(strings)
+    if strings > _SAMPLED_STATES:
+        states = random.Random(0).choices(states, k=_SAMPLED_STATES)
+    rate = statistics.fmean(map(problem.is_solution, states))
+    return lambda _: rate
 
 
 def _is_quick(sampler: Sampler, search: GroverSearch) -> bool:

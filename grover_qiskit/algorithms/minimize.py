@@ -5,7 +5,7 @@ from typing import Any, ClassVar, Unpack
 
 from grover_qiskit.algorithms.outcome import AlgorithmResult
 from grover_qiskit.algorithms.search import DEFAULT_GROWTH, default_budget, search_with
-from grover_qiskit.errors import truth, whole_number
+from grover_qiskit.errors import GroverError, truth, whole_number
 from grover_qiskit.problems.expressions.tables import Tables
 from grover_qiskit.problems.objective import Expression, Objective
 from grover_qiskit.problems.variables import Exactly, Variables
@@ -13,6 +13,8 @@ from grover_qiskit.records import amount, at_least
 from grover_qiskit.workflows.build import build_reflections, open_sampler
 from grover_qiskit.workflows.options import BackendOptions, Seed, split_options
 from grover_qiskit.workflows.result import show_answer
+
+_SURE = 0.99
 
 
 class MinimizeResult(AlgorithmResult):
@@ -41,6 +43,8 @@ class MinimizeResult(AlgorithmResult):
         answer = "Nothing was found that meets the constraint."
         if self.assignment is not None:
             answer = f"{self.value} at {show_answer(self.assignment)}"
+            if self.confidence < _SURE:
+                answer += ", the best that was seen. A better value may exist."
         return [
             ("objective", self.description),
             ("counts from", self.source),
@@ -51,6 +55,7 @@ class MinimizeResult(AlgorithmResult):
                 f"{at_least(self.confidence)} that nothing is better",
             ),
             ("oracle calls", f"{amount(self.oracle_calls)}, of a budget of {amount(self.budget)}"),
+            *(("note", note) for note in self.notes),
         ]
 
 
@@ -95,16 +100,22 @@ def minimize(
         budget = math.isqrt(2025 * problem.num_states) // 2 + math.ceil(1.4 * problem.num_qubits**2)
     budget = whole_number("budget", budget)
     best, history, spent = None, [], 0
-    while True:
-        allowed = min(default_budget(problem), budget - spent)
-        reflections = build_reflections(problem, None, settings, sampler)
-        found = search_with(sampler, reflections, settings, DEFAULT_GROWTH, allowed)
-        spent += found.oracle_calls
-        if found.solution is None:
-            break
-        best = found.solution
-        history.append(objective.value(best))
-        problem = objective.above(history[-1]) if maximize else objective.below(history[-1])
+    try:
+        while True:
+            allowed = min(default_budget(problem), budget - spent)
+            reflections = build_reflections(problem, None, settings, sampler)
+            found = search_with(sampler, reflections, settings, DEFAULT_GROWTH, allowed)
+            spent += found.oracle_calls
+            if found.solution is None:
+                break
+            best = found.solution
+            history.append(objective.value(best))
+            problem = objective.above(history[-1]) if maximize else objective.below(history[-1])
+    except (KeyboardInterrupt, GroverError) as stop:
+        if best is not None:
+            where = show_answer(objective.decode(best))
+            stop.add_note(f"The best value so far is {history[-1]}, at {where}.")
+        raise
     return MinimizeResult(
         description=objective.description,
         backend=sampler.name,
@@ -117,4 +128,5 @@ def minimize(
         confidence=found.confidence or 0.0,
         oracle_calls=spent,
         budget=budget,
+        notes=found.notes,
     )

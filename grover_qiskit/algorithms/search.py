@@ -35,6 +35,10 @@ _DEFAULT_BUDGET = 9
 _MAX_ROUNDS = 2000
 _MAX_DEVICE_ROUNDS = 100
 _ROUNDS_AFTER_COUNTING = 3
+TOO_NOISY_NOTE = (
+    "On {backend} no iteration was worth running, so this was guessing and no quantum search. "
+    "Use a smaller problem, or aer."
+)
 
 
 class SearchResult(AlgorithmResult):
@@ -50,6 +54,7 @@ class SearchResult(AlgorithmResult):
         call_bound: The paper's bound on the mean calls for one solution. More solutions take fewer.
         budget: The most iterations that the rounds could have used.
         rounds: The iterations of each round that was run.
+        guessed: Whether the solution came from a round with no iteration.
     """
 
     KIND: ClassVar[str] = "search"
@@ -62,6 +67,7 @@ class SearchResult(AlgorithmResult):
     call_bound: float
     budget: int
     rounds: list[int]
+    guessed: bool = False
 
     def summary(self) -> list[tuple[str, str]]:
         claim = "there is none"
@@ -77,6 +83,7 @@ class SearchResult(AlgorithmResult):
             ("answer", answer),
             ("oracle calls", f"{calls}, of a budget of {amount(self.budget)}"),
             ("theory", f"at most {self.call_bound:,.1f} calls on average, if there is a solution"),
+            *(("note", note) for note in self.notes),
         ]
 
 
@@ -194,7 +201,18 @@ def finish_search(
     problem = problem or restore_problem(context["problem"])
     counts = samples.counts
     rounds = context["rounds"][: len(counts)]
-    found = next((bits for each in counts for bits in each if problem.is_solution(bits)), None)
+    hits = (
+        (bits, steps)
+        for each, steps in zip(counts, rounds, strict=True)
+        for bits in each
+        if problem.is_solution(bits)
+    )
+    found, steps = next(hits, (None, None))
+    notes = list(getattr(problem, "notes", ()))
+    if context["budget"] and not any(context["rounds"]) and any(context["losses"]):
+        notes.append(TOO_NOISY_NOTE.format(backend=backend))
+    elif steps == 0:
+        notes.append("The answer came from a round of 0 iterations, so it was a lucky guess.")
     size = problem.num_states
     return SearchResult(
         description=problem.description,
@@ -209,6 +227,8 @@ def finish_search(
         call_bound=9 * size / (4 * math.sqrt(max(1, size - 1))),
         budget=context["budget"],
         rounds=rounds,
+        guessed=steps == 0,
+        notes=notes,
     )
 
 

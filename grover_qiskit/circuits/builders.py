@@ -9,9 +9,9 @@ from collections.abc import Sequence
 from qiskit import AncillaRegister, QuantumCircuit, QuantumRegister
 
 from grover_qiskit.circuits.oracles.choice import choose_oracle
-from grover_qiskit.circuits.oracles.roles import read_bit_flip
+from grover_qiskit.circuits.oracles.roles import read_bit_flip, stated_data
 from grover_qiskit.circuits.reflections import Reflections
-from grover_qiskit.circuits.scheduling import Method, choose_schedule
+from grover_qiskit.circuits.scheduling import Method, choose_schedule, nested_success
 from grover_qiskit.circuits.search import GroverSearch
 from grover_qiskit.circuits.start import StartState
 from grover_qiskit.errors import whole_number
@@ -56,16 +56,22 @@ def bit_flip_oracle(
     return circuit
 
 
-def phase_kickback(circuit: QuantumCircuit, *, num_qubits: int | None = None) -> QuantumCircuit:
+def phase_kickback(
+    circuit: QuantumCircuit,
+    *,
+    num_qubits: int | None = None,
+    data_qubits: Sequence[int] | None = None,
+) -> QuantumCircuit:
     """Turn a bit-flip oracle into a phase oracle, by holding its output qubit in |−⟩.
 
     Args:
         circuit: |x⟩|y⟩ → |x⟩|y ⊕ f(x)⟩. The output y is the one qubit that it changes, wherever
             that is, and becomes an ancilla.
         num_qubits: How many of the other qubits are data. By default, all but the work registers.
+        data_qubits: Which qubits are data, lowest bit first, if they are not the first ones.
     """
     operations = flatten_gates(circuit, "A bit-flip oracle")
-    found = read_bit_flip(circuit, operations, num_qubits)
+    found = read_bit_flip(circuit, operations, stated_data(circuit, num_qubits, data_qubits))
     ancillas = AncillaRegister(circuit.num_qubits - found.num_qubits, "ancilla")
     result = QuantumCircuit(QuantumRegister(found.num_qubits, "q"), ancillas, name="oracle")
     append_operations(result, found.operations)
@@ -145,4 +151,7 @@ def grover_circuit(
         steps,
     )
     schedule = choose_schedule(reflections, asked)
+    if schedule.nesting and steps is None:
+        # For its warning, since the steps were chosen without a look at the solutions.
+        nested_success(problem, schedule.nesting, problem.count_solutions())
     return GroverSearch(reflections, schedule).circuit(measure=measure)

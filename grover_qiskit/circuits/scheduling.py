@@ -5,14 +5,20 @@ from fractions import Fraction
 from functools import partial
 from typing import NamedTuple
 
+from grover_qiskit.circuits.oracles.choice import solution_table
 from grover_qiskit.circuits.reflections import Reflections
-from grover_qiskit.errors import InputError, TooLargeError, one_of, whole_number
-from grover_qiskit.theory.nested import MAX_NESTED_STEPS, Nesting, read_blocks
+from grover_qiskit.errors import InputError, TooLargeError, one_of, warn, whole_number
+from grover_qiskit.problems.logic.planes import set_bits
+from grover_qiskit.problems.marked import MarkedStates
+from grover_qiskit.problems.problem import Problem
+from grover_qiskit.theory.nested import MAX_FOLLOWED_QUBITS, MAX_NESTED_STEPS, Nesting, read_blocks
 from grover_qiskit.theory.nesting_search import (
+    MAX_PLACED_SOLUTIONS,
     Prospect,
     best_steps,
     partitions,
     reflection_gates,
+    scattered,
     tree_loss,
 )
 from grover_qiskit.theory.schedules import METHODS, Schedule, exact_schedule, fixed_point_schedule
@@ -23,6 +29,7 @@ DEFAULT_FAILURE = 0.1
 _MAX_CHOSEN_QUBITS = (14, 12)
 # Without a chip, gates are priced as if the standard search lost this much in all.
 _NOMINAL_LOSS = 0.3
+_FALLS_SHORT = 0.85
 
 
 class Method(NamedTuple):
@@ -77,7 +84,10 @@ def check_method(asked: Method) -> None:
 def nestings(
     reflections: Reflections, asked: Method, step_loss: Callable[[int], float] | None = None
 ) -> list[Prospect]:
-    """Return the promising blocks and steps, best first."""
+    """Return the promising blocks and steps, best first.
+
+    For ``auto`` each is rated by the placing of the solutions that suits it least.
+    """
     problem, width = reflections.problem, reflections.problem.num_qubits
     _check_nestable(reflections)
     length = (
@@ -92,17 +102,40 @@ def nestings(
             f"Nested steps are chosen for up to {limit} qubits here, and this has {width}. Give "
             "blocks and steps, or use the standard method."
         )
+    worst_case = asked.method == "auto"
+    if worst_case and not 0 < count <= MAX_PLACED_SOLUTIONS:
+        raise InputError(f"No nested search is known to suit {count} solutions wherever they lie.")
     if step_loss is None:
         step_loss = tree_loss(
             _NOMINAL_LOSS / (2 * max(1, usual) * reflection_gates(width)), 0, width
         )
     cuts = partitions(width) if asked.blocks is None else [read_blocks(asked.blocks, width)]
-    found = [
-        best_steps(cut, count, step_loss, 2 * usual + 2 if length is None else length)
-        for cut in cuts
-    ]
+    longest = 2 * usual + 2 if length is None else length
+    found = [best_steps(cut, count, step_loss, longest, worst_case=worst_case) for cut in cuts]
     prospects = [each for listed in found for each in (listed if length is None else listed[-1:])]
     return sorted(prospects, key=lambda each: -round(each.signal, 9))
+
+
+def nested_success(problem: Problem, nesting: Nesting, count: int) -> float:
+    """Return the ideal success, with a warning if the solutions lie badly for these steps."""
+    if count < 2:
+        return nesting.success([0]) * count
+    if problem.num_qubits > MAX_FOLLOWED_QUBITS:
+        raise TooLargeError(
+            f"Nested search for several solutions is predicted up to {MAX_FOLLOWED_QUBITS} qubits, "
+            f"and this has {problem.num_qubits}. Use the standard method."
+        )
+    if isinstance(problem, MarkedStates):
+        success = nesting.success(problem.states)
+    else:
+        success = nesting.success(set_bits(solution_table(problem)))
+    usual = nesting.success(scattered(problem.num_states, count))
+    if success < _FALLS_SHORT * usual:
+        warn(
+            f"These solutions lie badly for nested search, which succeeds at {success:.1%} without "
+            f"noise. Scattered ones would reach {usual:.1%}. Use the standard method, or auto."
+        )
+    return success
 
 
 def _given_nesting(reflections: Reflections, asked: Method) -> Nesting:

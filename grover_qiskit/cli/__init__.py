@@ -10,6 +10,7 @@ import typer
 
 from grover_qiskit import __version__
 from grover_qiskit.cli import experiments, family, hardware, judging, own_circuit, running
+from grover_qiskit.cli.interrupts import run_interruptibly
 from grover_qiskit.cli.request import tell
 from grover_qiskit.errors import GroverError, GroverWarning, InputError
 
@@ -42,7 +43,7 @@ def run_program() -> int:
     # again and again, and once more at the exit.
     gc.set_threshold(200_000, 30, 30)
     try:
-        return main()
+        return run_interruptibly(main)
     finally:
         gc.freeze()
 

@@ -48,6 +48,9 @@ PROBLEM_FLAGS: dict[str, Any] = {
     "valid_only": flag(bool, "Search only the codes that are colours.", "--valid-only"),
     "num_qubits": flag(str, "Data qubits, for marked numbers and .qasm oracles.", metavar="N"),
     "num_states": flag(int, "Search only the states below this number."),
+    "data_qubits": flag(
+        str, "Which qubits of a .qasm oracle are data, such as 1..3.", metavar="LIST"
+    ),
 }
 
 

@@ -10,15 +10,15 @@ from typing import TYPE_CHECKING, Any, get_args
 import typer
 
 from grover_qiskit.cli.flags import FLAGS
+from grover_qiskit.cli.interrupts import INTERRUPTED
 from grover_qiskit.cli.problem_flags import read_problem_flags
-from grover_qiskit.errors import InputError
+from grover_qiskit.errors import InputError, printable
 from grover_qiskit.files import file_kind
-from grover_qiskit.views.terminal import print_histogram, print_rows, printable, progress_bar
+from grover_qiskit.views.terminal import print_histogram, print_rows, progress_bar
 
 if TYPE_CHECKING:
     from grover_qiskit.records import Record
 
-_INTERRUPTED = 130
 _NOT_JSON = (".png", ".svg", ".pdf", ".html")
 
 
@@ -148,7 +148,7 @@ def command(*names: str, **own: Any) -> Callable[[Callable[[Request], None]], Ca
                 function(Request(tuple(flags), values))
             except KeyboardInterrupt as interrupt:
                 tell(" ".join(["Interrupted.", *getattr(interrupt, "__notes__", ())]))
-                raise typer.Exit(_INTERRUPTED) from None
+                raise typer.Exit(INTERRUPTED) from None
 
         parameters = [
             inspect.Parameter(

@@ -6,8 +6,8 @@ import grover_qiskit as gq
 from grover_qiskit.cli.flags import ORACLE, PROBLEM, RUN, SCHEDULE
 from grover_qiskit.cli.own_circuit import compare_with_qiskit, run_whole, whole_search
 from grover_qiskit.cli.request import Request, command, tell
-from grover_qiskit.errors import InputError
-from grover_qiskit.views.terminal import print_comparison, printable
+from grover_qiskit.errors import InputError, printable
+from grover_qiskit.views.terminal import print_comparison
 
 if TYPE_CHECKING:
     from grover_qiskit.workflows.plan import Baseline

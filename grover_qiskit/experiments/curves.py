@@ -1,15 +1,13 @@
 """The record of a sweep: its results, and a curve for each problem and backend."""
 
-import csv
-import io
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from typing import ClassVar, Self
 
 from grover_qiskit.analysis.binomial import interval
 from grover_qiskit.analysis.decay import fit_decay
-from grover_qiskit.files import FilePath, write_file
-from grover_qiskit.records import Record, StoredRecord, rate
+from grover_qiskit.files import FilePath
+from grover_qiskit.records import Record, StoredRecord, rate, write_csv
 from grover_qiskit.workflows.result import Result
 
 
@@ -92,14 +90,17 @@ class Sweep(StoredRecord):
         """Write one row for each point of each curve."""
         shared = ["description", "backend", "method", "num_qubits", "num_solutions", "chance"]
         own = [name for name in Point.model_fields if name != "interval"]
-        text = io.StringIO()
-        writer = csv.writer(text)
-        writer.writerow(["format", *shared, *own, "interval_low", "interval_high"])
-        for curve in self.curves:
-            start = [self.FORMAT, *(_inert(getattr(curve, name)) for name in shared)]
-            for point in curve.points:
-                writer.writerow([*start, *(getattr(point, name) for name in own), *point.interval])
-        write_file(path, text.getvalue())
+        rows = [
+            [
+                self.FORMAT,
+                *(getattr(curve, name) for name in shared),
+                *(getattr(point, name) for name in own),
+                *point.interval,
+            ]
+            for curve in self.curves
+            for point in curve.points
+        ]
+        write_csv(path, ["format", *shared, *own, "interval_low", "interval_high"], rows)
 
 
 def _noise_model(result: Result) -> str:
@@ -107,12 +108,6 @@ def _noise_model(result: Result) -> str:
     decays = settings.idle_noise or settings.dynamical_decoupling
     model = "with idle decay" if decays else "without idle decay"
     return model + " and with fractional gates" * settings.fractional_gates if result.layout else ""
-
-
-def _inert(value: object) -> object:
-    """Keep a spreadsheet from taking users' text for a formula."""
-    is_live = isinstance(value, str) and value.lstrip().startswith(("=", "+", "-", "@"))
-    return f"'{value}" if is_live else value
 
 
 def _curve(label: str, results: Sequence[Result]) -> Curve:

@@ -2,6 +2,7 @@
 
 import multiprocessing
 import os
+import signal
 import threading
 from collections.abc import Iterator
 from concurrent.futures import Executor, ProcessPoolExecutor
@@ -43,24 +44,33 @@ def _processes(workers: int) -> Iterator[Executor]:
     added = [name for name in _THREAD_VARIABLES if name not in os.environ]
     os.environ.update(dict.fromkeys(added, str(max(1, (os.cpu_count() or 1) // workers))))
     # Forking would copy the locks of Aer's and Qiskit's threads.
-    pool = ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"), _end_with_parent)
+    context = multiprocessing.get_context("spawn")
+    others = set(multiprocessing.active_children())
+    pool = ProcessPoolExecutor(workers, context, _start_worker)
     try:
         yield pool
+    except BaseException:
+        # Shutting down would wait for the points that are under way.
+        for worker in set(multiprocessing.active_children()) - others:
+            worker.kill()
+        raise
     finally:
         pool.shutdown(cancel_futures=True)
         for name in added:
             del os.environ[name]
 
 
-def _end_with_parent() -> None:
-    """A worker whose parent was killed would otherwise wait for work for ever."""
+def _start_worker() -> None:
+    # Ctrl-C reaches every process of a terminal, and only the parent should answer it.
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
 
-    def watch() -> None:
+    def end_with_parent() -> None:
+        """A worker whose parent was killed would otherwise wait for work for ever."""
         if parent := multiprocessing.parent_process():
             parent.join()
             os._exit(1)
 
-    threading.Thread(target=watch, daemon=True).start()
+    threading.Thread(target=end_with_parent, daemon=True).start()
 
 
 def _cluster(address: str) -> Iterator[Executor]:

@@ -2,7 +2,9 @@
 
 import hashlib
 import json
+import math
 import random
+from collections import Counter
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
@@ -27,6 +29,14 @@ _DEFAULT_POINTS = 24
 TOO_MANY = f"A sweep has at most {MAX_POINTS:,} points. Use fewer."
 
 
+class Labelled(NamedTuple):
+    """A problem, the label of its curve, and whether it was drawn without repeats."""
+
+    label: str
+    problem: Problem
+    is_distinct_draw: bool = False
+
+
 class Task(NamedTuple):
     key: str
     label: str
@@ -35,9 +45,20 @@ class Task(NamedTuple):
     settings: Settings
 
 
+class Rules(NamedTuple):
+    """What a sweep's unstated options mean. A folder keeps the rules that it was begun with."""
+
+    distinct_states: bool
+    idle_noise: bool
+
+
+# Newest first.
+RULES = (Rules(True, True), Rules(False, True), Rules(False, False))
+
+
 def labelled_problems(
-    problem: Any, sizes: Any, random_states: int | None, settings: Settings
-) -> list[tuple[str, Problem]]:
+    problem: Any, sizes: Any, random_states: int | None, seed: int | None, rules: Rules
+) -> list[Labelled]:
     """Return each problem to run, with the label of the curve that it belongs to."""
     if (problem is None) == (sizes is None):
         raise InputError("Give a problem or num_qubits (sizes such as 3..5), but not both.")
@@ -54,27 +75,48 @@ def labelled_problems(
     if random_states is None:
         labels = [each.description for each in problems]
         return [
-            (label if labels.count(label) == 1 else f"{label} (#{position + 1})", each)
+            Labelled(label if labels.count(label) == 1 else f"{label} (#{position + 1})", each)
             for position, (label, each) in enumerate(zip(labels, problems, strict=True))
         ]
     draws = whole_number("random_states", random_states, minimum=1, maximum=MAX_POINTS)
     if not all(isinstance(each, MarkedStates) for each in problems):
         raise InputError("random_states redraws marked states. Use it with those or num_qubits.")
+    return [drawn for each in problems for drawn in _redrawn(each, draws, seed, rules)]
+
+
+def _redrawn(model: MarkedStates, draws: int, seed: int | None, rules: Rules) -> list[Labelled]:
+    size, marked = model.num_states, len(model.states)
+
+    def draw(name: str) -> frozenset[int]:
+        generator, states = random.Random(f"{name} {size}"), set[int]()
+        while len(states) < marked:
+            states.add(generator.randrange(size))
+        return frozenset(states)
+
+    if rules.distinct_states and size <= MAX_POINTS:
+        draws = min(draws, math.comb(size, marked))
+    chosen: list[frozenset[int]] = []
+    seen = set()
+    for index in range(draws):
+        states, attempt = draw(f"{seed} {index}"), 0
+        while rules.distinct_states and states in seen and 0 < marked < size:
+            attempt += 1
+            states = draw(f"{seed} {index} {attempt}")
+        chosen.append(states)
+        seen.add(states)
+    label = f"{marked} marked of {size}, {counted(draws, 'random draw')}"
     return [
-        _redrawn(each, draws, f"{settings.seed} {i}") for each in problems for i in range(draws)
+        Labelled(
+            label,
+            MarkedStates(states, num_qubits=model.num_qubits, num_states=size),
+            rules.distinct_states,
+        )
+        for states in chosen
     ]
 
 
-def _redrawn(model: MarkedStates, draws: int, seed: str) -> tuple[str, Problem]:
-    generator, states = random.Random(f"{seed} {model.num_states}"), set[int]()
-    while len(states) < len(model.states):
-        states.add(generator.randrange(model.num_states))
-    label = f"{len(states)} marked of {model.num_states}, {counted(draws, 'random draw')}"
-    return label, MarkedStates(states, num_qubits=model.num_qubits, num_states=model.num_states)
-
-
 def list_tasks(
-    problems: list[tuple[str, Problem]],
+    problems: list[Labelled],
     index: int,
     sampler: Sampler,
     iterations: Any,
@@ -83,48 +125,56 @@ def list_tasks(
 ) -> list[Task]:
     given = None if iterations is None else listed("iterations", iterations, MAX_POINTS)
     tasks: dict[str, Task] = {}
-    for position, (label, problem) in enumerate(problems):
+    draws: Counter[str] = Counter()
+    for label, problem, is_distinct_draw in problems:
         reflections = build_reflections(problem, preparation, settings, sampler)
         start = [np.round(op[1], 12).tolist() for op in reflections.start.operations]
         start += [op[0] for op in reflections.start.operations]
-        draw = [each for each, _ in problems[:position]].count(label)
-        shared = json.dumps([problem.to_dict(), draw, sampler.name, repr(start)])
+        shared = json.dumps([problem.to_dict(), draws[label], sampler.name, repr(start)])
+        draws[label] += 1
         for steps in given or _default_iterations(reflections, settings):
             update = {"iterations": whole_number("iterations", steps)}
             identity = shared + settings.model_copy(update=update).model_dump_json(
                 exclude_defaults=True
             )
-            key = hashlib.sha256(identity.encode()).hexdigest()[:20]
-            own = settings.model_copy(update=update | {"seed": int(key[:12], 16)})
+            own = settings.model_copy(update=update | {"seed": int(_digest(identity)[:12], 16)})
+            key = _digest(identity + ("distinct" if is_distinct_draw else ""))
             tasks[key] = Task(key, label, index, problem, own)
             if len(tasks) > MAX_POINTS:
                 raise TooLargeError(TOO_MANY)
     return list(tasks.values())
 
 
-def with_default_noise(
-    listing: Callable[[Settings], list[Task]],
-    sampler: Sampler,
-    settings: Settings,
-    folder: SweepFolder | None,
-) -> list[Task]:
-    """List the points with idle decay, unless it means nothing or the folder began without it."""
-    without = listing(settings.model_copy(update={"idle_noise": False}))
-    if sampler.is_remote or not sampler.has_chip:
-        return without
-    tasks = listing(settings)
-    if (
-        not folder
-        or any(folder.has(t.key) for t in tasks)
-        or not any(folder.has(t.key) for t in without)
-    ):
+def _digest(identity: str) -> str:
+    return hashlib.sha256(identity.encode()).hexdigest()[:20]
+
+
+def as_begun(listing: Callable[[Rules], list[Task]], folder: SweepFolder | None) -> list[Task]:
+    """List the points by today's rules, unless the folder has some that older ones gave."""
+    tasks = listing(RULES[0])
+    known = folder.keys() if folder else set()
+    if not folder or not known or any(task.key in known for task in tasks):
         return tasks
-    if not settings.dynamical_decoupling:
+    for rules in RULES[1:]:
+        older = listing(rules)
+        if any(task.key in known for task in older):
+            _warn_of_older_rules(folder, older, tasks)
+            return older
+    return tasks
+
+
+def _warn_of_older_rules(folder: SweepFolder, older: list[Task], today: list[Task]) -> None:
+    settings = older[0].settings
+    if settings.idle_noise != today[0].settings.idle_noise and not settings.dynamical_decoupling:
         warn(
             f"{folder.path} was begun without idle decay, and goes on without it. For the whole "
             "noise, give --idle-noise (idle_noise=True) or another folder."
         )
-    return without
+    if [task.problem for task in older] != [task.problem for task in today]:
+        warn(
+            f"{folder.path} was begun with random states that repeat, and goes on with those. For "
+            "distinct states, name another folder."
+        )
 
 
 def _default_iterations(reflections: Reflections, settings: Settings) -> range:

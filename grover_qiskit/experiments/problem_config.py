@@ -21,7 +21,7 @@ _DETAILS = {
     "marked": ("num_qubits", "num_states"),
     "expression": ("variables", "tables", "exactly"),
     ".col": ("colors", "valid_only"),
-    ".qasm": ("num_qubits",),
+    ".qasm": ("num_qubits", "data_qubits"),
 }
 
 
@@ -40,6 +40,7 @@ class ProblemConfig(Record):
     valid_only: bool | None = None
     num_qubits: list[int] | int | str | None = None
     num_states: int | None = None
+    data_qubits: list[int] | int | str | None = None
 
     @property
     def has_problem(self) -> bool:
@@ -76,7 +77,10 @@ class ProblemConfig(Record):
         if kind in (".cnf", ".dimacs"):
             return read_dimacs(self.file)
         if kind == ".qasm":
-            return CircuitOracle(self.file, num_qubits=width)
+            data = numbers("data_qubits", self.data_qubits)
+            return CircuitOracle(
+                self.file, num_qubits=width, data_qubits=[data] if isinstance(data, int) else data
+            )
         if kind != ".col":
             raise InputError(
                 f"{self.file} is no .cnf, .dimacs, .col, .qasm or .toml file. Rename it to say "

@@ -13,16 +13,18 @@ from grover_qiskit.experiments.curves import Sweep
 from grover_qiskit.experiments.executors import open_executor
 from grover_qiskit.experiments.points import (
     MAX_POINTS,
+    RULES,
     TOO_MANY,
+    Labelled,
+    Rules,
     Task,
+    as_begun,
     labelled_problems,
     list_tasks,
-    with_default_noise,
 )
 from grover_qiskit.experiments.sweep_folder import SweepFolder
 from grover_qiskit.files import FilePath
 from grover_qiskit.ibm.store import JobRecord
-from grover_qiskit.ibm.waiting import list_jobs
 from grover_qiskit.problems.problem import Problem
 from grover_qiskit.samplers.sampler import Access, Sampler
 from grover_qiskit.workflows.build import build_reflections, open_sampler
@@ -59,7 +61,8 @@ def sweep(
         backend: One backend or a list, each as for :func:`run`.
         iterations: The counts to try. By default, from 0 to the first dip after the peak.
         num_qubits: Sizes to sweep, each with one random marked state.
-        random_states: Average over this many random choices of the marked states.
+        random_states: Average over this many random choices of the marked states, all different.
+            If there are fewer choices, each is taken once.
         output: A folder that keeps each finished point. The same call then does only the rest.
         workers: Local processes. A script that uses them needs ``if __name__ == "__main__":``.
         scheduler: The address of a Dask scheduler.
@@ -72,21 +75,28 @@ def sweep(
     if settings.seed is None:
         drawn = folder.seed() if folder else secrets.randbits(48)
         settings = settings.model_copy(update={"seed": drawn})
-    problems = labelled_problems(problem, num_qubits, random_states, settings)
-    widest = max((each for _, each in problems), key=lambda each: each.num_qubits)
+    # Each may be an iterator, and is read more than once.
+    given = {"problem": problem, "num_qubits": num_qubits, "iterations": iterations}
+    problem, num_qubits, iterations = (
+        None if value is None else listed(name, value, MAX_POINTS) for name, value in given.items()
+    )
+    draw = partial(labelled_problems, problem, num_qubits, random_states, settings.seed)
+    widest = max((each.problem for each in draw(RULES[0])), key=lambda each: each.num_qubits)
     backends = listed("backend", backend, MAX_POINTS)
     samplers = [open_sampler(each, widest, settings, access) for each in backends]
     if len({sampler.name for sampler in samplers}) < len(samplers):
         raise InputError("Two of the backends have the same name. Give each once, or rename one.")
+
+    def listing(index: int, rules: Rules) -> list[Task]:
+        sampler, own = samplers[index], settings
+        if options.get("idle_noise") is None:
+            decays = rules.idle_noise and sampler.has_chip and not sampler.is_remote
+            own = settings.model_copy(update={"idle_noise": decays})
+        return list_tasks(draw(rules), index, sampler, iterations, state_preparation, own)
+
     tasks: list[Task] = []
-    for index, sampler in enumerate(samplers):
-        listing = partial(list_tasks, problems, index, sampler, iterations, state_preparation)
-        is_unsaid = options.get("idle_noise") is None
-        tasks += (
-            with_default_noise(listing, sampler, settings, folder)
-            if is_unsaid
-            else listing(settings)
-        )
+    for index in range(len(samplers)):
+        tasks += as_begun(partial(listing, index), folder)
         if len(tasks) > MAX_POINTS:
             raise TooLargeError(TOO_MANY)
     done = {t.key: found for t in tasks if folder and (found := folder.finished(t.key))}
@@ -127,7 +137,7 @@ def submit_sweep(
 ) -> JobRecord:
     """Send one problem's iteration counts as one job."""
     tasks = list_tasks(
-        [(problem.description, problem)], 0, sampler, iterations, preparation, settings
+        [Labelled(problem.description, problem)], 0, sampler, iterations, preparation, settings
     )
     return _submit(sampler, tasks, preparation, None)
 
@@ -179,11 +189,8 @@ def _submit(
         "keys": [task.key for task in tasks],
         "folder": str(folder.path.resolve()) if folder else None,
     }
-    for job in list_jobs() if folder else ():
-        is_ours = job.context.get("folder") == context["folder"]
-        covers = {task.key for task in tasks} <= set(job.context.get("keys", ()))
-        can_give_counts = job.status == "done" or not (job.finished or job.cancel_requested)
-        if is_ours and covers and can_give_counts:
+    for job in folder.jobs() if folder else ():
+        if {task.key for task in tasks} <= set(job.context.get("keys", ())):
             return job
     built = {
         t.problem: build_reflections(t.problem, preparation, t.settings, sampler) for t in tasks

@@ -11,6 +11,7 @@ from typing import ClassVar
 from grover_qiskit.errors import InputError, warn
 from grover_qiskit.experiments.curves import Sweep
 from grover_qiskit.files import FilePath
+from grover_qiskit.ibm.store import JobRecord, stored_records
 from grover_qiskit.records import StoredRecord
 from grover_qiskit.workflows.result import Result
 
@@ -43,9 +44,19 @@ class SweepFolder:
             _Seed(seed=secrets.randbits(48)).save(path)
         return _Seed.load(path).seed
 
-    def has(self, key: str) -> bool:
-        """Tell whether a point was kept."""
-        return (self.path / "points" / f"{key}.json").exists()
+    def jobs(self) -> list[JobRecord]:
+        """Return the jobs that were sent for this folder, and that have counts or may get some."""
+        return [
+            job
+            for job in stored_records()
+            if job.context.get("folder") == str(self.path.resolve())
+            and (job.status == "done" or not (job.finished or job.cancel_requested))
+        ]
+
+    def keys(self) -> set[str]:
+        """Return the keys of the points that were kept, or paid for."""
+        kept = {path.stem for path in self.path.glob("points/*.json")}
+        return kept.union(*(job.context.get("keys", ()) for job in self.jobs()))
 
     def finished(self, key: str) -> Result | None:
         """Return a point that an earlier run finished."""

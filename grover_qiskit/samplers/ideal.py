@@ -13,6 +13,7 @@ from grover_qiskit.errors import TooLargeError
 from grover_qiskit.samplers.compiled import Compiled
 from grover_qiskit.samplers.sampler import Sampler, Samples
 from grover_qiskit.samplers.simulation import Simulation
+from grover_qiskit.simulators.drawing import draw_counts
 
 
 class IdealSampler(Sampler):
@@ -49,10 +50,10 @@ class IdealSampler(Sampler):
         return Samples(counts, simulations[-1].description)
 
     def _run(self, circuit: QuantumCircuit, shots: int) -> dict[str, int]:
-        job = self.backend.run(
-            super().lower(circuit), shots=shots, seed_simulator=self._draw_seed()
-        )
-        result = job.result()
+        circuit, seed = super().lower(circuit), self._draw_seed()
+        if isinstance(self.backend, AerSimulator):
+            return draw_counts(self.backend, circuit, shots=shots, seed=seed, misread={})
+        result = self.backend.run(circuit, shots=shots, seed_simulator=seed).result()
         if not result.success:
             raise TooLargeError(f"{self.name} cannot simulate this circuit. Use a smaller one.")
         return {bits.replace(" ", ""): count for bits, count in result.get_counts().items()}

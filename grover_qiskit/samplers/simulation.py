@@ -25,6 +25,7 @@ from grover_qiskit.problems.marked import MarkedStates
 from grover_qiskit.problems.problem import Problem
 from grover_qiskit.records import amount
 from grover_qiskit.samplers.sampler import Progress
+from grover_qiskit.simulators.drawing import MANY_SHOTS
 from grover_qiskit.simulators.ideal import (
     MATRIX_PRODUCT,
     STATEVECTOR,
@@ -78,7 +79,9 @@ class Simulation:
         self.table = marked_by(oracle, problem.num_qubits) if self.is_evaluated else 0
         self.num_marked = self.table.bit_count() if self.is_evaluated else len(self._marked)
         self.method = min(self.methods(), default=_Method(math.inf, STATEVECTOR, False))
-        sampling = shots * (self.width * 2e-6 if self.method.name == MATRIX_PRODUCT else 1e-6)
+        sampling = min(shots, MANY_SHOTS) * (
+            self.width * 2e-6 if self.method.name == MATRIX_PRODUCT else 1e-6
+        )
         steps = min(search.schedule.iterations, 10**30) + 1
         self.seconds = self.method.seconds_per_step * steps + sampling
         if self.seconds > MAX_SECONDS:

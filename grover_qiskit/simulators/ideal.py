@@ -1,14 +1,14 @@
 """Sampling a long noiseless circuit on Aer, piece by piece, so that memory stays flat."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from typing import Any
+from itertools import chain
 
 import psutil
 from qiskit import ClassicalRegister, QuantumCircuit
 from qiskit.circuit.classical import expr
 from qiskit_aer import AerSimulator
 
-from grover_qiskit.errors import BackendError
+from grover_qiskit.simulators.drawing import draw_counts, run_up_to_last
 
 MATRIX_PRODUCT = "matrix_product_state"
 STATEVECTOR = "statevector"
@@ -49,20 +49,13 @@ def sample_ideal(
         Counts keyed by the ``measured`` qubits, with the first one rightmost.
     """
     simulator = AerSimulator(method=method)
-    waiting = _ending_plainly(chunks)
-    circuit = next(waiting)
-    if method == MATRIX_PRODUCT or circuit.num_qubits < _THREADED_QUBITS:
+    first = next(waiting := _ending_plainly(chunks))
+    if method == MATRIX_PRODUCT or first.num_qubits < _THREADED_QUBITS:
         simulator.set_options(max_parallel_threads=1)
-    for following in waiting:
-        getattr(circuit, f"save_{method}")()
-        state = _run(simulator, circuit, shots=1)[method]
-        circuit = following.copy_empty_like()
-        getattr(circuit, f"set_{method}")(state)
-        circuit.compose(following, inplace=True, copy=False)
+    circuit = run_up_to_last(simulator, chain([first], waiting), method)
     circuit.add_register(ClassicalRegister(len(measured)))
     circuit.measure(measured, circuit.clbits)
-    counts = _run(simulator, circuit, shots=shots, seed_simulator=seed)["counts"]
-    return dict(sorted((f"{int(key, 16):0{len(measured)}b}", n) for key, n in counts.items()))
+    return draw_counts(simulator, circuit, shots=shots, seed=seed, misread={}, method=method)
 
 
 def _ending_plainly(chunks: Iterable[QuantumCircuit]) -> Iterator[QuantumCircuit]:
@@ -71,11 +64,3 @@ def _ending_plainly(chunks: Iterable[QuantumCircuit]) -> Iterator[QuantumCircuit
         yield chunk
     if chunk.num_clbits:
         yield QuantumCircuit(chunk.num_qubits)
-
-
-def _run(simulator: AerSimulator, circuit: QuantumCircuit, **options: int) -> Any:
-    result = simulator.run(circuit, **options).result()
-    if not result.success:
-        status = " ".join(str(result.status).split())
-        raise BackendError(f"Aer could not simulate the circuit ({status}). Try a smaller one.")
-    return result.data(0)

@@ -12,10 +12,13 @@ from qiskit.providers import BackendV2
 from qiskit.transpiler import TranspilerError
 from qiskit_aer import AerSimulator
 
-from grover_qiskit.devices.isa import check_isa, check_runnable
+from grover_qiskit.devices.calibration import Calibration
+from grover_qiskit.devices.isa import check_isa, check_runnable, count_placements, used_qubits
 from grover_qiskit.devices.options import DeviceOptions
-from grover_qiskit.errors import BackendError, InputError, warn
+from grover_qiskit.errors import InputError, warn
+from grover_qiskit.simulators.drawing import draw_counts, final_measurements, run_up_to_last
 from grover_qiskit.simulators.engines import MAX_SECONDS, Engine, choose_engines
+from grover_qiskit.simulators.ideal import statevector_fits
 from grover_qiskit.simulators.noise_model import schedule, with_noise
 
 __all__ = ["MAX_SECONDS", "NoisyRun", "run_noisy", "sample_on"]
@@ -23,6 +26,8 @@ __all__ = ["MAX_SECONDS", "NoisyRun", "run_noisy", "sample_on"]
 # Between two reports of progress. Aer's chunks still have shots enough to keep many cores busy.
 _CHUNK_SECONDS = 2
 _MIN_CHUNK_SHOTS = 16
+# Handing a density matrix on takes time too, so its stages are longer.
+_STAGE_SECONDS = 5
 _SECONDS_WORTH_SAYING = 30
 
 
@@ -72,12 +77,16 @@ def run_noisy(
     # Aer seeds shot i with seed + i, so nearby seeds would share most of their shots.
     seeds = np.random.default_rng(seed).integers(2**62, size=len(circuits)).tolist()
     results: list[dict[str, int]] = []
+
+    def report(done: int) -> None:
+        if progress:
+            progress(len(results) * shots + done, len(circuits) * shots)
+
     for circuit, own_seed, engine in zip(circuits, seeds, engines, strict=True):
         counts: Counter[str] = Counter()
-        for chunk in sample_on(engine, circuit, backend, shots=shots, seed=own_seed):
+        for chunk in sample_on(engine, circuit, backend, shots=shots, seed=own_seed, report=report):
             counts.update(chunk)
-            if progress:
-                progress(len(results) * shots + counts.total(), len(circuits) * shots)
+            report(counts.total())
         results.append(dict(sorted(counts.items())))
     return NoisyRun(results, _source(engines, backend))
 
@@ -104,9 +113,18 @@ def _scheduled(
 
 
 def sample_on(
-    engine: Engine, circuit: QuantumCircuit, backend: BackendV2, *, shots: int, seed: int
+    engine: Engine,
+    circuit: QuantumCircuit,
+    backend: BackendV2,
+    *,
+    shots: int,
+    seed: int,
+    report: Callable[[int], object] = lambda done: None,
 ) -> Iterator[dict[str, int]]:
-    """Yield counts in chunks, whose size changes no shot."""
+    """Yield counts in chunks, whose size changes no shot.
+
+    A density matrix gives all shots at its end. Until then ``report`` gets its progress in shots.
+    """
     size = shots
     if engine.name != "density_matrix" and engine.seconds > _CHUNK_SECONDS:
         size = max(_MIN_CHUNK_SHOTS, int(shots * _CHUNK_SECONDS / engine.seconds))
@@ -115,27 +133,39 @@ def sample_on(
         while chunk := Counter(islice(stream, size)):
             yield chunk
         return
-    method = engine.name
+    method, misread = engine.name, None
     if isinstance(backend, AerSimulator):
         simulator = backend
         if backend.options.method != "automatic":
             method = backend.options.method
     else:
+        if method == "density_matrix":
+            calibration, sites = Calibration(backend.target), used_qubits(count_placements(circuit))
+            misread = {i: calibration.error("measure", (site,)) for i, site in enumerate(sites)}
         circuit, noise_model = with_noise(circuit, backend.target)
         simulator = AerSimulator(noise_model=noise_model)
+        if misread and final_measurements(circuit) and statevector_fits(2 * circuit.num_qubits):
+            stages = _stages(circuit, engine.seconds, lambda share: report(int(share * shots)))
+            circuit = run_up_to_last(simulator, stages, method)
     size = size if method == engine.name else shots
     for done in range(0, shots, size):
         part = min(size, shots - done)
-        yield _run(simulator, circuit, shots=part, seed=seed + done, method=method)
+        yield draw_counts(
+            simulator, circuit, shots=part, seed=seed + done, misread=misread, method=method
+        )
 
 
-def _run(
-    simulator: AerSimulator, circuit: QuantumCircuit, *, shots: int, seed: int, method: str
-) -> dict[str, int]:
-    result = simulator.run(circuit, shots=shots, seed_simulator=seed, method=method).result()
-    if not result.success:
-        status = " ".join(str(result.status).split())
-        raise BackendError(f"Aer could not simulate the circuit ({status}). Try a smaller one.")
-    # The raw keys are hexadecimal numbers over all classical bits, whatever the registers are.
-    counts = result.data(0).get("counts", {"0x0": shots})
-    return {f"{int(key, 16):0{circuit.num_clbits}b}": n for key, n in counts.items()}
+def _stages(
+    circuit: QuantumCircuit, seconds: float, report: Callable[[float], object]
+) -> Iterator[QuantumCircuit]:
+    """Cut a circuit into parts that each take a moment, with all measurements in the last."""
+    items = sorted(circuit.data, key=lambda item: item.name == "measure")
+    gates = len(items) - circuit.count_ops()["measure"]
+    count = max(1, min(gates, int(seconds / _STAGE_SECONDS)))
+    for stage in range(count):
+        part = circuit.copy_empty_like()
+        stop = None if stage == count - 1 else (stage + 1) * gates // count
+        part.data = items[stage * gates // count : stop]
+        if stage > 1:
+            report((stage - 1) / count)
+        yield part

@@ -6,6 +6,7 @@ See Briański et al., arXiv:2006.05828, and Zhang, Rao, Yu, Lim and Korepin, arX
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import reduce
+from itertools import permutations, product
 from typing import NamedTuple
 
 import numpy as np
@@ -59,7 +60,7 @@ class Nesting:
     def success(self, solutions: Sequence[int]) -> float:
         """Return the exact chance of measuring one of these states."""
         if len(solutions) == 1:
-            amplitudes, marks, weights = lone_solution(self.blocks)
+            amplitudes, marks, weights = every_placing(self.blocks, 1)
         else:
             amplitudes, marks, weights = every_state(self.blocks, solutions)
         for step in self.steps:
@@ -86,19 +87,48 @@ def read_blocks(blocks: object, num_qubits: int) -> tuple[int, ...]:
 
 
 class Space(NamedTuple):
-    """The start state with an axis for each block, the solutions, and each block's even state."""
+    """Start states and solutions, by search and then by block, and each block's even state."""
 
     amplitudes: Amplitudes
     marks: NDArray[np.bool_]
     weights: list[Amplitudes]
 
 
-def lone_solution(blocks: Sequence[int]) -> Space:
-    """With one solution a block has two states that matter: the right one, and all the others."""
-    weights = [np.sqrt([2.0**-size, 1 - 2.0**-size]) for size in blocks]
-    marks = np.zeros((2,) * len(blocks), dtype=bool)
-    marks.flat[0] = True
-    return Space(reduce(np.multiply.outer, weights), marks, weights)
+def every_placing(blocks: Sequence[int], num_solutions: int) -> Space:
+    """Return one search for each way in which the solutions can share the values of blocks.
+
+    The first axis counts those ways. In a block, the values that no solution has act as one.
+
+    >>> [len(every_placing((3, 3), count).marks) for count in (1, 2, 3, 4)]
+    [1, 3, 6, 16]
+    """
+    taken = [min(num_solutions, 1 << size) for size in blocks]
+    weights = [
+        np.sqrt([*[2.0**-size] * values, 1 - values * 2.0**-size])
+        for size, values in zip(blocks, taken, strict=True)
+    ]
+    patterns = [
+        {_renumbered(pattern) for pattern in product(range(values), repeat=num_solutions)}
+        for values in taken
+    ]
+    placings = {
+        min(
+            tuple(_renumbered([pattern[index] for index in order]) for pattern in placing)
+            for order in permutations(range(num_solutions))
+        )
+        for placing in product(*patterns)
+        if len(set(zip(*placing, strict=True))) == num_solutions
+    }
+    marks = np.zeros((len(placings), *map(len, weights)), dtype=bool)
+    for index, placing in enumerate(sorted(placings)):
+        marks[index][placing] = True
+    return Space(np.broadcast_to(reduce(np.multiply.outer, weights), marks.shape), marks, weights)
+
+
+def _renumbered(values: Sequence[int]) -> tuple[int, ...]:
+    """Number the values in the order of their first use."""
+    distinct = list(dict.fromkeys(values))
+    return tuple(map(distinct.index, values))
 
 
 def every_state(blocks: Sequence[int], solutions: Sequence[int]) -> Space:
@@ -107,7 +137,7 @@ def every_state(blocks: Sequence[int], solutions: Sequence[int]) -> Space:
     marks = np.zeros(1 << sum(blocks), dtype=bool)
     marks[list(solutions)] = True
     shaped = marks.reshape([1 << size for size in blocks], order="F")
-    return Space(reduce(np.multiply.outer, weights), shaped, weights)
+    return Space(reduce(np.multiply.outer, weights)[None], shaped[None], weights)
 
 
 def stepped(

@@ -7,11 +7,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from grover_qiskit.theory.nested import BLOCK_NAMES, Nesting, every_state, lone_solution, stepped
+from grover_qiskit.theory.nested import BLOCK_NAMES, Nesting, every_placing, every_state, stepped
 
 # Sequences that are kept at each length, times the amplitudes of each.
 _BEAM_AMPLITUDES = 8000
 _SMALLEST_BLOCK = 2
+# The ways to place more solutions than this are too many to try.
+MAX_PLACED_SOLUTIONS = 4
 
 
 class Prospect(NamedTuple):
@@ -29,7 +31,12 @@ def partitions(num_qubits: int) -> list[tuple[int, ...]]:
 
 
 def best_steps(
-    blocks: tuple[int, ...], num_solutions: int, step_loss: Callable[[int], float], longest: int
+    blocks: tuple[int, ...],
+    num_solutions: int,
+    step_loss: Callable[[int], float],
+    longest: int,
+    *,
+    worst_case: bool = False,
 ) -> list[Prospect]:
     """Return the best steps that a beam search finds at each length from 0 to ``longest``.
 
@@ -38,13 +45,13 @@ def best_steps(
         num_solutions: Several are taken to lie at random, since where they do is the answer.
         step_loss: Of a diffuser on that many qubits, with the oracle call that follows it.
         longest: The most steps.
+        worst_case: Judge steps by the placing of the solutions that suits them least.
     """
     size = 1 << sum(blocks)
-    start, marks, weights = lone_solution(blocks)
-    if num_solutions != 1:
-        start, marks, weights = every_state(
-            blocks, random.Random(0).sample(range(size), num_solutions)
-        )
+    if num_solutions == 1 or worst_case:
+        start, marks, weights = every_placing(blocks, num_solutions)
+    else:
+        start, marks, weights = every_state(blocks, scattered(size, num_solutions))
     letters = BLOCK_NAMES[: len(blocks)]
     # Only neighbouring blocks are reflected together, as they can share a subtree.
     names = [
@@ -53,6 +60,7 @@ def best_steps(
     names.append("G")
     costs = np.array([step_loss(len(Nesting(blocks, ()).qubits(name))) for name in names])
     states, losses = start[None], np.zeros(1)
+    size_of_state = start[0].size
     paths = np.zeros((1, 0), dtype=int)
     found = [Prospect(0.0, num_solutions / size, Nesting(blocks, ()))]
     for _ in range(longest):
@@ -61,15 +69,20 @@ def best_steps(
         )
         states = np.concatenate([stepped(states, marks, weights, name) for name in names])
         losses = (costs[:, None] + losses).ravel()
-        success = np.sum(states[:, marks] ** 2, axis=1)
+        success = (states**2 * marks).reshape(*states.shape[:2], -1).sum(axis=2).min(axis=1)
         signal = (success - num_solutions / size) * np.exp(-losses)
         order = np.argsort(-signal.round(12), kind="stable")
         steps = tuple(names[index] for index in paths[order[0]])
         ideal = min(1.0, float(success[order[0]]))
         found.append(Prospect(float(signal[order[0]]), ideal, Nesting(blocks, steps)))
-        kept = order[: max(20, _BEAM_AMPLITUDES // start.size)]
+        kept = order[: max(20, _BEAM_AMPLITUDES // size_of_state)]
         paths, states, losses = paths[kept], states[kept], losses[kept]
     return found
+
+
+def scattered(num_states: int, num_solutions: int) -> list[int]:
+    """Return the random solutions that steps are chosen for, the same each time."""
+    return random.Random(0).sample(range(num_states), num_solutions)
 
 
 def reflection_gates(width: int) -> int:

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import jinja2
 
-from grover_qiskit.errors import InputError, shorten
+from grover_qiskit.errors import InputError, printable, shorten
 from grover_qiskit.experiments.saved import Saved, load
 from grover_qiskit.files import FilePath, write_file
 from grover_qiskit.records import Record, library_versions
@@ -43,6 +43,7 @@ def write_report(
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader("grover_qiskit.views"),
         autoescape=True,
+        finalize=lambda value: printable(value) if type(value) is str else value,
         undefined=jinja2.StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,

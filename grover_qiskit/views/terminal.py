@@ -9,6 +9,8 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
+from grover_qiskit.errors import printable
+
 if TYPE_CHECKING:
     from grover_qiskit.workflows.own_circuit import CircuitRun
     from grover_qiskit.workflows.plan import Baseline, Plan
@@ -20,11 +22,6 @@ _BARS = 8
 _BAR_WIDTH = 32
 # In a file or a pipe, a line should stay a line.
 _UNWRAPPED = 100_000
-
-
-def printable(text: str) -> str:
-    """Return the text with anything that a terminal would act on spelled out."""
-    return "".join(c if c.isprintable() or c == "\n" else ascii(c)[1:-1] for c in text)
 
 
 def print_rows(rows: Rows, *, header: Sequence[str] = (), stderr: bool = False) -> None:

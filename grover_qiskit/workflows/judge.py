@@ -7,7 +7,7 @@ from functools import partial
 from typing import Any
 
 from grover_qiskit.analysis.binomial import interval, p_value
-from grover_qiskit.analysis.readout import corrected_distribution
+from grover_qiskit.analysis.readout import corrected_rate
 from grover_qiskit.analysis.verdict import Expectation, Verdict, count_hits, judge
 from grover_qiskit.errors import warn
 from grover_qiskit.problems.problem import Problem
@@ -16,6 +16,9 @@ from grover_qiskit.samplers.sampler import Samples
 from grover_qiskit.workflows.plan_record import MULTIPLIED_NOTE, TABLE_NOTE, Patch, PlanRecord
 from grover_qiskit.workflows.prediction import Prediction
 from grover_qiskit.workflows.result import LayoutRate, Postselection, Result
+
+# A qubit whose two readout errors add up to 1 tells nothing.
+_UNREADABLE = 0.95
 
 
 def judge_counts(
@@ -31,7 +34,7 @@ def judge_counts(
     verdict: Verdict = "no_solutions"
     if prediction.num_solutions or hits:
         verdict = judge(hits, shots, rates)
-    notes = facts.pop("notes", [])
+    notes = [*prediction.assumptions, *facts.pop("notes", [])]
     if verdict == "no_signal":
         backwards = count_hits(counts, lambda bits: problem.is_solution(bits[::-1]))
         if judge(backwards, shots, rates) in ("matches_theory", "beats_classical"):
@@ -112,13 +115,14 @@ def _corrected_rate(problem: Problem, plan: PlanRecord, parts: list[Counter[str]
     if plan.readout_errors and not any(map(any, plan.readout_errors)):
         warn(f"Readout is not corrected, since {plan.backend} states no readout errors.")
         return None
-    rates = []
     errors = [patch.readout_errors for patch in plan.layouts or ()] or [plan.readout_errors or []]
-    for stated, counts in zip(errors, parts, strict=True):
-        weights = corrected_distribution(counts, stated or [(0, 0)] * plan.num_qubits)
-        if not weights:
-            return None
-        rates.append(sum(weight for bits, weight in weights.items() if problem.is_solution(bits)))
+    if any(up + down >= _UNREADABLE for stated in errors for up, down in stated):
+        warn("Readout is not corrected, since one of the qubits reads hardly better than a coin.")
+        return None
+    rates = [
+        corrected_rate(counts, stated or [(0, 0)] * plan.num_qubits, problem.is_solution)
+        for stated, counts in zip(errors, parts, strict=True)
+    ]
     return min(1.0, max(0.0, statistics.fmean(rates)))
 
 

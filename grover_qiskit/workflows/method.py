@@ -52,11 +52,11 @@ def choose_search(
     try:
         nested = _nested(reflections, asked, sampler)
     except InputError:
-        reason = "Nested search does not apply to this problem."
+        reason = "Nested search does not apply to this problem, or could miss its solutions."
         return predict(reflections, standard.asked, reason)
     reason = (
-        f"On {sampler.name} the best nested search is forecast at {nested.expected:.1%}, and the "
-        f"best standard one at {standard.expected:.1%}."
+        f"On {sampler.name} the best nested search is forecast at {nested.expected:.1%} wherever "
+        f"the solutions lie, and the best standard one at {standard.expected:.1%}."
     )
     return predict(
         reflections, (nested if nested.expected > standard.expected else standard).asked, reason
@@ -108,6 +108,10 @@ def _nested(reflections: Reflections, asked: Method, sampler: Sampler) -> Option
         nesting = prospect.nesting
         loss = sampler.compile(GroverSearch(reflections, Schedule.nested(nesting))).loss
         expected = forecast_from(loss, ideal=prospect.ideal, chance=noise).expected
+        if asked.method == "auto" and set(nesting.steps) <= {"G"}:
+            return Option(
+                expected, asked._replace(method="standard", iterations=len(nesting.steps))
+            )
         return Option(
             expected, asked._replace(method="nested", blocks=nesting.blocks, steps=nesting.steps)
         )

@@ -92,7 +92,9 @@ class PlanRecord(Prediction):
 
     def _advice(self) -> list[tuple[str, str]]:
         """Return the rows that say what the forecast means for a run."""
-        notes = ["The cost is scaled up from one iteration."] if self.extrapolated else []
+        notes = list(self.assumptions)
+        if self.extrapolated:
+            notes.append("The cost is scaled up from one iteration.")
         if self.settings.oracle == "table":
             notes.append(TABLE_NOTE)
         if self.multiplied_out:

@@ -1,21 +1,22 @@
 """What theory expects of a search, before any backend is involved."""
 
 import math
+from fractions import Fraction
 
-from grover_qiskit.circuits.oracles.choice import solution_table
+from pydantic import Field
+
 from grover_qiskit.circuits.reflections import Reflections
-from grover_qiskit.circuits.scheduling import Method, choose_schedule
+from grover_qiskit.circuits.scheduling import Method, choose_schedule, nested_success
 from grover_qiskit.circuits.search import GroverSearch
-from grover_qiskit.errors import TooLargeError, warn
-from grover_qiskit.problems.logic.planes import set_bits
-from grover_qiskit.problems.marked import MarkedStates
-from grover_qiskit.problems.problem import Problem
+from grover_qiskit.errors import warn
 from grover_qiskit.records import Record, amount
-from grover_qiskit.theory.nested import MAX_FOLLOWED_QUBITS, Nesting
+from grover_qiskit.theory.nested import Nesting
 from grover_qiskit.theory.standard import classical_probability, solution_share
 
 # Counting takes a moment up to here, so a stated M is checked.
 _MAX_CHECKED_QUBITS = 20
+# A stated chance this near the true one is taken to be rounded.
+_ROUNDING = 0.05
 
 
 class Prediction(Record):
@@ -34,6 +35,7 @@ class Prediction(Record):
         blocks: Of a nested search, the sizes of blocks A, B, … from qubit 0 up.
         steps: Of a nested search, the blocks that each step reflects. G is all of them.
         reason: Why ``method="auto"`` picked this search.
+        assumptions: What had to be guessed about the input, and how to say otherwise.
     """
 
     description: str
@@ -48,6 +50,7 @@ class Prediction(Record):
     blocks: list[int] | None = None
     steps: list[str] | None = None
     reason: str | None = None
+    assumptions: list[str] = Field(default_factory=list)
 
     @property
     def noise_rate(self) -> float:
@@ -84,7 +87,7 @@ def predict(
             f"num_solutions is {stated}, but the problem has {count}. The circuit is built for "
             f"{stated}, and its success is predicted for {count}."
         )
-    share = reflections.share(count, asked.initial_probability)
+    share = _true_share(reflections, count, asked.initial_probability)
     schedule = choose_schedule(
         reflections, asked._replace(num_solutions=count if stated is None else stated)
     )
@@ -107,22 +110,24 @@ def predict(
         blocks=list(nesting.blocks) if nesting else None,
         steps=list(nesting.steps) if nesting else None,
         reason=reason,
-        predicted=_nested_success(problem, nesting, count) if nesting else schedule.success(share),
+        assumptions=list(getattr(problem, "notes", ())),
+        predicted=nested_success(problem, nesting, count) if nesting else schedule.success(share),
         chance=float(share),
         classical=classical,
     )
     return GroverSearch(reflections, schedule), prediction
 
 
-def _nested_success(problem: Problem, nesting: Nesting, count: int) -> float:
-    """One solution does equally well anywhere. With several, it matters which blocks they share."""
-    if count < 2:
-        return nesting.success([0]) * count
-    if problem.num_qubits > MAX_FOLLOWED_QUBITS:
-        raise TooLargeError(
-            f"Nested search for several solutions is predicted up to {MAX_FOLLOWED_QUBITS} qubits, "
-            f"and this has {problem.num_qubits}. Use the standard method."
+def _true_share(reflections: Reflections, count: int, stated: float | None) -> Fraction:
+    """Return the start state's chance of success. One that was stated is checked if it can be."""
+    share = reflections.share(count, stated)
+    if stated is None or reflections.problem.num_qubits > _MAX_CHECKED_QUBITS:
+        return share
+    true = reflections.share(count)
+    if not math.isclose(true, share, rel_tol=_ROUNDING):
+        warn(
+            f"initial_probability is {stated:.4g}, but the state preparation gives "
+            f"{float(true):.4g}. The circuit is built for the first, and its success is predicted "
+            "for the second."
         )
-    if isinstance(problem, MarkedStates):
-        return nesting.success(problem.states)
-    return nesting.success(set_bits(solution_table(problem)))
+    return true

@@ -113,3 +113,17 @@ def test_users_text_is_no_formula_in_the_csv(tmp_path):
 def test_refusals(options, cause):
     with pytest.raises(gq.InputError, match=cause):
         gq.sweep(FOUR, **options)
+
+
+@pytest.mark.parametrize(("asked", "drawn"), [(16, 16), (9, 9), (40, 16)])
+def test_random_states_never_repeat(asked, drawn):
+    swept = gq.sweep(num_qubits=4, random_states=asked, iterations=0, shots=1, seed=1)
+    assert len({result.description for result in swept.results}) == len(swept.results) == drawn
+
+
+def test_more_random_states_build_on_a_folders_own(tmp_path):
+    options = {"num_qubits": 3, "iterations": 0, "shots": 1, "output": tmp_path}
+    first, second = (gq.sweep(random_states=count, **options).results for count in (3, 8))
+
+    assert second[:3] == first
+    assert len({result.description for result in second}) == 8

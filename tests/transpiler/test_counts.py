@@ -1,5 +1,7 @@
 """Gate counts are deterministic, so the promised ones are tests."""
 
+import json
+import re
 from pathlib import Path
 
 import pytest
@@ -8,6 +10,9 @@ from qiskit.circuit.library import MCMTGate, ZGate, grover_operator
 from qiskit.transpiler import generate_preset_pass_manager
 
 import grover_qiskit as gq
+from benchmarks.compiling import best_of, fewest_gates
+from benchmarks.unseen import RIVAL_COUNTS, unseen_cases
+from benchmarks.with_qiskit import stock_ways
 from tests.support.circuits import distribution, searching_with, textbook_oracle, textbook_search
 
 DATA = Path(__file__).parents[2] / "benchmarks" / "data"
@@ -56,9 +61,23 @@ def test_several_marked_states(num_qubits, states, gates):
     assert cost(gq.MarkedStates(states, num_qubits=num_qubits)).two_qubit_gates <= gates
 
 
-@pytest.mark.parametrize(("name", "gates"), [("sat6", 800), ("sat10", 2490), ("sat20", 7890)])
-def test_formulas_take_under_half_of_the_best_peer(name, gates):
-    assert cost(gq.read_dimacs(DATA / f"{name}.cnf")).two_qubit_gates <= gates
+@pytest.mark.parametrize(("name", "gates"), [("sat6", 448), ("sat10", 1428), ("sat20", 4866)])
+def test_the_benchmarks_formulas(name, gates):
+    # Ties between placements are broken by rounding, which depends on the processor.
+    assert cost(gq.read_dimacs(DATA / f"{name}.cnf")).two_qubit_gates <= 1.03 * gates
+
+
+@pytest.mark.parametrize(("name", "problem"), unseen_cases().items())
+def test_the_lead_over_other_toolkits_holds_on_unseen_instances(name, problem):
+    theirs, ours = json.loads(RIVAL_COUNTS.read_text())[name], cost(problem).two_qubit_gates
+    if isinstance(problem, gq.CNF):
+        assert ours < min(theirs.values()) / 2
+        return
+    stock = best_of(stock_ways(problem, 1), gq.get_backend("fake_fez"), fewest_gates)
+    assert stock.cost.two_qubit_gates == pytest.approx(theirs["Stock Qiskit"], rel=0.1)
+    readme = " ".join((DATA.parents[1] / "README.md").read_text(encoding="utf-8").split())
+    claim = re.search(r"One iteration on 8 qubits takes .*? PennyLane", readme)[0]
+    assert [int(number) for number in re.findall(r"\b\d{2,}\b", claim)] == [ours, *theirs.values()]
 
 
 @pytest.mark.parametrize("method", ["exact", "fixed-point"])

@@ -2,7 +2,7 @@
 
 import math
 import os
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Iterable, Mapping
 from functools import lru_cache
 from typing import Any
 
@@ -12,7 +12,7 @@ from qiskit.circuit.library import DiagonalGate
 from qiskit.quantum_info import Statevector
 
 from grover_qiskit.circuits.oracles.forms import BlackBoxOracle
-from grover_qiskit.circuits.oracles.roles import read_oracle
+from grover_qiskit.circuits.oracles.roles import read_oracle, stated_data
 from grover_qiskit.circuits.oracles.verify import Verification, verify_operations
 from grover_qiskit.circuits.qasm import read_qasm
 from grover_qiskit.errors import InputError, warn
@@ -21,6 +21,7 @@ from grover_qiskit.ir.flatten import flatten_gates
 from grover_qiskit.ir.operations import OneQubit, Operation, Phase, Toggle, qubits_of
 from grover_qiskit.problems.problem import FrozenProblem, Problem, state_number
 from grover_qiskit.problems.stored import problem_from_dict
+from grover_qiskit.records import number_list
 
 
 class CircuitOracle(FrozenProblem):
@@ -30,6 +31,7 @@ class CircuitOracle(FrozenProblem):
         circuit: A phase or bit-flip oracle, as a circuit, a gate or the path of an OpenQASM file;
             or a ``Statevector`` with a 1 for each solution, as Qiskit takes one.
         num_qubits: How many qubits are data, from the first. By default, all but work registers.
+        data_qubits: Which qubits are data, lowest bit first, if they are not the first ones.
 
     Example:
         >>> circuit = QuantumCircuit(2)
@@ -42,15 +44,27 @@ class CircuitOracle(FrozenProblem):
     _operations: tuple[Operation, ...]
 
     def __init__(
-        self, circuit: QuantumCircuit | FilePath, *, num_qubits: int | None = None
+        self,
+        circuit: QuantumCircuit | FilePath,
+        *,
+        num_qubits: int | None = None,
+        data_qubits: Iterable[int] | None = None,
     ) -> None:
         if isinstance(circuit, str | os.PathLike):
             circuit = read_qasm(circuit)
         if isinstance(circuit, Statevector):
             circuit = _marking(circuit)
-        found = read_oracle(circuit, flatten_gates(circuit, "An oracle"), num_qubits)
+        operations = flatten_gates(circuit, "An oracle")
+        stated = stated_data(circuit, num_qubits, data_qubits)
+        found = read_oracle(circuit, operations, stated)
         assert found.verification
         self._define(found.operations, found.verification)
+        if data_qubits is None and found.verification.num_ancillas:
+            note = (
+                f"Qubits {number_list(found.data)} of the oracle were taken as its data. To say "
+                "otherwise, give data_qubits (--data-qubits)."
+            )
+            self._freeze(notes=(note,))
         if self.num_states > self.count_solutions() > self.num_states / 2:
             warn(
                 f"The oracle marks {self.count_solutions()} of {self.num_states} states. "

@@ -1,95 +1,135 @@
 """Tell the data, work and output qubits of a user's oracle apart, by what its gates do."""
 
 import re
-from collections import Counter
+from collections import Counter, defaultdict
+from collections.abc import Iterable
 from contextlib import suppress
 from typing import Any, NamedTuple
 
-from qiskit.circuit import AncillaQubit
+import numpy as np
 
-from grover_qiskit.circuits.oracles.verify import Verification, data_width, verify_operations
-from grover_qiskit.errors import InputError, TooLargeError, warn, whole_number
+from grover_qiskit.circuits.oracles.verify import (
+    Verification,
+    ancilla_qubits,
+    data_first,
+    declared_data,
+    verify_operations,
+)
+from grover_qiskit.errors import InputError, TooLargeError, listed, shorten, warn, whole_number
 from grover_qiskit.ir.layers import simplified
-from grover_qiskit.ir.matrices import HADAMARD, NOT
-from grover_qiskit.ir.operations import OneQubit, Operation, Toggle, relabelled
-from grover_qiskit.records import counted
+from grover_qiskit.ir.matrices import HADAMARD, IDENTITY, NOT, Matrix
+from grover_qiskit.ir.operations import OneQubit, Operation, Phase, Toggle
+from grover_qiskit.records import counted, number_list
 
 # A register with such a name is taken for work qubits, if it is used like them.
 _WORK_NAME = re.compile(
-    r"anc|aux|work|scratch|te?mp|clause|conj|flag|check|help|carry", re.IGNORECASE
+    r"(anc(illa(e|ry)?)?|aux(iliary)?|work(space)?|scratch|te?mp|clause|conj|flag|check|help(er)?"
+    r"|carry)s?",
+    re.IGNORECASE,
 )
 _MAX_OUTPUTS_TRIED = 8
+_MINUS = np.array([1, -1]) / np.sqrt(2)
+
+# What the user has said about the data: how many qubits, which ones, or nothing.
+Stated = int | tuple[int, ...] | None
 
 
 class Reading(NamedTuple):
-    """A phase oracle with its data qubits first, and what had to be assumed to find them."""
+    """A phase oracle with its data qubits first.
+
+    Attributes:
+        data: Where those qubits are in the user's circuit.
+        doubt: A warning, if another reading is likely too.
+    """
 
     operations: list[Operation]
-    num_qubits: int
+    data: list[int]
     doubt: str | None
     verification: Verification | None = None
 
+    @property
+    def num_qubits(self) -> int:
+        """How many qubits are data."""
+        return len(self.data)
 
-def read_oracle(circuit: Any, operations: list[Operation], num_qubits: int | None) -> Reading:
+
+def stated_data(circuit: Any, num_qubits: int | None, data_qubits: Iterable[int] | None) -> Stated:
+    """Check the two arguments that can say which qubits are data."""
+    if data_qubits is None:
+        return num_qubits
+    last = circuit.num_qubits - 1
+    qubits = tuple(
+        whole_number("A data qubit", qubit, maximum=last)
+        for qubit in listed("data_qubits", data_qubits, circuit.num_qubits)
+    )
+    if len(set(qubits)) < len(qubits) or num_qubits not in (None, len(qubits)):
+        raise InputError(
+            f"data_qubits must name each data qubit once, got {shorten(list(qubits))}. With it, "
+            "leave num_qubits out."
+        )
+    return qubits
+
+
+def read_oracle(circuit: Any, operations: list[Operation], stated: Stated) -> Reading:
     """Read a phase oracle or, if it is none, a bit-flip oracle."""
-    reading = _reading(circuit, operations, num_qubits, None)
+    reading = _reading(circuit, operations, stated, None)
     try:
         reading = _verified(reading, circuit.num_qubits)
     except InputError as error:
-        flip = (
-            None if isinstance(error, TooLargeError) else _bit_flip(circuit, operations, num_qubits)
-        )
+        flip = None if isinstance(error, TooLargeError) else _bit_flip(circuit, operations, stated)
         if flip is None:
             raise
     else:
         # With a data qubit taken for an ancilla, a bit-flip oracle can pass as doing nothing.
         is_idle = not _marks_any(reading) and len(_changed(operations)) == 1
-        flip = _bit_flip(circuit, operations, num_qubits) if is_idle else None
+        flip = _bit_flip(circuit, operations, stated) if is_idle else None
     if flip is None:
-        return _announced(reading)
+        return _with_warning(reading)
     output, reading = flip
-    if num_qubits is None or output < num_qubits:
+    if stated is None or (isinstance(stated, int) and output < stated):
         warn(
             f"This is no phase oracle, and was read as a bit-flip one, with qubit {output} as its "
             f"output and {counted(reading.num_qubits, 'data qubit')}. If that is wrong, give "
-            "num_qubits (--num-qubits)."
+            "data_qubits (--data-qubits)."
         )
-    return _announced(reading)
+    return _with_warning(reading)
 
 
-def read_bit_flip(circuit: Any, operations: list[Operation], num_qubits: int | None) -> Reading:
+def read_bit_flip(circuit: Any, operations: list[Operation], stated: Stated) -> Reading:
     """Read a bit-flip oracle. If no trial confirms its output, its gates suggest one."""
     changed = _changed(operations)
-    likely = changed[0] if len(changed) == 1 else _usual_output(circuit, num_qubits)
-    found = _bit_flip(circuit, operations, num_qubits)
-    return _announced(found[1] if found else _reading(circuit, operations, num_qubits, likely))
+    likely = changed[0] if len(changed) == 1 else _usual_output(circuit, stated)
+    found = _bit_flip(circuit, operations, stated)
+    return _with_warning(found[1] if found else _reading(circuit, operations, stated, likely))
 
 
 def _bit_flip(
-    circuit: Any, operations: list[Operation], num_qubits: int | None
+    circuit: Any, operations: list[Operation], stated: Stated
 ) -> tuple[int, Reading] | None:
     """Return the output on which kickback gives a phase oracle, at best one that marks states."""
     width, changed, found = circuit.num_qubits, _changed(operations), None
     outputs = [
         *changed[: len(changed) == 1],
-        _usual_output(circuit, num_qubits),
+        _usual_output(circuit, stated),
         width - 1,
         *changed,
     ]
     for output in list(dict.fromkeys(outputs))[:_MAX_OUTPUTS_TRIED]:
         with suppress(InputError):
-            reading = _verified(_reading(circuit, operations, num_qubits, output), width)
+            reading = _verified(_reading(circuit, operations, stated, output), width)
             if _marks_any(reading):
                 return output, reading
             found = found or (output, reading)
     return found
 
 
-def _usual_output(circuit: Any, num_qubits: int | None) -> int:
-    after_data = (
-        data_width(circuit, None) - 1 if num_qubits is None else data_width(circuit, num_qubits)
-    )
-    return int(min(after_data, circuit.num_qubits - 1))
+def _usual_output(circuit: Any, stated: Stated) -> int:
+    """Return the qubit after the data, or else the last that is no ancilla."""
+    width: int = circuit.num_qubits
+    if isinstance(stated, tuple):
+        return min(set(range(width)) - set(stated), default=width - 1)
+    declared = declared_data(circuit, stated)
+    return declared[-1] if stated is None else min(declared[-1] + 1, width - 1)
 
 
 def _marks_any(reading: Reading) -> bool:
@@ -102,70 +142,131 @@ def _verified(reading: Reading, width: int) -> Reading:
     )
 
 
-def _announced(reading: Reading) -> Reading:
+def _with_warning(reading: Reading) -> Reading:
     if reading.doubt:
         warn(reading.doubt)
     return reading
 
 
 def _reading(
-    circuit: Any, operations: list[Operation], num_qubits: int | None, output: int | None
+    circuit: Any, operations: list[Operation], stated: Stated, output: int | None
 ) -> Reading:
     others = [qubit for qubit in range(circuit.num_qubits) if qubit != output]
-    data, doubt = others[:num_qubits], None
-    if num_qubits is None:
-        data, doubt = _data_qubits(circuit, others, operations)
+    if isinstance(stated, tuple):
+        data, doubt = list(stated), None
+        if output in stated:
+            raise InputError(f"The oracle changes qubit {output}. Leave it out of data_qubits.")
+    elif stated is None:
+        data, doubt = _guessed_data(circuit, others, operations)
     else:
-        whole_number("num_qubits", num_qubits, minimum=1, maximum=len(others))
+        whole_number("num_qubits", stated, minimum=1, maximum=len(others))
+        data, doubt = _first_data(circuit, others, operations, stated)
     if not data:
         raise InputError("A bit-flip oracle needs a data qubit beside its output. Add one.")
     if output is not None:
         minus = [OneQubit(output, NOT), OneQubit(output, HADAMARD)]
         operations = [*minus, *operations, *minus[::-1]]
-    order = [*data, *sorted(set(range(circuit.num_qubits)) - set(data))]
-    places = sorted(range(len(order)), key=order.__getitem__)
-    return Reading([relabelled(op, places) for op in operations], len(data), doubt)
+    return Reading(data_first(operations, data, circuit.num_qubits), data, doubt)
 
 
-def _data_qubits(
+def _first_data(
+    circuit: Any, qubits: list[int], operations: list[Operation], count: int
+) -> tuple[list[int], str | None]:
+    """Return the first ``count`` qubits, passing over those that are declared or named as work."""
+    written = _written_first(operations)
+    work = _work_qubits(circuit, qubits, operations, written)
+    data = sorted(sorted(qubits, key=lambda qubit: work.get(qubit, False))[:count])
+    suspects = [qubit for qubit in data if written[qubit] > 1]
+    unwritten = [qubit for qubit in qubits if not written[qubit]]
+    if suspects and len(unwritten) == count:
+        return data, _doubt(data, f"qubit {suspects[0]} may be a work qubit", unwritten)
+    return data, None
+
+
+def _guessed_data(
     circuit: Any, qubits: list[int], operations: list[Operation]
 ) -> tuple[list[int], str | None]:
-    """Return the qubits that are taken for data, and a warning if some of them may be none."""
+    """Return the qubits that are taken for data, and a warning if others are likely too."""
     written = _written_first(operations)
-    registers = [
-        (register.name, [q for bit in register if (q := circuit.find_bit(bit).index) in qubits])
-        for register in getattr(circuit, "qregs", [])
-    ]
-    bits = getattr(circuit, "qubits", ())
-    work = {qubit for qubit, bit in enumerate(bits) if isinstance(bit, AncillaQubit)}
-    read = {qubit for op in operations if not isinstance(op, OneQubit) for qubit, _ in op[0]}
-    for name, members in registers:
-        if _WORK_NAME.match(name) and all(q in written or q not in read for q in members):
-            work.update(members)
+    work = _work_qubits(circuit, qubits, operations, written)
     data = [qubit for qubit in qubits if qubit not in work] or qubits
     # One CX onto a qubit is how two data qubits are compared, so it takes more to raise a doubt.
-    suspects = [qubit for qubit in data if written.get(qubit, 0) > 1]
-    kept = [members for _, members in registers if members and members[0] in data]
-    if not suspects and len(kept) > 1 and not work:
-        suspects = kept[-1]
-    if not suspects or suspects[0] == data[0]:
-        return data, None
-    return data, (
-        f"{len(data)} qubits are taken as data, though qubit {suspects[0]} may be a "
-        f"work qubit. If so, give num_qubits (--num-qubits {data.index(suspects[0])})."
+    roles = {qubit: "may be a work qubit" for qubit in data if written[qubit] > 1}
+    roles |= {
+        qubit: "looks like a kickback qubit" for qubit in _kicked_back(operations) if qubit in data
+    }
+    kept = [members for _, members in _registers(circuit, data) if members]
+    if not roles and len(kept) > 1 and not work:
+        roles = dict.fromkeys(kept[-1], "may be a work qubit")
+    if roles and len(roles) < len(data):
+        fewer = [qubit for qubit in data if qubit not in roles]
+        return data, _doubt(data, f"qubit {min(roles)} {roles[min(roles)]}", fewer)
+    if unsure := [qubit for qubit, is_sure in work.items() if not is_sure and qubit not in data]:
+        reason = f"qubit {unsure[0]} is left out only for its register's name, and may be data"
+        return data, _doubt(data, reason, sorted(data + unsure))
+    return data, None
+
+
+def _doubt(data: list[int], reason: str, otherwise: list[int]) -> str:
+    remedy = f"data_qubits (--data-qubits {number_list(otherwise)})"
+    if otherwise == list(range(len(otherwise))) and len(otherwise) < len(data):
+        remedy = f"num_qubits (--num-qubits {len(otherwise)})"
+    return (
+        f"Qubits {number_list(data)} are taken as data, though {reason}. If so, give {remedy}. "
+        f"If not, --data-qubits {number_list(data)} says that they are right."
     )
 
 
-def _written_first(operations: list[Operation]) -> dict[int, int]:
+def _registers(circuit: Any, qubits: list[int]) -> list[tuple[str, list[int]]]:
+    return [
+        (register.name, [q for bit in register if (q := circuit.find_bit(bit).index) in qubits])
+        for register in getattr(circuit, "qregs", [])
+    ]
+
+
+def _work_qubits(
+    circuit: Any, qubits: list[int], operations: list[Operation], written: Counter[int]
+) -> dict[int, bool]:
+    """Return the qubits that are declared or named as work, and whether that is beyond doubt."""
+    read = {qubit for op in operations if not isinstance(op, OneQubit) for qubit, _ in op[0]}
+    work: dict[int, bool] = {}
+    for name, members in _registers(circuit, qubits):
+        named = _WORK_NAME.match(name)
+        if named and all(written[qubit] or qubit not in read for qubit in members):
+            is_whole_word = not name[named.end() : named.end() + 1].islower()
+            is_compared = any(written[qubit] == 1 for qubit in members)
+            work |= dict.fromkeys(members, is_whole_word and not is_compared)
+    return work | dict.fromkeys(ancilla_qubits(circuit), True)
+
+
+def _written_first(operations: list[Operation]) -> Counter[int]:
     """Return the qubits that are toggled before they are read, and by how many controls."""
     read: set[int] = set()
     written: Counter[int] = Counter()
     for operation in simplified(operations):
+        if isinstance(operation, Toggle):
+            read.update(qubit for qubit, _ in operation.controls)
+            if operation.target not in read:
+                written[operation.target] += len(operation.controls)
+        elif isinstance(operation, Phase):
+            # An earlier phase is no use of the qubit: a relative-phase Toffoli begins with some.
+            read.update(qubit for qubit, _ in operation.literals if qubit in written)
+    return written
+
+
+def _kicked_back(operations: list[Operation]) -> list[int]:
+    """Return the qubits that go from |0⟩ to |−⟩, and then only take toggles."""
+    opening: dict[int, Matrix] = defaultdict(lambda: IDENTITY)
+    targets: set[int] = set()
+    read: set[int] = set()
+    for operation in operations:
         if not isinstance(operation, OneQubit):
             read.update(qubit for qubit, _ in operation[0])
-        if isinstance(operation, Toggle) and operation.target not in read:
-            written[operation.target] += len(operation.controls)
-    return written
+        elif operation.qubit not in targets:
+            opening[operation.qubit] = operation.matrix @ opening[operation.qubit]
+        if isinstance(operation, Toggle):
+            targets.add(operation.target)
+    return [q for q in sorted(targets - read) if np.isclose(abs(_MINUS @ opening[q][:, 0]), 1)]
 
 
 def _changed(operations: list[Operation]) -> list[int]:

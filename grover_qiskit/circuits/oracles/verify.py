@@ -13,11 +13,19 @@ from qiskit import QuantumCircuit
 
 from grover_qiskit.circuits.oracles.real_states import NotFollowed, RealStates
 from grover_qiskit.circuits.statevector import MAX_DENSE_QUBITS, basis_state, evolve
-from grover_qiskit.errors import InputError, TooLargeError, whole_number
+from grover_qiskit.errors import InputError, TooLargeError, warn, whole_number
 from grover_qiskit.ir.flatten import flatten_gates
 from grover_qiskit.ir.layers import simplified
 from grover_qiskit.ir.matrices import is_diagonal, is_flip
-from grover_qiskit.ir.operations import Literals, OneQubit, Operation, Phase, Toggle, wrap_angle
+from grover_qiskit.ir.operations import (
+    Literals,
+    OneQubit,
+    Operation,
+    Phase,
+    Toggle,
+    relabelled,
+    wrap_angle,
+)
 from grover_qiskit.problems.logic.planes import MAX_ENUMERATED_QUBITS, input_blocks, set_bits
 
 # OpenQASM files often round their angles to a few digits more than this.
@@ -65,21 +73,40 @@ def verify_oracle(circuit: QuantumCircuit, *, num_qubits: int | None = None) -> 
     circuits are simulated, up to 24 qubits in all.
 
     Args:
-        circuit: A circuit or a gate, with the data qubits first.
+        circuit: A circuit or a gate. Its data are its first qubits outside ancilla registers.
         num_qubits: How many of its qubits are data. By default, all but its ancilla registers.
 
     Raises:
         InputError: Naming a qubit or a phase that is wrong, and an input that shows it.
     """
     operations = flatten_gates(circuit, "An oracle")
-    return verify_operations(operations, circuit.num_qubits, data_width(circuit, num_qubits))
+    data = declared_data(circuit, num_qubits)
+    width = circuit.num_qubits
+    found = verify_operations(data_first(operations, data, width), width, len(data))
+    if not found.table:
+        warn("The oracle marks nothing: it leaves every input as it is. `grover check` says more.")
+    return found
 
 
-def data_width(circuit: QuantumCircuit, num_qubits: int | None) -> int:
-    """Return the number of data qubits, as given or as the circuit's registers imply."""
+def ancilla_qubits(circuit: QuantumCircuit) -> list[int]:
+    """Return the qubits of a circuit's ancilla registers. A gate has none."""
+    return [circuit.find_bit(bit).index for bit in getattr(circuit, "ancillas", ())]
+
+
+def declared_data(circuit: QuantumCircuit, num_qubits: int | None) -> list[int]:
+    """Return the first ``num_qubits`` qubits that are in no ancilla register, or all of those."""
+    ancillas = set(ancilla_qubits(circuit))
     if num_qubits is None:
-        num_qubits = circuit.num_qubits - getattr(circuit, "num_ancillas", 0)
-    return whole_number("num_qubits", num_qubits, minimum=1, maximum=max(1, circuit.num_qubits))
+        num_qubits = circuit.num_qubits - len(ancillas)
+    count = whole_number("num_qubits", num_qubits, minimum=1, maximum=max(1, circuit.num_qubits))
+    return sorted(sorted(range(max(1, circuit.num_qubits)), key=ancillas.__contains__)[:count])
+
+
+def data_first(operations: list[Operation], data: list[int], width: int) -> list[Operation]:
+    """Return the operations with those qubits moved to the front, in that order."""
+    order = [*data, *sorted(set(range(width)) - set(data))]
+    places = sorted(range(width), key=order.__getitem__)
+    return [relabelled(operation, places) for operation in operations]
 
 
 def verify_operations(operations: list[Operation], width: int, num_qubits: int) -> Verification:

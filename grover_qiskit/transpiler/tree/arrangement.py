@@ -234,6 +234,7 @@ class _Search:
             return sum(
                 count * hops[np.ix_(*2 * [[homes[qubit] for qubit in part]])].sum() / len(part)
                 for part, count in self.parts.most_common(4)
+                if part
             )
 
         return [dict(option) for option in sorted(sorted(options), key=spread)[:3]]

@@ -1,7 +1,7 @@
 """Data, work and output qubits are told apart, and signs survive OpenQASM."""
 
 import pytest
-from qiskit import QuantumCircuit, QuantumRegister, qasm2, qasm3
+from qiskit import AncillaRegister, QuantumCircuit, QuantumRegister, qasm2, qasm3
 from qiskit.quantum_info import Operator, Statevector
 
 import grover_qiskit as gq
@@ -67,3 +67,73 @@ def test_signs_survive_openqasm(dumps, tmp_path):
 
 def test_a_statevector_marks_its_states():
     assert solutions(gq.CircuitOracle(Statevector.from_label("10"))) == ["10"]
+
+
+def and_of_three(circuit, work=0, toffoli="ccx"):
+    first, second, third = (qubit for qubit in range(4) if qubit != work)
+    getattr(circuit, toffoli)(first, second, work)
+    circuit.cz(work, third)
+    getattr(circuit, toffoli)(first, second, work)
+    return circuit
+
+
+@pytest.mark.parametrize("num_qubits", [None, 3])
+@pytest.mark.parametrize("work", [AncillaRegister(1), QuantumRegister(1, "anc")])
+def test_work_qubits_may_come_first(work, num_qubits):
+    circuit = and_of_three(QuantumCircuit(work, QuantumRegister(3)))
+    problem = gq.CircuitOracle(circuit, num_qubits=num_qubits)
+
+    assert solutions(problem) == ["111"]
+    assert "Qubits 1..3 of the oracle were taken as its data" in gq.run(problem).notes[0]
+    if isinstance(work, AncillaRegister):
+        assert gq.verify_oracle(circuit, num_qubits=num_qubits).solutions == [7]
+
+
+@pytest.mark.parametrize("toffoli", ["ccx", "rccx"])
+@pytest.mark.parametrize("work", range(4))
+def test_an_undeclared_work_qubit_is_named_and_the_remedy_works(work, toffoli):
+    circuit, data = and_of_three(QuantumCircuit(4), work, toffoli), {0, 1, 2, 3} - {work}
+    with pytest.warns(gq.GroverWarning, match=f"qubit {work} may be a work qubit"):
+        gq.CircuitOracle(circuit)
+    if work < 3:
+        with pytest.warns(gq.GroverWarning, match=f"qubit {work} may be a work qubit"):
+            gq.CircuitOracle(circuit, num_qubits=3)
+
+    assert solutions(gq.CircuitOracle(circuit, data_qubits=sorted(data))) == ["111"]
+
+
+def test_a_qubit_that_the_oracle_puts_in_minus_is_named():
+    circuit = QuantumCircuit(4)
+    circuit.x(3)
+    circuit.h(3)
+    circuit.mcx([0, 1, 2], 3)
+    circuit.h(3)
+    circuit.x(3)
+    with pytest.warns(gq.GroverWarning, match="qubit 3 looks like a kickback qubit.*qubits 3"):
+        gq.CircuitOracle(circuit)
+
+    assert solutions(gq.CircuitOracle(circuit, num_qubits=3)) == ["111"]
+    assert solutions(gq.CircuitOracle(circuit, num_qubits=4)) == ["0111"]
+
+
+@pytest.mark.parametrize("name", ["workers", "temperature", "check"])
+def test_a_register_that_is_left_out_for_its_name_alone_is_named(name):
+    circuit = QuantumCircuit(QuantumRegister(2, "x"), QuantumRegister(1, name))
+    circuit.cx(0, 2)
+    circuit.cz(1, 2)
+    circuit.cx(0, 2)
+    with pytest.warns(gq.GroverWarning, match="qubit 2 .* may be data.*--data-qubits 0..2"):
+        gq.CircuitOracle(circuit)
+
+    assert solutions(gq.CircuitOracle(circuit, data_qubits=range(3))) == ["011", "110"]
+
+
+@pytest.mark.parametrize("data", [[0, 0], [4], []])
+def test_bad_data_qubits_are_refused(data):
+    with pytest.raises(gq.InputError, match=r"data.qubit"):
+        gq.CircuitOracle(and_of_three(QuantumCircuit(4)), data_qubits=data)
+
+
+def test_an_oracle_that_marks_nothing_gets_a_warning():
+    with pytest.warns(gq.GroverWarning, match="marks nothing"):
+        assert gq.verify_oracle(QuantumCircuit(2)).solutions == []
