@@ -5,7 +5,14 @@ from collections.abc import Hashable, Iterable
 from typing import Any
 
 from grover_qiskit.errors import InputError, shorten, whole_number
-from grover_qiskit.problems.limits import MAX_CLAUSES, MAX_LITERALS, MAX_QUBITS, check_limit
+from grover_qiskit.problems.limits import (
+    MAX_CLAUSES,
+    MAX_LITERALS,
+    MAX_QUBITS,
+    check_count,
+    check_limit,
+    limited,
+)
 from grover_qiskit.problems.logic.builder import LogicBuilder
 from grover_qiskit.problems.logic.graph import Logic, Signal
 from grover_qiskit.problems.problem import LogicProblem, members, state_number
@@ -93,8 +100,8 @@ def _signal(literal: int) -> Signal:
 def _checked(name: str, clauses: object) -> Clauses:
     checked: list[tuple[int, ...]] = []
     num_literals = 0
-    for position, clause in enumerate(members(name, clauses, "[[1, -2], [2, 3]]"), 1):
-        check_limit("clauses", position, MAX_CLAUSES)
+    listed = members(name, clauses, "[[1, -2], [2, 3]]")
+    for position, clause in enumerate(limited("clauses", listed, MAX_CLAUSES), 1):
         literals = []
         for literal in members(f"Clause {position}", clause, "[1, -2]"):
             if (
@@ -108,6 +115,6 @@ def _checked(name: str, clauses: object) -> Clauses:
                 )
             literals.append(int(literal))
             num_literals += 1
-            check_limit("literals", num_literals, MAX_LITERALS)
+            check_count("literals", num_literals, MAX_LITERALS)
         checked.append(tuple(literals))
     return tuple(checked)

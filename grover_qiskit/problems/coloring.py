@@ -5,7 +5,7 @@ from itertools import islice
 from typing import Any
 
 from grover_qiskit.errors import InputError, shorten, truth, warn, whole_number
-from grover_qiskit.problems.limits import MAX_EDGES, MAX_QUBITS, check_limit
+from grover_qiskit.problems.limits import MAX_EDGES, MAX_QUBITS, check_limit, limited
 from grover_qiskit.problems.logic.builder import LogicBuilder
 from grover_qiskit.problems.logic.graph import FALSE, Logic
 from grover_qiskit.problems.problem import LogicProblem, members, state_number
@@ -122,8 +122,8 @@ class Coloring(LogicProblem):
 
 def _checked(edges: object) -> tuple[tuple[int, int], ...]:
     distinct = set()
-    for position, edge in enumerate(members("edges", edges, "[(1, 2), (2, 3)]"), 1):
-        check_limit("edges", position, MAX_EDGES)
+    listed = members("edges", edges, "[(1, 2), (2, 3)]")
+    for position, edge in enumerate(limited("edges", listed, MAX_EDGES), 1):
         ends = list(islice(members(f"Edge {position}", edge, "(1, 2)"), 3))
         if len(ends) != 2:
             raise InputError(f"Edge {position} must be a pair of vertices, got {shorten(edge)}.")

@@ -43,6 +43,13 @@ class _Line:
                 f"{limit:,}. Use a smaller problem."
             )
 
+    def check_count(self, what: str, so_far: int, limit: int) -> None:
+        if so_far > limit:
+            raise TooLargeError(
+                f"{self.path}, line {self.number}: the {what} pass the limit of {limit:,} here. "
+                "Use a smaller problem."
+            )
+
     def header(self, pattern: re.Pattern[str], form: str, *, is_first: bool) -> tuple[int, int]:
         match = pattern.fullmatch(self.text)
         if not match:
@@ -90,7 +97,7 @@ def read_coloring(path: FilePath, *, colors: int, valid_only: bool = False) -> C
             has_weights = True
         elif not _GRAPH_NOTE.fullmatch(line.text):
             edges.append(_read_edge(line, num_vertices))
-            line.check_limit("edges", len(edges), MAX_EDGES)
+            line.check_count("edges", len(edges), MAX_EDGES)
     if not num_vertices and not edges:
         raise InputError(f"{path} has no vertices to colour. Check that it is a DIMACS graph.")
 
@@ -133,7 +140,7 @@ def _read_edge(line: _Line, num_vertices: int | None) -> tuple[int, int]:
             f"vertex {max(edge)} exceeds the {num_vertices} declared. "
             "Fix the edge or raise the header's count."
         )
-    line.check_limit("vertices", max(edge), MAX_QUBITS)
+    line.check_count("vertices", max(edge), MAX_QUBITS)
     return edge
 
 
@@ -232,8 +239,8 @@ class _ClauseReader:
                 "Fix the clause or raise the header's count."
             )
         self.num_literals += 1
-        line.check_limit("variables", variable, MAX_QUBITS)
-        line.check_limit("literals", self.num_literals, MAX_LITERALS)
+        line.check_count("variables", variable, MAX_QUBITS)
+        line.check_count("literals", self.num_literals, MAX_LITERALS)
         self.literals.append(int(word))
         if not self.open_lines or self.open_lines[-1] is not line:
             self.open_lines.append(line)
@@ -242,5 +249,5 @@ class _ClauseReader:
         if not self.literals:
             self.empty_clause = self.empty_clause or line
         (self.xor_clauses if self.is_xor else self.clauses).append(self.literals)
-        line.check_limit("clauses", self.num_clauses, MAX_CLAUSES)
+        line.check_count("clauses", self.num_clauses, MAX_CLAUSES)
         self.literals, self.is_xor, self.open_lines = [], False, []

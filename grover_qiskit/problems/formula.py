@@ -15,9 +15,10 @@ from grover_qiskit.problems.expressions.program import (
 )
 from grover_qiskit.problems.expressions.semantics import condition
 from grover_qiskit.problems.expressions.tables import Tables, checked_tables
-from grover_qiskit.problems.expressions.tracing import trace
+from grover_qiskit.problems.expressions.tracing import trace, warn_if_constant
+from grover_qiskit.problems.functions.checks import TracedFunction
 from grover_qiskit.problems.logic.graph import Logic, Signal
-from grover_qiskit.problems.problem import LogicProblem
+from grover_qiskit.problems.problem import LogicProblem, state_number
 from grover_qiskit.problems.variables import (
     Domain,
     Exactly,
@@ -52,6 +53,7 @@ class Formula(LogicProblem):
     _scope: Scope
     # The text and the tables, or nothing for a traced function.
     _source: dict[str, Any]
+    _function: TracedFunction | None = None
 
     def __init__(
         self,
@@ -80,7 +82,8 @@ class Formula(LogicProblem):
         """Trace a function that applies operators to its arguments and does not branch on them.
 
         Args:
-            function: Called once, with a symbol for each variable. Write ``& | ~`` for
+            function: Called with a symbol for each variable, and then with integers, to check
+                the trace on sample states and on every answer. Write ``& | ~`` for
                 ``and or not``, and :func:`lookup` to index a table. Loops over constants and
                 calls to other functions are fine.
             variables: Bits or a ``range`` for each parameter, in qubit order. Other parameters
@@ -92,11 +95,15 @@ class Formula(LogicProblem):
             True
         """
         declared = declared_variables(variables)
-        program, names = trace(function, declared)
+        traced = trace(function, declared)
+        program, names = traced.program, traced.names
         known: dict[str, Domain] = {**index_ranges(program), **declared}
         scope = Scope.of({name: known.get(name, 1) for name in names}, exactly)
         formula = cls.__new__(cls)
         cls._define(formula, program, scope, abridged(call_text(function, names)), {}, warns=True)
+        cls._freeze(formula, _function=traced)
+        traced.check_samples(scope)
+        warn_if_constant(traced)
         cls._warn_if_undeclared_integers(formula, declared)
         return formula
 
@@ -104,6 +111,14 @@ class Formula(LogicProblem):
     def variables(self) -> dict[str, Domain]:
         """The bits or the range of each name, in qubit order."""
         return dict(self._scope.domains)
+
+    def is_solution(self, state: int | str) -> bool:
+        """Check one state classically. A traced function is called too, and must agree."""
+        number = state_number(state, self.num_qubits)
+        holds = super().is_solution(number)
+        if self._function and number in self._space:
+            self._function.check(self._scope, number, holds)
+        return holds
 
     def decode(self, state: int | str) -> dict[str, int]:
         """Return the value of each variable."""

@@ -1,5 +1,8 @@
 """How large a problem may be. Each limit is far above what any device or simulator can search."""
 
+from collections.abc import Iterable, Iterator, Sized
+from typing import Any
+
 from grover_qiskit.errors import TooLargeError, shorten
 
 # 2**MAX_QUBITS has fewer than the 4,300 digits that Python agrees to write into JSON.
@@ -18,9 +21,33 @@ MAX_LOGIC_OPERANDS = 2_000_000
 
 
 def check_limit(what: str, size: int, limit: int) -> None:
-    """Raise :class:`TooLargeError` if ``size`` is past ``limit``."""
+    """Raise ``TooLargeError`` if ``size``, which is the whole size, is past ``limit``."""
     if size > limit:
+        shown = f"{size:,}" if size < 10**30 else shorten(size)
         raise TooLargeError(
-            f"Too many {what}: {shorten(size)} is past the limit of {limit:,}. "
-            "Use a smaller problem."
+            f"Too many {what}: {shown} is past the limit of {limit:,}. Use a smaller problem."
         )
+
+
+def check_count(what: str, so_far: int, limit: int) -> None:
+    """Raise ``TooLargeError`` if a running count, which is not the size, passes ``limit``."""
+    if so_far > limit:
+        raise TooLargeError(
+            f"Too many {what}: more than the limit of {limit:,}. Use a smaller problem."
+        )
+
+
+def limited(what: str, items: Iterable[Any], limit: int) -> Iterator[Any]:
+    """Yield up to ``limit`` items. A refusal gives their number if that is known."""
+    if isinstance(items, Sized):
+        check_limit(what, length(items), limit)
+    for count, item in enumerate(items, 1):
+        check_count(what, count, limit)
+        yield item
+
+
+def length(items: Sized) -> int:
+    """Return ``len(items)``, which Python refuses to do for a very long range."""
+    if isinstance(items, range) and items:
+        return (items[-1] - items.start) // items.step + 1
+    return len(items)

@@ -3,11 +3,10 @@
 import numbers
 from bisect import bisect_left
 from collections.abc import Hashable, Iterable
-from itertools import islice
 from typing import Any
 
 from grover_qiskit.errors import InputError, shorten, whole_number
-from grover_qiskit.problems.limits import MAX_MARKED_STATES, MAX_QUBITS, check_limit
+from grover_qiskit.problems.limits import MAX_MARKED_STATES, MAX_QUBITS, check_limit, limited
 from grover_qiskit.problems.logic.builder import LogicBuilder
 from grover_qiskit.problems.logic.graph import Logic
 from grover_qiskit.problems.problem import LogicProblem, members, state_number
@@ -42,8 +41,8 @@ class MarkedStates(LogicProblem):
         if isinstance(states, str | numbers.Integral):
             given: list[object] = [states]
         else:
-            given = list(islice(members("states", states, '["101"]'), MAX_MARKED_STATES + 1))
-        check_limit("marked states", len(given), MAX_MARKED_STATES)
+            listed = members("states", states, '["101"]')
+            given = list(limited("marked states", listed, MAX_MARKED_STATES))
         num_qubits, num_states = _size(given, num_qubits, num_states)
         distinct = tuple(sorted({state_number(state, num_qubits) for state in given}))
         if distinct and distinct[-1] >= num_states:

@@ -13,9 +13,9 @@ from grover_qiskit.problems.expressions.program import (
     index_ranges,
     names_in,
 )
-from grover_qiskit.problems.expressions.semantics import value_at
+from grover_qiskit.problems.expressions.semantics import value_at, values_at
 from grover_qiskit.problems.expressions.tables import Tables
-from grover_qiskit.problems.expressions.tracing import trace
+from grover_qiskit.problems.expressions.tracing import trace, warn_if_constant
 from grover_qiskit.problems.formula import (
     Formula,
     abridged,
@@ -24,6 +24,7 @@ from grover_qiskit.problems.formula import (
     named_tables,
     parse_text,
 )
+from grover_qiskit.problems.functions.checks import TracedFunction
 from grover_qiskit.problems.logic.graph import FALSE
 from grover_qiskit.problems.problem import Frozen, state_number
 from grover_qiskit.problems.variables import (
@@ -59,6 +60,7 @@ class Objective(Frozen):
     _constraint: Program
     _scope: Scope
     _feasible: Formula
+    _functions: list[TracedFunction]
 
     def __init__(
         self,
@@ -71,8 +73,8 @@ class Objective(Frozen):
     ) -> None:
         declared = declared_variables(variables)
         named = named_tables(tables, declared)
-        program, text, parameters = _read("expression", expression, declared, named)
-        condition, rule, more = _read(
+        program, text, function = _read("expression", expression, declared, named)
+        condition, rule, check = _read(
             "constraint", "true" if constraint is None else constraint, declared, named
         )
         description = abridged(text if constraint is None else f"{text} where {rule}")
@@ -82,11 +84,17 @@ class Objective(Frozen):
         has_value = writer.apply("==", number, number)
         both = writer.finish(writer.apply("and", writer.include(condition), has_value))
         implied: dict[str, Domain] = dict(index_ranges(both))
-        listed = {name: implied.get(name, 1) for name in parameters + more if name not in declared}
+        functions = [each for each in (function, check) if each]
+        parameters = [name for each in functions for name in each.names]
+        listed = {name: implied.get(name, 1) for name in parameters if name not in declared}
         scope = Scope.of(with_undeclared(declared | listed, names_in(both), implied), exactly)
         # Built now, so that a fault such as x % 0 is reported before a search starts.
         feasible = formula_of(both, scope, f"any value of {description}", warns=True)
+        for each in functions:
+            each.check_samples(scope)
+            warn_if_constant(each)
         self._freeze(
+            _functions=functions,
             _program=program,
             _constraint=condition,
             _scope=scope,
@@ -106,7 +114,11 @@ class Objective(Frozen):
 
     def value(self, state: int | str) -> int:
         """Return the expression's value in a state, whether or not it meets the constraint."""
-        return value_at(self._program, self._scope, state_number(state, self.num_qubits))
+        number = state_number(state, self.num_qubits)
+        for function in self._functions if number in self._scope.space else ():
+            [traced] = values_at(function.program, self._scope, [number])
+            function.check(self._scope, number, traced)
+        return value_at(self._program, self._scope, number)
 
     def decode(self, state: int | str) -> dict[str, int]:
         """Return the value of each variable."""
@@ -142,12 +154,12 @@ class Objective(Frozen):
 
 def _read(
     name: str, expression: Expression, declared: dict[str, Domain], tables: Tables
-) -> tuple[Program, str, list[str]]:
-    """Return the program, a description, and the variables whose order a function sets."""
+) -> tuple[Program, str, TracedFunction | None]:
+    """Return the program, a description, and the function if it is one."""
     if not callable(expression):
-        return parse_text(name, expression, tables), expression, []
-    program, names = trace(expression, declared, takes_all=False)
-    return program, call_text(expression, names), names
+        return parse_text(name, expression, tables), expression, None
+    traced = trace(expression, declared, takes_all=False, is_condition=name == "constraint")
+    return traced.program, call_text(expression, traced.names), traced
 
 
 def _treats_as_wide(program: Program, bits: list[str]) -> bool:

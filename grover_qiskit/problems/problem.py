@@ -1,7 +1,7 @@
 """What every problem offers, and the base of those that are a logic graph."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Hashable, Iterable, Iterator
+from collections.abc import Hashable, Iterable
 from dataclasses import FrozenInstanceError
 from functools import cached_property
 from typing import Any, Protocol, runtime_checkable
@@ -168,8 +168,8 @@ def state_number(state: object, num_qubits: int) -> int:
     return number
 
 
-def members(name: str, collection: object, example: str) -> Iterator[Any]:
-    """Iterate over an argument that should be a list of things, or say what it should be."""
+def members(name: str, collection: object, example: str) -> Iterable[Any]:
+    """Return an argument that should be a list of things, or say what it should be."""
     if isinstance(collection, Iterable) and not isinstance(collection, str | bytes | dict):
-        return iter(collection)
+        return collection
     raise InputError(f"{name} must be a list such as {example}, got {shorten(collection)}.")

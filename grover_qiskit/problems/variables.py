@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 from grover_qiskit.errors import InputError, shorten, suggestion, warn, whole_number
-from grover_qiskit.problems.limits import MAX_INTEGER_BITS, MAX_QUBITS, check_limit
+from grover_qiskit.problems.limits import MAX_INTEGER_BITS, MAX_QUBITS, check_limit, length, limited
 from grover_qiskit.problems.problem import members, state_number
 from grover_qiskit.problems.space import Space
 
@@ -76,7 +76,7 @@ class Scope:
     def space(self) -> Space:
         """The states in which every variable has one of its values, and every group its ones."""
         qubits = {register.name: register.qubits for register in self.registers}
-        below = [(each.qubits, size(each.values)) for each in self.registers]
+        below = [(each.qubits, length(each.values)) for each in self.registers]
         return Space(
             self.registers[-1].qubits.stop,
             tuple((own, limit) for own, limit in below if limit < 1 << len(own)),
@@ -106,11 +106,6 @@ class Scope:
         return data
 
 
-def size(values: range) -> int:
-    """Return a range's length, which ``len`` refuses to do for a very long one."""
-    return (values[-1] - values.start) // values.step + 1 if values else 0
-
-
 def declared_variables(variables: Variables | None) -> dict[str, Domain]:
     """Check the ``variables`` argument, and return the domain of each name."""
     if variables is None:
@@ -125,14 +120,13 @@ def declared_variables(variables: Variables | None) -> dict[str, Domain]:
 def checked_domains(pairs: Iterable[tuple[object, object]]) -> dict[str, Domain]:
     """Return (name, domain) pairs as a dictionary, refusing bad names, bad domains and repeats."""
     domains: dict[str, Domain] = {}
-    for name, domain in pairs:
+    for name, domain in limited("variables", pairs, MAX_QUBITS):
         if not isinstance(name, str) or not NAME.fullmatch(name):
             raise InputError(f"{shorten(name)} is no variable name. Use one such as x or row_2.")
         if name in domains:
             raise InputError(f"The variable {shorten(name)} is declared twice. Keep one.")
         domains[name] = _domain(shorten(name), domain)
         check_limit(f"bits in {shorten(name)}", _width(domains[name]), MAX_INTEGER_BITS)
-        check_limit("variables", len(domains), MAX_QUBITS)
     return domains
 
 
@@ -190,7 +184,7 @@ def _domain(name: str, domain: object) -> Domain:
 
 
 def _width(domain: Domain) -> int:
-    return max(1, (size(domain) - 1).bit_length()) if isinstance(domain, range) else domain
+    return max(1, (length(domain) - 1).bit_length()) if isinstance(domain, range) else domain
 
 
 def _natural_order(name: str) -> tuple[list[tuple[int, str]], str]:

@@ -140,7 +140,7 @@ def test_faults_are_named(text, options, cause):
         gq.Formula(text, **{"tables": TABLES, **options})
 
 
-@pytest.mark.parametrize("function", [lambda a, b: (a & b) is True, lambda a: isinstance(a, int)])
+@pytest.mark.parametrize("function", [lambda a, b: (a & b) is True, lambda a: 1 > 2])
 def test_a_function_that_returns_a_constant_warns(function):
     with pytest.warns(gq.GroverWarning, match="returned the constant False"):
         gq.Formula.from_function(function)

@@ -7,7 +7,7 @@ with every line of a traced function.
 from typing import NamedTuple, cast
 
 from grover_qiskit.errors import InputError, shorten
-from grover_qiskit.problems.limits import MAX_INTEGER_BITS, MAX_STEPS, check_limit
+from grover_qiskit.problems.limits import MAX_INTEGER_BITS, MAX_STEPS, check_count, check_limit
 
 COMPARISONS = ("==", "!=", "<", "<=", ">", ">=")
 BITWISE = ("&", "|", "^")
@@ -49,7 +49,7 @@ class ProgramWriter:
             check_limit("bits in an integer", step.bit_length(), MAX_INTEGER_BITS)
         position = self._positions.setdefault(step, len(self._steps))
         self._steps[position : position + 1] = [step]
-        check_limit("operations in an expression", len(self._positions), MAX_STEPS)
+        check_count("operations in an expression", len(self._positions), MAX_STEPS)
         return position
 
     def apply(self, operator: str, *operands: int) -> int:

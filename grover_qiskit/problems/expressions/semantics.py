@@ -13,10 +13,13 @@ from grover_qiskit.problems.limits import (
     MAX_DIFFERENT,
     MAX_TABLE_DEPTH,
     MAX_TABLE_ENTRIES,
+    check_count,
     check_limit,
+    length,
 )
 from grover_qiskit.problems.logic.graph import TRUE, Signal
-from grover_qiskit.problems.variables import Scope, size
+from grover_qiskit.problems.logic.planes import evaluate_signals, transposed
+from grover_qiskit.problems.variables import Scope
 
 _BOOLEAN_FORMS = {"~": "not", "&": "both", "and": "both", "|": "either", "or": "either", "^": "xor"}
 _TEXT_OPERATORS = ("==", "!=", "in", "not in", "all_different")
@@ -51,6 +54,20 @@ def value_at(program: Program, scope: Scope, state: int) -> int:
     return _Run(Arithmetic(0), program, scope, bits).result.word.low
 
 
+def values_at(program: Program, scope: Scope, states: Sequence[int]) -> list[int | None]:
+    """Return the program's value in each state, or ``None`` where Python would raise an error."""
+    builder = Arithmetic(scope.space.num_qubits)
+    result = _Run(builder, program, scope, builder.inputs).result
+    inputs = transposed(states, len(builder.inputs))
+    signals = [result.defined, result.word.sign, *result.word.bits]
+    planes = evaluate_signals(builder.graph(TRUE), inputs, len(states), signals)
+    values: list[int | None] = []
+    for packed in transposed(planes, len(states)):
+        is_defined, sign, bits = packed & 1, packed >> 1 & 1, packed >> 2
+        values.append(bits - (sign << len(result.word.bits)) if is_defined else None)
+    return values
+
+
 class _Run:
     """One pass over a program. On states outside the scope's space, the result means nothing."""
 
@@ -65,7 +82,7 @@ class _Run:
         self.negative: set[int] = set()
         inputs = {}
         for name, qubits, values in scope.registers:
-            word = bounded(bits[qubits.start : qubits.stop], 0, size(values) - 1)
+            word = bounded(bits[qubits.start : qubits.stop], 0, length(values) - 1)
             if values.step != 1:
                 word = builder.multiply(word, constant(values.step))
             value = integer(
@@ -186,7 +203,7 @@ class _Run:
             )
         entries = sum(item.size if isinstance(item, _Table) else 1 for item in items)
         check_limit("entries in a table", entries, MAX_TABLE_ENTRIES)
-        check_limit("levels in a table", max(depths) + 1, MAX_TABLE_DEPTH)
+        check_count("levels in a table", max(depths) + 1, MAX_TABLE_DEPTH)
         if any(isinstance(item, _Table) and item.cursor.address for item in items):
             raise InputError("A table holds a row that a variable picks. Index that row too.")
         row = [item.cursor.rows[0] if isinstance(item, _Table) else item.word for item in items]

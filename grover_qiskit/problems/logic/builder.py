@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable
 
-from grover_qiskit.problems.limits import MAX_LOGIC_OPERANDS, check_limit
+from grover_qiskit.problems.limits import MAX_LOGIC_OPERANDS, check_count
 from grover_qiskit.problems.logic.graph import FALSE, TRUE, Logic, LogicGate, Signal
 
 
@@ -77,7 +77,7 @@ class LogicBuilder:
         # Requests are counted, not gates, so that work which folds away is bounded too.
         admitted = list(signals)
         self._operands_seen += len(admitted)
-        check_limit("logic gate inputs", self._operands_seen, MAX_LOGIC_OPERANDS)
+        check_count("logic gate inputs", self._operands_seen, MAX_LOGIC_OPERANDS)
         return admitted
 
     def _share(self, gate: LogicGate) -> Signal:

@@ -1,10 +1,10 @@
 """Evaluating logic on many inputs at once. A plane is an ``int`` with one bit for each input."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
-from grover_qiskit.problems.logic.graph import Logic
+from grover_qiskit.problems.logic.graph import Logic, Signal
 
 MAX_ENUMERATED_QUBITS = 28
 
@@ -46,6 +46,13 @@ def input_blocks(num_inputs: int, num_wires: int) -> Iterator[tuple[int, int, li
 
 def evaluate(logic: Logic, planes: Sequence[int], block_size: int) -> int:
     """Return the plane of the output, given the plane of each input."""
+    return evaluate_signals(logic, planes, block_size, [logic.output])[0]
+
+
+def evaluate_signals(
+    logic: Logic, planes: Sequence[int], block_size: int, signals: Iterable[Signal]
+) -> list[int]:
+    """Return the planes of some signals, given the plane of each input."""
     ones = (1 << block_size) - 1
     values = [0, *planes]
     for kind, operands in logic.gates:
@@ -63,8 +70,17 @@ def evaluate(logic: Logic, planes: Sequence[int], block_size: int) -> int:
             for signal in operands:
                 parity ^= values[signal >> 1] ^ ones if signal & 1 else values[signal >> 1]
             values.append(parity)
-    output = values[logic.output >> 1]
-    return output ^ ones if logic.output & 1 else output
+    return [values[signal >> 1] ^ ones if signal & 1 else values[signal >> 1] for signal in signals]
+
+
+def transposed(rows: Sequence[int], width: int) -> list[int]:
+    """Turn states of ``width`` bits into planes, or planes into states.
+
+    >>> [bin(plane) for plane in transposed([0b01, 0b11, 0b10], 2)]
+    ['0b11', '0b110']
+    """
+    digits = [format(row, f"0{width}b") for row in reversed(rows)]
+    return [int("".join(column), 2) for column in zip(*digits, strict=True)][::-1]
 
 
 def set_bits(plane: int) -> list[int]:

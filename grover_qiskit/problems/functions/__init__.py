@@ -1,0 +1,1 @@
+"""Users' Python functions: tracing them to programs, and checking the programs against them."""
