@@ -3,28 +3,32 @@
 import cmath
 import contextlib
 import io
+import math
 import re
 from itertools import accumulate, chain
 
 import numpy as np
+import openqasm3
+import qiskit_qasm3_import
 from qiskit import QuantumCircuit, qasm2, qasm3
 from qiskit.circuit import Gate
 from qiskit.circuit.library import get_standard_gate_name_mapping
 from qiskit.exceptions import QiskitError
 from qiskit.quantum_info import Operator
 
+from grover_qiskit.circuits.qasm3.unroll import check_size, unrolled
 from grover_qiskit.devices.isa import qubit_places
 from grover_qiskit.errors import InputError, TooLargeError
 from grover_qiskit.files import FilePath, read_text, write_file
 from grover_qiskit.problems.limits import MAX_QUBITS, check_limit
 
 MAX_QASM_CHARACTERS = 5_000_000
-MAX_QASM_GATES = 200_000
 MAX_QASM_NESTING = 100
 
 _COMMENT = re.compile(r"//[^\n]*|/\*.*?(?:\*/|\Z)", re.DOTALL)
 _HEADER = re.compile(r"\A\s*openqasm\s+(\d)", re.IGNORECASE)
-_REGISTER = re.compile(r"\b(?:[qc]reg\s+\w+|qubit|bit)\s*\[([^\]\[]*)\]", re.IGNORECASE)
+_REGISTER = re.compile(r"\b[qc]reg\s+(\w+)\s*\[\s*([0-9]+)\s*\]", re.IGNORECASE)
+_PHYSICAL_QUBIT = re.compile(r"\$([0-9]+)")
 _DEFINITION = re.compile(r"\bgate\s+(\w+)[^{};]*\{([^{}]*)\}", re.IGNORECASE)
 _INCLUDE = re.compile(r"\binclude\s*[\"']([^\"'\n]*)", re.IGNORECASE)
 
@@ -45,6 +49,8 @@ def read_qasm(path: FilePath) -> QuantumCircuit:
     _check_declarations(text, path)
     try:
         circuit = _parse(text, path)
+    except TooLargeError as error:
+        raise TooLargeError(f"{path}: {error}") from None
     except InputError as error:
         # OpenQASM is case-sensitive, so other cases are tried only after the file's own.
         try:
@@ -53,6 +59,7 @@ def read_qasm(path: FilePath) -> QuantumCircuit:
             raise error from None
     if not circuit.num_qubits:
         raise InputError(f"{path} declares no qubits. Check that it is an OpenQASM file.")
+    _check_angles(circuit, path)
     _restore_standard_gates(circuit)
     return circuit
 
@@ -91,14 +98,21 @@ def _parse(text: str, path: FilePath) -> QuantumCircuit:
     try:
         # The OpenQASM 3 parser prints its complaints and raises errors of many kinds.
         with contextlib.redirect_stderr(complaints):
-            return _parse_version_2(text) if is_version_2 else qasm3.loads(text)
+            return _parse_version_2(text) if is_version_2 else _parse_version_3(text)
+    except TooLargeError:
+        raise
     except Exception as error:
         reason = _describe(error, complaints.getvalue())
         remedy = "Mend it or export it again." if header else "It should start with OPENQASM 3.0;"
         raise InputError(f"{path}{reason}. {remedy}") from None
 
 
+def _parse_version_3(text: str) -> QuantumCircuit:
+    return qiskit_qasm3_import.convert(unrolled(openqasm3.parse(text)))
+
+
 def _parse_version_2(text: str) -> QuantumCircuit:
+    _check_size_of_version_2(text)
     # Qiskit's exports use gates such as p and swap that the original library lacks.
     defined = set(re.findall(r"\bgate\s+(\w+)", text))
     extras = [gate for gate in qasm2.LEGACY_CUSTOM_INSTRUCTIONS if gate.name not in defined]
@@ -118,21 +132,37 @@ def _check_nesting(text: str, path: FilePath) -> None:
 
 def _check_declarations(text: str, path: FilePath) -> None:
     """Refuse huge registers before a parser allocates them, and any other file's contents."""
-    sizes = [size.strip() for size in _REGISTER.findall(text)]
-    if not all(size.isascii() and size.isdigit() and len(size) < 20 for size in sizes):
-        raise InputError(f"{path}: a register's size is not a plain number. Write it as one.")
-    check_limit(f"qubits and bits in {path}", sum(map(int, sizes)), 2 * MAX_QUBITS)
+    sizes = sum(int(size[:30]) for _, size in _REGISTER.findall(text))
+    highest = max((int(index[:30]) for index in _PHYSICAL_QUBIT.findall(text)), default=0)
+    check_limit(f"qubits and bits in {path}", sizes + highest, 2 * MAX_QUBITS)
     for name in _INCLUDE.findall(text):
         if name.lower() not in ("qelib1.inc", "stdgates.inc"):
             raise InputError(f"{path} includes {name!r}. Paste those gates into the file instead.")
-    # A few lines of gates that call each other can stand for more gates than any memory holds.
-    unrolled: dict[str, int] = {}
+
+
+def _check_size_of_version_2(text: str) -> None:
+    """Gates that call each other, or act on whole registers, can fill any memory in a few lines."""
+    sizes: dict[str, int] = {}
+
+    def size_of(statements: str, widths: dict[str, int]) -> int:
+        total = 0
+        for statement in statements.split(";")[:-1]:
+            words = re.findall(r"\w+\b(?!\s*\[)", statement)
+            width = max((widths.get(word, 1) for word in words), default=1)
+            total += width * max(1, sum(sizes.get(word, 0) for word in words))
+        return total
+
     for name, body in _DEFINITION.findall(text):
-        unrolled[name] = body.count(";") + sum(unrolled.get(w, 0) for w in re.findall(r"\w+", body))
-        if unrolled[name] > MAX_QASM_GATES:
-            raise TooLargeError(
-                f"{path}: gate {name} unrolls to more than {MAX_QASM_GATES:,} gates. Simplify it."
-            )
+        sizes[name] = size_of(body, {})
+        check_size(sizes[name], name)
+    registers = {name: int(size) for name, size in _REGISTER.findall(text)}
+    check_size(size_of(_DEFINITION.sub("", text), registers))
+
+
+def _check_angles(circuit: QuantumCircuit, path: FilePath) -> None:
+    for item in circuit.data:
+        if any(isinstance(angle, float) and not math.isfinite(angle) for angle in item.params):
+            raise InputError(f"{path}: an angle of {item.name} is no finite number. Mend it.")
 
 
 def _describe(error: BaseException, printed: str) -> str:

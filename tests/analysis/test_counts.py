@@ -133,3 +133,53 @@ def test_counts_that_do_not_fit_name_the_cause(counts, cause):
 def test_any_text_gives_counts_or_an_input_error(saved, text):
     with contextlib.suppress(InputError), warnings.catch_warnings(action="ignore"):
         assert sum(data_counts(read_counts(saved(text)), 3).values()) > 0
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "state,percent\n110,95\n001,5\n",
+        "state,probability\n110,1\n001,0\n",
+        "Outcome;Share (%)\n110;95\n001;5\n",
+        "state,count (%)\n110,95\n001,5\n",
+        "relative frequency,bitstring\n1,110\n0,001\n",
+        "state,P(x)\n110,1\n",
+        "state,pct\n110,95%\n001,5%\n",
+        '{"probabilities": {"110": 1, "001": 0}}',
+        '{"run": {"percentages": {"110": 95, "001": 5}}}',
+    ],
+)
+def test_shares_are_not_taken_for_shots(saved, text):
+    with pytest.raises(InputError, match="no number of shots"):
+        read_counts(saved(text))
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "state,probability,shots\n110,0.95,200\n001,0.05,200\n",
+        "state,percent,total shots\n110,95,200\n001,5,200\n",
+        "state,shots,percent\n110,190,95\n001,10,5\n",
+        '{"shots": 200, "probabilities": {"110": 0.95, "001": 0.05}}',
+        '{"shots": 200, "counts": {"110": 0.95, "001": 0.05}}',
+        '{"shots": 200, "110": 0.95, "001": 0.05}',
+        '{"percent": {"110": 95, "001": 5}, "taskMetadata": {"shots": 200}}',
+        '{"probs": {"110": 0.95, "001": 0.05}, "measurement_counts": {"110": 190, "001": 10}}',
+    ],
+)
+def test_shares_beside_their_shots_become_counts(saved, text):
+    assert read_counts(saved(text)) == {"110": 190, "001": 10}
+
+
+@pytest.mark.parametrize(
+    ("text", "doubt"),
+    [
+        ("110,1\n001,0\n", "read as one shot"),
+        ("state,frequency\n110,1.0\n", "read as one shot"),
+        ('{"110": 1.0}', "read as one shot"),
+        ('{"shots": 4000, "counts": {"110": 95, "001": 5}}', "If they are percentages"),
+    ],
+)
+def test_counts_that_may_be_shares_get_a_warning(saved, text, doubt):
+    with pytest.warns(GroverWarning, match=doubt):
+        read_counts(saved(text))

@@ -2,24 +2,44 @@
 
 import numbers
 from collections.abc import Iterator, Mapping
-from typing import Any
+from enum import IntEnum
+from itertools import islice
+from typing import Any, NamedTuple
 
 from qiskit.primitives import DataBin, PrimitiveResult, PubResult
 from qiskit.result import QuasiDistribution, Result
 
-from grover_qiskit.analysis.formats.outcomes import Measured, is_outcome
+from grover_qiskit.analysis.formats.outcomes import Entry, Measured, is_outcome
 from grover_qiskit.analysis.formats.results import (
     MAX_CIRCUITS,
     from_data_bin,
     from_executor,
     from_experiment,
-    from_quasi_distribution,
     from_samples,
 )
-from grover_qiskit.errors import TooLargeError
+from grover_qiskit.analysis.formats.shares import from_shares, is_shots_name, names_shares, total_of
+from grover_qiskit.errors import TooLargeError, shorten, warn
 from grover_qiskit.records import Record
 
 _MAX_DEPTH = 32
+
+
+class _Certainty(IntEnum):
+    """Only the circuits of the highest certainty in a document are offered."""
+
+    SHARES = 0
+    GUESSED = 1
+    DECLARED = 2
+
+
+class _Spot(NamedTuple):
+    """Where a walk through a document is, and the number of shots that is stated around it."""
+
+    place: str
+    path: str = ""
+    depth: int = 0
+    is_declared: bool = True
+    shots: Any = None
 
 
 def find_circuits(document: Any, place: str) -> list[Measured]:
@@ -32,39 +52,38 @@ def find_circuits(document: Any, place: str) -> list[Measured]:
             own = document
         # Taken even if no key is an outcome, so that the message can say what is wrong with one.
         if isinstance(own, Mapping) and not any(isinstance(v, Mapping) for v in own.values()):
-            return [_plain(own, "", place)]
-    declared: list[Measured] = []
-    guessed: list[Measured] = []
-    for circuit, is_declared in _walk(document, "", place, 0, is_declared=True):
-        (declared if is_declared else guessed).append(circuit)
-        if len(declared) + len(guessed) > MAX_CIRCUITS:
-            raise TooLargeError(f"{place}there are over {MAX_CIRCUITS:,} circuits. Save fewer.")
-    return declared or guessed
+            return [_plain(own, _Spot(place, shots=_shots_in(document)))[0]]
+    found = list(islice(_walk(document, _Spot(place)), MAX_CIRCUITS + 1))
+    if len(found) > MAX_CIRCUITS:
+        raise TooLargeError(f"{place}there are over {MAX_CIRCUITS:,} circuits. Save fewer.")
+    surest = max((certainty for _, certainty in found), default=None)
+    return [circuit for circuit, certainty in found if certainty == surest]
 
 
-def _walk(
-    node: Any, path: str, place: str, depth: int, *, is_declared: bool
-) -> Iterator[tuple[Measured, bool]]:
-    """Yield each circuit, and whether it is declared as counts or merely looks like them."""
-    if depth > _MAX_DEPTH or node is None or isinstance(node, str | numbers.Number):
+def _walk(node: Any, spot: _Spot) -> Iterator[tuple[Measured, _Certainty]]:
+    """Yield each circuit, and how sure it is that these are its counts."""
+    if spot.depth > _MAX_DEPTH or node is None or isinstance(node, str | numbers.Number):
         return
     if isinstance(node, Result):
         node = node.to_dict()
-    if (circuits := _known_result(node, place)) is not None:
-        yield from ((circuit, True) for circuit in circuits)
-    elif isinstance(node, Mapping) and _looks_like_counts(node, is_declared):
-        yield _plain(node, path, place), is_declared
+    below = spot._replace(depth=spot.depth + 1)
+    if (circuits := _known_result(node, spot.place)) is not None:
+        yield from ((circuit, _Certainty.DECLARED) for circuit in circuits)
+    elif isinstance(node, Mapping) and _looks_like_counts(node, spot.is_declared):
+        yield _plain(node, spot)
     elif isinstance(node, Mapping):
+        below = below._replace(shots=_shots_in(node) or spot.shots)
+        # Whatever lies under a key called counts is declared too.
+        is_under_counts = spot.is_declared and bool(spot.path) and spot.path[-1] != "]"
         for key, value in node.items():
-            inner = f"{path}.{key}" if path else str(key)
-            # Whatever lies under a key called counts is declared too.
-            is_counts = _is_counts_key(key) or (is_declared and bool(path) and path[-1] != "]")
-            yield from _walk(value, inner, place, depth + 1, is_declared=is_counts)
+            path = f"{spot.path}.{key}" if spot.path else str(key)
+            is_declared = _is_counts_key(key) or is_under_counts
+            yield from _walk(value, below._replace(path=path, is_declared=is_declared))
     elif isinstance(node, list | tuple | PrimitiveResult):
         for index, value in enumerate(node):
-            yield from _walk(value, f"{path}[{index}]", place, depth + 1, is_declared=is_declared)
+            yield from _walk(value, below._replace(path=f"{spot.path}[{index}]"))
     elif hasattr(node, "get_counts"):
-        yield from _walk(node.get_counts(), path, place, depth + 1, is_declared=True)
+        yield from _walk(node.get_counts(), below._replace(is_declared=True))
 
 
 def _known_result(node: Any, place: str) -> list[Measured] | None:
@@ -73,7 +92,7 @@ def _known_result(node: Any, place: str) -> list[Measured] | None:
     if isinstance(node, DataBin):
         return from_data_bin(dict(node.items()), node.shape, place)
     if isinstance(node, QuasiDistribution):
-        return [from_quasi_distribution(node, node.shots, place)]
+        return [from_shares(node, node.shots, place)]
     if hasattr(node, "passthrough_data"):
         return [c for item in node for c in from_executor(item, node.passthrough_data, "", place)]
     if hasattr(node, "quasi_dists"):
@@ -86,7 +105,7 @@ def _known_result(node: Any, place: str) -> list[Measured] | None:
             return [c for i in items for c in from_executor(i["results"], extra, version, place)]
         case {"quasi_dists": [*distributions]}:
             return [
-                from_quasi_distribution(shares, _stated_shots(node, index), place)
+                from_shares(shares, _stated_shots(node, index), place)
                 for index, shares in enumerate(distributions)
             ]
         case {"data": {"counts": Mapping()} | {"memory": [str(), *_]}}:
@@ -116,5 +135,32 @@ def _looks_like_counts(node: Mapping[Any, Any], is_declared: bool) -> bool:
     return any(fits) if is_declared else bool(fits) and all(fits)
 
 
-def _plain(counts: Mapping[Any, Any], name: str, place: str) -> Measured:
-    return Measured(name, lambda: ((place, key, value) for key, value in counts.items()))
+def _shots_in(node: Mapping[Any, Any]) -> Any:
+    """Return the number of shots that a mapping states, itself or in its metadata."""
+    metadata = [value for key, value in node.items() if str(key).lower().endswith("metadata")]
+    for part in (node, *metadata):
+        for key, value in part.items() if isinstance(part, Mapping) else ():
+            if is_shots_name(key) and isinstance(value, str | numbers.Real):
+                return value
+    return None
+
+
+def _plain(values: Mapping[Any, Any], spot: _Spot) -> tuple[Measured, _Certainty]:
+    values = {key: value for key, value in values.items() if not is_shots_name(key)}
+    total = total_of(values.values())
+    is_named = names_shares(spot.path.rpartition(".")[2])
+    has_floats = any(isinstance(value, float) for value in values.values())
+    if total and (is_named or (total == 1 and has_floats and spot.shots)):
+        shares = from_shares(values, spot.shots, spot.place, whole=total)
+        return shares._replace(name=spot.path), _Certainty.SHARES
+
+    def entries() -> Iterator[Entry]:
+        if total == 100 and str(spot.shots or 100) not in ("100", "100.0"):
+            warn(
+                f"{spot.place}the counts add up to 100, though {shorten(spot.shots)} shots are "
+                "stated. If they are percentages, give the raw counts."
+            )
+        return ((spot.place, key, value) for key, value in values.items())
+
+    certainty = _Certainty.DECLARED if spot.is_declared else _Certainty.GUESSED
+    return Measured(spot.path, entries), certainty

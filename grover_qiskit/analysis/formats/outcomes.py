@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
-from grover_qiskit.errors import InputError, shorten
+from grover_qiskit.errors import InputError, shorten, warn
 
 MAX_SHOTS = 2**53
 
@@ -34,6 +34,7 @@ class Measured(NamedTuple):
 def tally(entries: Iterable[Entry], place: str, *, may_repeat: bool) -> dict[str, int]:
     """Check each outcome and count. Outcomes keep their form, and integers become ``0x``."""
     counts: Counter[str] = Counter()
+    entries = list(entries)
     for where, key, value in entries:
         outcome = _outcome(key, where)
         if outcome in counts and not may_repeat:
@@ -41,6 +42,11 @@ def tally(entries: Iterable[Entry], place: str, *, may_repeat: bool) -> dict[str
         counts[outcome] += _count(value, key, where)
     if not any(counts.values()):
         raise InputError(f"{place}there are no shots. Give at least one outcome with its count.")
+    if counts.total() == 1 and (len(entries) > 1 or not isinstance(entries[0][2], int)):
+        warn(
+            f"{place}the counts add up to 1, and were read as one shot. If they are "
+            "probabilities, give the raw counts."
+        )
     return dict(counts)
 
 
@@ -65,7 +71,7 @@ def parse_number(cell: str, place: str) -> float:
         raise InputError(
             f"{place}the count {shorten(cell)} is not a number. Write a whole number of shots."
         ) from None
-    return int(number) if number.is_integer() else number
+    return int(number) if cell.strip().isdecimal() else number
 
 
 def _outcome(key: object, place: str) -> str:

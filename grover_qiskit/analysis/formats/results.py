@@ -133,42 +133,6 @@ def from_experiment(experiment: Mapping[str, Any], place: str) -> Measured:
     return Measured(str(header.get("name") or ""), entries, tuple(n for n, _ in registers if n))
 
 
-def from_quasi_distribution(shares: Mapping[Any, Any], total: Any, place: str) -> Measured:
-    """Read the first samplers' shares of the shots."""
-
-    def entries() -> Iterator[Entry]:
-        if not (shots := stated_number("shots", total or 0)):
-            raise InputError(
-                f"{place}there are probabilities but no number of shots. Add shots to the "
-                "metadata, or give the counts."
-            )
-        exact = np.array([float(share) for share in shares.values()]) * shots
-        if not math.isclose(exact.sum(), shots, rel_tol=0.01):
-            raise InputError(f"{place}the probabilities do not add up to 1. Give all of them.")
-        counts = np.rint(exact)
-        if counts.min() < 0 or counts.sum() != shots or np.abs(counts - exact).max() > 0.01:
-            warn(
-                f"{place}the probabilities are no whole numbers of shots, as after readout "
-                "mitigation. They were rounded to counts, so the verdict is approximate."
-            )
-            totals = np.cumsum(exact.clip(0))
-            counts = np.diff(np.rint(totals * (shots / totals[-1])), prepend=0)
-        return zip([place] * len(counts), _states(list(shares)), counts.tolist(), strict=True)
-
-    return Measured("", entries)
-
-
-def _states(keys: list[Any]) -> list[Any]:
-    """Return keys as outcomes. JSON turns integers into decimal text, and IBM writes bits."""
-    if not all(isinstance(key, str) and key.isdecimal() for key in keys):
-        return keys
-    lengths = {len(key) for key in keys}
-    are_bits = len(lengths) == 1 and lengths != {1} and all(map(BITS.fullmatch, keys))
-    if not are_bits and any(key != str(int(key)) for key in keys):
-        raise ValueError("its outcomes are neither bit strings of one length nor numbers")
-    return keys if are_bits else [int(key) for key in keys]
-
-
 def _by_parameters(
     decode: Callable[[], list[Bits]], shape: Sequence[int], names: tuple[str, ...], place: str
 ) -> list[Measured]:

@@ -6,6 +6,7 @@ from io import StringIO
 from typing import NamedTuple
 
 from grover_qiskit.analysis.formats.outcomes import BITS, PREFIXED, Entry, parse_number
+from grover_qiskit.analysis.formats.shares import from_shares, is_shots_name, names_shares, total_of
 from grover_qiskit.errors import InputError, shorten, warn
 from grover_qiskit.files import FilePath
 
@@ -36,6 +37,13 @@ def csv_entries(text: str, path: FilePath) -> list[Entry]:
     header = rows[start - 1].cells if start else []
     state_column, count_column = _columns(header, used, path)
 
+    share_column = next((i for i in used if i < len(header) and names_shares(header[i])), None)
+    if share_column == count_column or _is_total(count_column, share_column, header, rows[start:]):
+        assert share_column is not None
+        data = [row for row in rows[start:] if row.cells != header and _is_data(row)]
+        shots = None if share_column == count_column else data[0].cells[count_column]
+        return _share_entries(data, state_column, share_column, shots, path)
+
     entries: list[Entry] = []
     total = 0.0
     for line, cells in rows[start:]:
@@ -48,13 +56,34 @@ def csv_entries(text: str, path: FilePath) -> list[Entry]:
             raise InputError(
                 f"{place}the row has more cells than the header. Write counts without separators."
             )
-        shots = parse_number(cells[count_column], place)
+        count = parse_number(cells[count_column], place)
         if cells[state_column].lower().rstrip(":") not in ("total", "sum"):
-            entries.append((place, cells[state_column], shots))
-            total += shots
-        elif shots != total:
+            entries.append((place, cells[state_column], count))
+            total += count
+        elif count != total:
             raise InputError(f"{place}the total is not the rows' sum, {total:g}. Check the rows.")
     return entries
+
+
+def _is_total(column: int, shares: int | None, header: list[str], rows: list[_Row]) -> bool:
+    """Tell whether a column beside the shares repeats the number of all shots on each row."""
+    if shares is None or not is_shots_name("".join(header[column : column + 1])):
+        return False
+    whole = [row.cells for row in rows if _is_data(row) and len(row.cells) > max(column, shares)]
+    # Equal shares have equal counts too.
+    return len({row[column] for row in whole}) == 1 < len({row[shares] for row in whole})
+
+
+def _share_entries(
+    rows: list[_Row], states: int, column: int, shots: str | None, path: FilePath
+) -> list[Entry]:
+    shares = {}
+    for line, cells in rows:
+        if len(cells) <= max(states, column) or cells[states] in shares:
+            raise InputError(f"{path}, line {line}: the row is incomplete or repeated. Mend it.")
+        shares[cells[states]] = cells[column].removesuffix("%").replace(",", ".")
+    whole = total_of(shares.values()) or 1
+    return list(from_shares(shares, shots, f"{path}: ", whole=whole).entries())
 
 
 def _csv_rows(text: str, path: FilePath) -> list[_Row]:
@@ -94,6 +123,8 @@ def _columns(header: list[str], used: list[int], path: FilePath) -> tuple[int, i
     words = [set(re.findall("[a-z]+", cell.lower())) for cell in header]
     words = [found | {word.removesuffix("s") for word in found} for found in words]
     counts = [index for index in used if index < len(words) and words[index] & _COUNT_WORDS]
+    shares = [index for index in used if index < len(header) and names_shares(header[index])]
+    counts = [index for index in counts if index not in shares] or shares
     others = [index for index in used if index not in counts]
     states = [index for index in others if index < len(words) and words[index] & _STATE_WORDS]
     if len(counts) == 1 and len(states or others) == 1:
