@@ -53,8 +53,8 @@ def write_report(
         sections=[_section(each) for each in given],
         version=library_versions()["grover-qiskit"],
     )
-    # A file name that is not valid Unicode must not stop the page from being written.
-    write_file(path, page.encode(errors="replace"))
+
+    write_file(path, page)
 
 
 def _section(given: object) -> tuple[Section, str | None]:

@@ -9,7 +9,6 @@ from qiskit_aer.noise import NoiseModel, ReadoutError
 import grover_qiskit as gq
 from grover_qiskit.algorithms.count import finish_count
 from grover_qiskit.analysis.binomial import interval
-from grover_qiskit.analysis.decay import fit_decay
 from grover_qiskit.analysis.likelihood import AmplifiedRun, from_amplified_runs
 from grover_qiskit.samplers.noisy import NoisySampler
 
@@ -44,18 +43,6 @@ def test_the_rates_of_a_noisy_run():
     ]
 
     assert np.sum(held, axis=0).min() >= 17
-
-
-def test_the_decay_of_a_sweep():
-    generator, steps = np.random.default_rng(1), np.arange(7)
-    ideal = np.sin((2 * steps + 1) * np.arcsin(0.25)) ** 2
-    rates = 1 / 16 + 0.9 * np.exp(-0.2 * steps) * (ideal - 1 / 16)
-    fits = [
-        fit_decay(steps, generator.binomial(500, rates) / 500, ideal, [500] * 7, 1 / 16)
-        for _ in range(100)
-    ]
-
-    assert 90 <= sum(abs(fit.rate - 0.2) <= 1.96 * fit.error for fit in fits) < 100
 
 
 def prepared():

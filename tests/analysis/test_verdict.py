@@ -3,7 +3,7 @@ import pytest
 
 from grover_qiskit.analysis.binomial import interval
 from grover_qiskit.analysis.decay import fit_decay
-from grover_qiskit.analysis.readout import corrected_distribution
+from grover_qiskit.analysis.readout import corrected_rate
 from grover_qiskit.analysis.verdict import Expectation, judge
 
 SIXTEEN = Expectation(predicted=0.9613, chance=1 / 16, classical=0.25, noise=1 / 16)
@@ -35,7 +35,7 @@ def test_interval_matches_the_published_table():
 def test_readout_correction_inverts_known_errors():
     # The state 01, where bit 0 decays one time in five and bit 1 rises one time in ten.
     counts = {"01": 720, "00": 180, "11": 80, "10": 20}
-    assert corrected_distribution(counts, [(0, 0.2), (0.1, 0)])["01"] == pytest.approx(1, abs=1e-4)
+    assert corrected_rate(counts, [(0, 0.2), (0.1, 0)], "01".__eq__) == pytest.approx(1)
 
 
 def test_the_decay_error_covers_the_true_decay():

@@ -97,7 +97,7 @@ def test_hostile_titles_descriptions_and_file_names_stay_text(report, noisy_resu
 
     page = report(path, title=f"</title>{HOSTILE}\udcff")
 
-    assert page.text("h1") == page.text("title") == [f"</title>{HOSTILE}?"]
+    assert page.text("h1") == page.text("title") == [f"</title>{HOSTILE}\\udcff"]
     assert page.rows["problem"] == HOSTILE
     assert f"Run, from {path.name}" in page.text("p")
     assert f"There is no snapshot of {HOSTILE} to draw the layout on." in page.text("p")

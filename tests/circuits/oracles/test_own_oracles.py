@@ -125,7 +125,7 @@ def test_files_as_people_save_them(tmp_path, data):
         ('OPENQASM 3;\ninclude "stdgates.inc";\nqubit[2] q;\ncz q[0] q[1];', "line 4"),
         ('OPENQASM 3;\ninclude "stdgates.inc";\nqubit[2] q;\nzz q[0];', "line 4"),
         ("OPENQASM 2.0;\nqreg q[4000000000];", "Too many"),
-        ("OPENQASM 3;\nqubit[10**9] q;", "not a plain number"),
+        ("OPENQASM 3;\nqubit[10**9] q;", "past the limit"),
         ('OPENQASM 2.0;\ninclude "secret.txt";', "Paste those gates"),
         (QASM + "creg c[1];\nmeasure q[0] -> c[0];", "must not measure"),
         (
