@@ -24,6 +24,7 @@ benchmarks: $(VENV)/.installed-dev
 	$(BIN)/python -m benchmarks
 
 docs: $(VENV)/.installed-dev
+	$(BIN)/python scripts/make_stub.py
 	$(BIN)/python scripts/make_reference.py
 	$(BIN)/python scripts/make_pictures.py
 

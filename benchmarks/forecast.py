@@ -19,7 +19,7 @@ from benchmarks.table import print_table
 from grover_qiskit.analysis.forecast import forecast_from
 from grover_qiskit.devices.calibration import Calibration
 from grover_qiskit.devices.loss import FITTED, Factors, Loss, measure_loss
-from grover_qiskit.samplers.names import get_backend
+from grover_qiskit.runners.names import get_backend
 
 # The runs' seeds and layouts were not recorded, so each is compiled several times.
 SEEDS = range(4)

@@ -13,7 +13,7 @@ from benchmarks.check import check_search
 from benchmarks.compiling import best_of, fewest_errors
 from benchmarks.options import Options
 from benchmarks.table import print_table, span
-from grover_qiskit.devices.options import DeviceOptions
+from grover_qiskit.options.models import DeviceOptions
 from grover_qiskit.simulators.noisy import run_noisy
 
 FIXED = (

@@ -36,6 +36,8 @@ from .experiments.scaling import Scaling as Scaling
 from .experiments.scaling import scaling as scaling
 from .experiments.sweep import sweep as sweep
 from .ibm.store import JobRecord as JobRecord
+from .options.models import BackendOptions as BackendOptions
+from .options.models import RunOptions as RunOptions
 from .problems.cnf import CNF as CNF
 from .problems.coloring import Coloring as Coloring
 from .problems.dimacs import read_coloring as read_coloring
@@ -45,7 +47,7 @@ from .problems.expressions.tracing import lookup as lookup
 from .problems.formula import Formula as Formula
 from .problems.marked import MarkedStates as MarkedStates
 from .problems.problem import Problem as Problem
-from .samplers.names import get_backend as get_backend
+from .runners.names import get_backend as get_backend
 from .theory.standard import classical_probability as classical_probability
 from .theory.standard import grover_angle as grover_angle
 from .theory.standard import optimal_iterations as optimal_iterations
@@ -59,9 +61,7 @@ from .views.rotation import plot_rotation as plot_rotation
 from .views.scaling import plot_scaling as plot_scaling
 from .views.sweep import plot_sweep as plot_sweep
 from .workflows.compare import compare as compare
-from .workflows.consent import Quote as Quote
-from .workflows.options import BackendOptions as BackendOptions
-from .workflows.options import RunOptions as RunOptions
+from .workflows.job import Quote as Quote
 from .workflows.own_circuit import CircuitRun as CircuitRun
 from .workflows.own_circuit import run_circuit as run_circuit
 from .workflows.plan import Plan as Plan

@@ -30,6 +30,10 @@ class Record(BaseModel):
         """Return the attributes as plain JSON values."""
         return self.model_dump(mode="json")
 
+    def replace(self, **changes: Any) -> Self:
+        """Return a copy with other values, which are not checked."""
+        return self.model_copy(update=changes)
+
     def summary(self) -> list[tuple[str, str]]:
         """Return the (label, text) rows that terminals, notebooks and reports show."""
         return [(name.replace("_", " "), str(value)) for name, value in self.to_dict().items()]

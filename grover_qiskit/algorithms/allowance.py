@@ -6,7 +6,7 @@ import sys
 from grover_qiskit.circuits.reflections import Reflections
 from grover_qiskit.circuits.search import GroverSearch
 from grover_qiskit.devices.loss import Loss
-from grover_qiskit.samplers.sampler import Sampler
+from grover_qiskit.runners.runner import Runner
 from grover_qiskit.theory.schedules import Schedule
 
 _HOPELESS = 0.02
@@ -14,11 +14,11 @@ _HOPELESS = 0.02
 _STORED_UNIT = 1.41
 
 
-def losses(sampler: Sampler, reflections: Reflections, iterations: list[int]) -> list[float]:
+def losses(runner: Runner, reflections: Reflections, iterations: list[int]) -> list[float]:
     """Return the loss of each search, scaled up from one iteration, in the unit that jobs store."""
-    if not sampler.has_chip:
+    if not runner.has_chip:
         return [0.0] * len(iterations)
-    step = sampler.compile(GroverSearch(reflections, Schedule(1))).loss
+    step = runner.compile(GroverSearch(reflections, Schedule(1))).loss
     return [stored_loss(step.repeated(steps)) for steps in iterations]
 
 
@@ -37,18 +37,18 @@ def clean_chance(loss: float) -> float:
     return math.exp(-expected_loss(loss))
 
 
-def deepest_useful(sampler: Sampler, reflections: Reflections) -> int:
+def deepest_useful(runner: Runner, reflections: Reflections) -> int:
     """Return the most iterations that leave a useful share of shots clean."""
-    none, one = losses(sampler, reflections, [0, 1])
+    none, one = losses(runner, reflections, [0, 1])
     allowed = -math.log(_HOPELESS) / _STORED_UNIT - none
     return max(0, int(allowed / (one - none))) if one > none else sys.maxsize
 
 
-def objection(sampler: Sampler, loss: float) -> str | None:
+def objection(runner: Runner, loss: float) -> str | None:
     """Return why a job whose first useful circuit has this loss is a waste, or ``None``."""
     if clean_chance(loss) >= _HOPELESS:
         return None
     return (
-        f"On {sampler.name} only {clean_chance(loss):.1%} of shots are forecast to be free of "
+        f"On {runner.name} only {clean_chance(loss):.1%} of shots are forecast to be free of "
         "errors, so the result would look like chance. Use a smaller problem."
     )

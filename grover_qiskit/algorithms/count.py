@@ -3,34 +3,34 @@
 import math
 import random
 import statistics
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
-from typing import Any, ClassVar, Unpack
+from typing import Any, ClassVar, Literal, Unpack
 
 from qiskit import QuantumCircuit
 
 from grover_qiskit.algorithms import allowance
-from grover_qiskit.algorithms.outcome import AlgorithmResult
+from grover_qiskit.algorithms.outcome import AlgorithmResult, AlgorithmSpec
 from grover_qiskit.analysis.likelihood import (
     AmplifiedRun,
     from_amplified_runs,
     from_phase_estimation,
 )
 from grover_qiskit.analysis.verdict import count_hits
-from grover_qiskit.circuits.oracles.circuit_oracle import restore_problem
 from grover_qiskit.circuits.reflections import Reflections
 from grover_qiskit.circuits.search import GroverSearch
-from grover_qiskit.errors import TooLargeError, one_of, whole_number
+from grover_qiskit.errors import TooLargeError, one_of
+from grover_qiskit.options.models import BackendOptions, Settings
+from grover_qiskit.options.reading import Seed, checked, read_options
 from grover_qiskit.problems.problem import Problem
 from grover_qiskit.records import amount
-from grover_qiskit.samplers.sampler import Sampler, Samples
+from grover_qiskit.runners.runner import Runner, Samples
 from grover_qiskit.theory.schedules import Schedule
-from grover_qiskit.workflows.build import build_reflections, open_sampler
-from grover_qiskit.workflows.consent import get_consent
-from grover_qiskit.workflows.options import BackendOptions, Seed, Settings, split_options
+from grover_qiskit.workflows.job import Job, collect
+from grover_qiskit.workflows.task import build_reflections, open_runner
 
 COUNT_METHODS = ("phase-estimation", "likelihood")
-MAX_COUNTING_BITS = 16
+_MOST_DEFAULT_BITS = 14
 DEFAULT_SHOTS = 128
 
 _QUICK_SECONDS = 10
@@ -82,6 +82,15 @@ class CountResult(AlgorithmResult):
         ]
 
 
+class CountSpec(AlgorithmSpec):
+    """A counting job."""
+
+    workflow: Literal["count"] = "count"
+    method: str
+    quantity: str
+    iterations: list[int]
+
+
 def count(
     problem: Problem,
     backend: Any = "aer",
@@ -108,31 +117,30 @@ def count(
         state_preparation: With a circuit A, the chance that A|0⟩ is a solution is estimated.
         options: Any of :class:`BackendOptions`.
     """
-    settings, access = split_options(options, BackendOptions, shots=shots, seed=seed)
-    sampler = open_sampler(backend, problem, settings, access)
-    reflections = build_reflections(problem, state_preparation, settings, sampler)
-    return count_with(sampler, reflections, settings, method, counting_bits)
+    settings, call = read_options(options, BackendOptions, shots=shots, seed=seed)
+    runner = open_runner(backend, problem, settings, call)
+    reflections = build_reflections(problem, state_preparation, settings, runner)
+    return count_with(runner, reflections, settings, method, counting_bits)
 
 
 def count_with(
-    sampler: Sampler,
+    runner: Runner,
     reflections: Reflections,
     settings: Settings,
     method: str | None,
     bits: int | None,
 ) -> CountResult:
-    """Count on a sampler that is already set up."""
-    if bits is not None:
-        bits = whole_number("counting_bits", bits, minimum=1, maximum=MAX_COUNTING_BITS)
-    usual_bits = min(MAX_COUNTING_BITS - 2, max(3, math.ceil(reflections.problem.num_qubits / 2)))
+    """Count on a runner that is already set up."""
+    bits = checked("counting_bits", bits)
+    usual_bits = min(_MOST_DEFAULT_BITS, max(3, math.ceil(reflections.problem.num_qubits / 2)))
     phase_bits = bits or usual_bits + 2
     searches = [GroverSearch(reflections, Schedule(2**phase_bits - 1), phase_bits)]
     if method is None:
-        method = "phase-estimation" if _is_quick(sampler, searches[0]) else "likelihood"
+        method = "phase-estimation" if _is_quick(runner, searches[0]) else "likelihood"
     one_of("method", method, COUNT_METHODS)
     if method == "likelihood":
         steps = [0, *(2**power for power in range(bits or usual_bits))]
-        losses = allowance.losses(sampler, reflections, steps)
+        losses = allowance.losses(runner, reflections, steps)
         while (
             not bits
             and len(steps) > 2
@@ -140,35 +148,33 @@ def count_with(
         ):
             del steps[-1], losses[-1]
         searches = [GroverSearch(reflections, Schedule(k)) for k in steps]
-        losses = [allowance.stored_loss(sampler.compile(each).loss) for each in searches]
+        losses = [allowance.stored_loss(runner.compile(each).loss) for each in searches]
     else:
         # Plain iterations cost less than controlled ones, so this spares compiling a lost cause.
-        losses = allowance.losses(sampler, reflections, [searches[0].schedule.iterations])
-        if losses[0] and not allowance.objection(sampler, losses[0]):
-            losses = [allowance.stored_loss(sampler.compile(searches[0]).loss)]
-    context = {
-        "description": reflections.problem.description,
-        "workflow": "count",
-        "settings": settings.to_dict(),
-        "problem": reflections.problem.to_dict(),
-        "method": method,
-        "quantity": "solutions" if reflections.start.is_uniform else "probability",
-        "iterations": [search.schedule.iterations for search in searches],
-        "losses": losses,
-    }
-    circuits = [sampler.compile(search) for search in searches]
-    get_consent(sampler, circuits, settings.shots, allowance.objection(sampler, losses[:2][-1]))
-    return finish_count(context, sampler.sample(circuits, settings.shots, context), sampler.name)
+        losses = allowance.losses(runner, reflections, [searches[0].schedule.iterations])
+        if losses[0] and not allowance.objection(runner, losses[0]):
+            losses = [allowance.stored_loss(runner.compile(searches[0]).loss)]
+    spec = CountSpec(
+        description=reflections.problem.description,
+        settings=settings,
+        problem=reflections.problem.to_dict(),
+        method=method,
+        quantity="solutions" if reflections.start.is_uniform else "probability",
+        iterations=[search.schedule.iterations for search in searches],
+        losses=losses,
+    )
+    circuits = [runner.compile(search) for search in searches]
+    job = Job(circuits, settings.shots, spec, allowance.objection(runner, losses[:2][-1]))
+    return finish_count(spec, collect(job, runner), runner.name, reflections.problem)
 
 
-def finish_count(context: Mapping[str, Any], samples: Samples, backend: str) -> CountResult:
+def finish_count(spec: CountSpec, samples: Samples, backend: str, problem: Problem) -> CountResult:
     """Turn the counts of a counting job into its result."""
-    problem, steps = restore_problem(context["problem"]), context["iterations"]
-    counts = samples.counts
+    steps, counts = spec.iterations, samples.counts
     shots = [sum(each.values()) for each in counts]
-    size = problem.num_states if context["quantity"] == "solutions" else None
-    losses = list(map(allowance.expected_loss, context["losses"]))
-    if context["method"] == "likelihood":
+    size = problem.num_states if spec.quantity == "solutions" else None
+    losses = list(map(allowance.expected_loss, spec.losses))
+    if spec.method == "likelihood":
         hits = [count_hits(each, problem.is_solution) for each in counts]
         share, low, high, fits = from_amplified_runs(
             list(map(AmplifiedRun, steps, hits, shots, losses)),
@@ -188,9 +194,9 @@ def finish_count(context: Mapping[str, Any], samples: Samples, backend: str) -> 
         description=problem.description,
         backend=backend,
         source=samples.source,
-        settings=context["settings"],
-        method=context["method"],
-        quantity=context["quantity"],
+        settings=spec.settings,
+        method=spec.method,
+        quantity=spec.quantity,
         estimate=estimate,
         interval=(low, high),
         error_bound=bound,
@@ -215,7 +221,7 @@ def _random_rate(problem: Problem, *, is_prepared: bool, is_noisy: bool) -> Call
     return lambda _: rate
 
 
-def _is_quick(sampler: Sampler, search: GroverSearch) -> bool:
+def _is_quick(runner: Runner, search: GroverSearch) -> bool:
     with suppress(TooLargeError):
-        return sampler.local_seconds(search) < _QUICK_SECONDS
+        return runner.local_seconds(search) < _QUICK_SECONDS
     return False

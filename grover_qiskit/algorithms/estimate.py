@@ -16,7 +16,7 @@ from grover_qiskit.errors import InputError, TooLargeError, probability, whole_n
 from grover_qiskit.problems.limits import MAX_QUBITS
 from grover_qiskit.problems.problem import Problem
 from grover_qiskit.records import Record, amount
-from grover_qiskit.samplers.choice import choose_sampler
+from grover_qiskit.runners.choice import choose_runner
 from grover_qiskit.theory.standard import optimal_iterations, success_probability
 
 DEFAULT_GATE_ERROR = 0.001
@@ -158,8 +158,8 @@ def _solutions(problem: Problem | None, notes: list[str]) -> int:
 def _hardware(backend: Any, gate_error: float | None) -> tuple[float, int]:
     """Return the gate error to assume, and how many qubits there are."""
     error, capacity = DEFAULT_GATE_ERROR, MAX_QUBITS
-    if backend is not None and (sampler := choose_sampler(backend)).has_chip:
-        error, capacity = read_chip(sampler.backend.target).median_error, sampler.backend.num_qubits
+    if backend is not None and (runner := choose_runner(backend)).has_chip:
+        error, capacity = read_chip(runner.backend.target).median_error, runner.backend.num_qubits
     return error if gate_error is None else probability("gate_error", gate_error), capacity
 
 

@@ -6,13 +6,14 @@ from typing import Any, ClassVar, Unpack
 from grover_qiskit.algorithms.outcome import AlgorithmResult
 from grover_qiskit.algorithms.search import DEFAULT_GROWTH, default_budget, search_with
 from grover_qiskit.errors import GroverError, truth, whole_number
+from grover_qiskit.options.models import BackendOptions
+from grover_qiskit.options.reading import Seed, read_options
 from grover_qiskit.problems.expressions.tables import Tables
 from grover_qiskit.problems.objective import Expression, Objective
 from grover_qiskit.problems.variables import Exactly, Variables
 from grover_qiskit.records import amount, at_least
-from grover_qiskit.workflows.build import build_reflections, open_sampler
-from grover_qiskit.workflows.options import BackendOptions, Seed, split_options
 from grover_qiskit.workflows.result import show_answer
+from grover_qiskit.workflows.task import build_reflections, open_runner
 
 _SURE = 0.99
 
@@ -94,8 +95,8 @@ def minimize(
         expression, variables=variables, constraint=constraint, tables=tables, exactly=exactly
     )
     problem = objective.feasible()
-    settings, access = split_options(options, BackendOptions, shots=1, seed=seed)
-    sampler = open_sampler(backend, problem, settings, access)
+    settings, call = read_options(options, BackendOptions, shots=1, seed=seed)
+    runner = open_runner(backend, problem, settings, call)
     if budget is None:
         budget = math.isqrt(2025 * problem.num_states) // 2 + math.ceil(1.4 * problem.num_qubits**2)
     budget = whole_number("budget", budget)
@@ -103,8 +104,8 @@ def minimize(
     try:
         while True:
             allowed = min(default_budget(problem), budget - spent)
-            reflections = build_reflections(problem, None, settings, sampler)
-            found = search_with(sampler, reflections, settings, DEFAULT_GROWTH, allowed)
+            reflections = build_reflections(problem, None, settings, runner)
+            found = search_with(runner, reflections, settings, DEFAULT_GROWTH, allowed)
             spent += found.oracle_calls
             if found.solution is None:
                 break
@@ -118,7 +119,7 @@ def minimize(
         raise
     return MinimizeResult(
         description=objective.description,
-        backend=sampler.name,
+        backend=runner.name,
         source=found.source,
         settings=settings,
         maximize=maximize,

@@ -1,9 +1,20 @@
 """What the results of search, counting and minimum finding share."""
 
+from typing import Any
+
 from pydantic import Field
 
+from grover_qiskit.options.models import Settings
 from grover_qiskit.records import StoredRecord, library_versions
-from grover_qiskit.workflows.options import Settings
+from grover_qiskit.workflows.specs import JobSpec
+
+
+class AlgorithmSpec(JobSpec):
+    """What a job of search or counting stores. ``losses`` are in the unit of ``allowance``."""
+
+    settings: Settings
+    problem: dict[str, Any]
+    losses: list[float]
 
 
 class AlgorithmResult(StoredRecord):

@@ -2,31 +2,31 @@
 
 import math
 import numbers
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from fractions import Fraction
 from itertools import accumulate
-from typing import Any, ClassVar, Unpack
+from typing import Any, ClassVar, Literal, Unpack
 
 import numpy as np
 from qiskit import QuantumCircuit
 
 from grover_qiskit.algorithms import allowance
 from grover_qiskit.algorithms.count import DEFAULT_SHOTS, count_with
-from grover_qiskit.algorithms.outcome import AlgorithmResult
-from grover_qiskit.circuits.oracles.circuit_oracle import restore_problem
+from grover_qiskit.algorithms.outcome import AlgorithmResult, AlgorithmSpec
 from grover_qiskit.circuits.reflections import Reflections
 from grover_qiskit.circuits.search import GroverSearch
 from grover_qiskit.errors import InputError, TooLargeError, shorten, truth, whole_number
+from grover_qiskit.options.models import BackendOptions, Settings
+from grover_qiskit.options.reading import Seed, read_options
 from grover_qiskit.problems.problem import Problem
 from grover_qiskit.records import amount, at_least, counted, rate
-from grover_qiskit.samplers.sampler import Sampler, Samples
-from grover_qiskit.samplers.simulation import MAX_SIMULATED_QUBITS
+from grover_qiskit.runners.runner import Runner, Samples
+from grover_qiskit.runners.simulation import MAX_SIMULATED_QUBITS
 from grover_qiskit.theory.schedules import Schedule
 from grover_qiskit.theory.standard import best_iterations
-from grover_qiskit.workflows.build import build_reflections, open_sampler
-from grover_qiskit.workflows.consent import get_consent
-from grover_qiskit.workflows.options import BackendOptions, Seed, Settings, split_options
+from grover_qiskit.workflows.job import Job, collect
 from grover_qiskit.workflows.result import Answer, show_answer
+from grover_qiskit.workflows.task import build_reflections, open_runner
 
 DEFAULT_GROWTH = 6 / 5
 
@@ -87,6 +87,16 @@ class SearchResult(AlgorithmResult):
         ]
 
 
+class SearchSpec(AlgorithmSpec):
+    """A job with one circuit for each round."""
+
+    workflow: Literal["search"] = "search"
+    rounds: list[int]
+    budget: int
+    prepared: bool
+    earlier_calls: int
+
+
 def search(
     problem: Problem,
     backend: Any = "aer",
@@ -112,21 +122,19 @@ def search(
         state_preparation: As for :func:`run`.
         options: Any of :class:`BackendOptions`.
     """
-    settings, access = split_options(options, BackendOptions, shots=1, seed=seed)
-    sampler = open_sampler(backend, problem, settings, access)
-    reflections = build_reflections(problem, state_preparation, settings, sampler)
+    settings, call = read_options(options, BackendOptions, shots=1, seed=seed)
+    runner = open_runner(backend, problem, settings, call)
+    reflections = build_reflections(problem, state_preparation, settings, runner)
     budget = default_budget(problem) if budget is None else whole_number("budget", budget)
     if not isinstance(growth, numbers.Real) or not 1 < float(growth) < 4 / 3:
         raise InputError(f"growth must lie between 1 and 4/3, got {shorten(growth)}. Try 1.2.")
     if not truth("count_first", count_first):
-        return search_with(sampler, reflections, settings, growth, budget)
-    many_shots = settings.model_copy(update={"shots": DEFAULT_SHOTS})
-    counted = count_with(sampler, reflections, many_shots, None, None)
+        return search_with(runner, reflections, settings, growth, budget)
+    many_shots = settings.replace(shots=DEFAULT_SHOTS)
+    counted = count_with(runner, reflections, many_shots, None, None)
     share = Fraction(counted.estimate) / (problem.num_states if reflections.start.is_uniform else 1)
     opening = [best_iterations(share)] * _ROUNDS_AFTER_COUNTING
-    return search_with(
-        sampler, reflections, settings, growth, budget, opening, counted.oracle_calls
-    )
+    return search_with(runner, reflections, settings, growth, budget, opening, counted.oracle_calls)
 
 
 def default_budget(problem: Problem) -> int:
@@ -135,7 +143,7 @@ def default_budget(problem: Problem) -> int:
 
 
 def search_with(
-    sampler: Sampler,
+    runner: Runner,
     reflections: Reflections,
     settings: Settings,
     growth: float,
@@ -143,64 +151,59 @@ def search_with(
     opening: Sequence[int] = (),
     earlier_calls: int = 0,
 ) -> SearchResult:
-    """Search on a sampler that takes one shot of each circuit."""
+    """Search on a runner that takes one shot of each circuit."""
     problem = reflections.problem
     if problem.num_qubits > MAX_SIMULATED_QUBITS:
         raise TooLargeError(
             f"No device can search {problem.num_qubits} qubits. "
             "`grover estimate` gives what it would take."
         )
-    rounds = _draw_rounds(sampler.generator, problem.num_states, growth, budget, opening)
-    deepest = allowance.deepest_useful(sampler, reflections)
+    rounds = _draw_rounds(runner.generator, problem.num_states, growth, budget, opening)
+    deepest = allowance.deepest_useful(runner, reflections)
     rounds = [min(steps, deepest) for steps in rounds]
-    if sampler.is_remote:
+    if runner.is_remote:
         del rounds[_MAX_DEVICE_ROUNDS:]
-    losses = allowance.losses(sampler, reflections, rounds)
-    circuits = [sampler.compile(GroverSearch(reflections, Schedule(steps))) for steps in rounds]
-    context = {
-        "description": problem.description,
-        "workflow": "search",
-        "settings": settings.to_dict(),
-        "problem": problem.to_dict(),
-        "rounds": rounds,
-        "losses": losses,
-        "budget": budget,
-        "prepared": not reflections.start.is_uniform,
-        "earlier_calls": earlier_calls,
-    }
-    if sampler.is_remote:
+    losses = allowance.losses(runner, reflections, rounds)
+    circuits = [runner.compile(GroverSearch(reflections, Schedule(steps))) for steps in rounds]
+    spec = SearchSpec(
+        description=problem.description,
+        settings=settings,
+        problem=problem.to_dict(),
+        rounds=rounds,
+        losses=losses,
+        budget=budget,
+        prepared=not reflections.start.is_uniform,
+        earlier_calls=earlier_calls,
+    )
+    if runner.is_remote:
         chance, objection = _confidence(problem.num_states, rounds, losses), None
         if chance < 0.5 or (deepest == 0 < budget):
             objection = (
-                f"On {sampler.name} these rounds are forecast to do little better than guessing: "
+                f"On {runner.name} these rounds are forecast to do little better than guessing: "
                 f"they find a lone solution with chance {rate(chance)}. Use a smaller problem."
             )
-        get_consent(sampler, circuits, 1, objection)
-        return finish_search(context, sampler.sample(circuits, 1, context), sampler.name, problem)
+        samples = collect(Job(circuits, 1, spec, objection), runner)
+        return finish_search(spec, samples, runner.name, problem)
     # Refuse now what would otherwise be refused only after many rounds.
-    sampler.local_seconds(circuits[rounds.index(max(rounds))].search)
+    runner.local_seconds(GroverSearch(reflections, Schedule(max(rounds))))
     counts: list[dict[str, int]] = []
     # A round costs its iterations, and about one more to start.
     *starts, total = accumulate((steps + 1 for steps in rounds), initial=0)
     for compiled, before, steps in zip(circuits, starts, rounds, strict=True):
-        with sampler.reporting_part(before, steps + 1, total):
-            samples = sampler.sample([compiled], 1, context)
+        with runner.reporting_part(before, steps + 1, total):
+            samples = collect(Job([compiled], 1, spec), runner)
         counts += samples.counts
         if any(map(problem.is_solution, counts[-1])):
             break
-    return finish_search(context, Samples(counts, samples.source), sampler.name, problem)
+    return finish_search(spec, Samples(counts, samples.source), runner.name, problem)
 
 
 def finish_search(
-    context: Mapping[str, Any],
-    samples: Samples,
-    backend: str,
-    problem: Problem | None = None,
+    spec: SearchSpec, samples: Samples, backend: str, problem: Problem
 ) -> SearchResult:
     """Turn the outcomes of the rounds that were run into the result."""
-    problem = problem or restore_problem(context["problem"])
     counts = samples.counts
-    rounds = context["rounds"][: len(counts)]
+    rounds = spec.rounds[: len(counts)]
     hits = (
         (bits, steps)
         for each, steps in zip(counts, rounds, strict=True)
@@ -209,7 +212,7 @@ def finish_search(
     )
     found, steps = next(hits, (None, None))
     notes = list(getattr(problem, "notes", ()))
-    if context["budget"] and not any(context["rounds"]) and any(context["losses"]):
+    if spec.budget and not any(spec.rounds) and any(spec.losses):
         notes.append(TOO_NOISY_NOTE.format(backend=backend))
     elif steps == 0:
         notes.append("The answer came from a round of 0 iterations, so it was a lucky guess.")
@@ -218,14 +221,14 @@ def finish_search(
         description=problem.description,
         backend=backend,
         source=samples.source,
-        settings=context["settings"],
+        settings=spec.settings,
         solution=None if found is None else int(found, 2),
         assignment=None if found is None else problem.decode(found),
-        confidence=_confidence(size, rounds, context["losses"]) if found is None else None,
-        prepared=context["prepared"],
-        oracle_calls=context["earlier_calls"] + sum(rounds),
+        confidence=_confidence(size, rounds, spec.losses) if found is None else None,
+        prepared=spec.prepared,
+        oracle_calls=spec.earlier_calls + sum(rounds),
         call_bound=9 * size / (4 * math.sqrt(max(1, size - 1))),
-        budget=context["budget"],
+        budget=spec.budget,
         rounds=rounds,
         guessed=steps == 0,
         notes=notes,

@@ -20,8 +20,8 @@ from grover_qiskit.devices.loss import FITTED, Factors, Loss
 from grover_qiskit.errors import InputError, probability, shorten
 from grover_qiskit.loops import unroll_loops
 from grover_qiskit.records import Record
-from grover_qiskit.samplers.choice import choose_sampler
-from grover_qiskit.samplers.names import get_backend
+from grover_qiskit.runners.choice import choose_runner
+from grover_qiskit.runners.names import get_backend
 
 __all__ = ["FITTED", "ErrorBudget", "Factors", "error_budget", "forecast_from", "shots_to_detect"]
 
@@ -108,10 +108,10 @@ def forecast(
 def error_budget(circuit: QuantumCircuit, backend: BackendV2 | str) -> ErrorBudget:
     """Add up the losses of a compiled circuit. A ``for`` loop counts each of its rounds."""
     check_circuit(circuit)
-    sampler = choose_sampler(backend)
-    loss, stated = sampler.loss(circuit), [0.0, 0.0]
-    if sampler.has_chip:
-        calibration = Calibration(sampler.backend.target)
+    runner = choose_runner(backend)
+    loss, stated = runner.loss(circuit), [0.0, 0.0]
+    if runner.has_chip:
+        calibration = Calibration(runner.backend.target)
         for (name, sites), count in count_placements(unroll_loops(circuit)).items():
             stated[name.startswith("measure")] += count * calibration.loss(name, sites)
     budget = ErrorBudget(*stated)

@@ -11,13 +11,14 @@ from qiskit import AncillaRegister, QuantumCircuit, QuantumRegister
 from grover_qiskit.circuits.oracles.choice import choose_oracle
 from grover_qiskit.circuits.oracles.roles import read_bit_flip, stated_data
 from grover_qiskit.circuits.reflections import Reflections
-from grover_qiskit.circuits.scheduling import Method, choose_schedule, nested_success
+from grover_qiskit.circuits.scheduling import choose_schedule, nested_success
 from grover_qiskit.circuits.search import GroverSearch
 from grover_qiskit.circuits.start import StartState
 from grover_qiskit.errors import whole_number
 from grover_qiskit.ir.emit import append_operations, spell_global_phase
 from grover_qiskit.ir.flatten import flatten_gates
 from grover_qiskit.ir.operations import relabelled
+from grover_qiskit.options.reading import read_settings
 from grover_qiskit.problems.limits import MAX_QUBITS
 from grover_qiskit.problems.problem import Problem
 from grover_qiskit.theory.schedules import Schedule
@@ -140,15 +141,15 @@ def grover_circuit(
         max_ancillas: As for :func:`phase_oracle`.
     """
     reflections = Reflections.of(problem, state_preparation, oracle, max_ancillas)
-    asked = Method(
-        method,
-        iterations,
-        num_solutions,
-        initial_probability,
-        min_solutions,
-        failure,
-        blocks,
-        steps,
+    asked = read_settings(
+        method=method,
+        iterations=iterations,
+        num_solutions=num_solutions,
+        initial_probability=initial_probability,
+        min_solutions=min_solutions,
+        failure=failure,
+        blocks=blocks,
+        steps=steps,
     )
     schedule = choose_schedule(reflections, asked)
     if schedule.nesting and steps is None:

@@ -1,27 +1,27 @@
 """Which schedule a method stands for."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from fractions import Fraction
 from functools import partial
-from typing import NamedTuple
 
 from grover_qiskit.circuits.oracles.choice import solution_table
 from grover_qiskit.circuits.reflections import Reflections
-from grover_qiskit.errors import InputError, TooLargeError, one_of, warn, whole_number
+from grover_qiskit.errors import InputError, TooLargeError, warn, whole_number
+from grover_qiskit.options.models import Settings
 from grover_qiskit.problems.logic.planes import set_bits
 from grover_qiskit.problems.marked import MarkedStates
 from grover_qiskit.problems.problem import Problem
 from grover_qiskit.theory.nested import MAX_FOLLOWED_QUBITS, MAX_NESTED_STEPS, Nesting, read_blocks
 from grover_qiskit.theory.nesting_search import (
     MAX_PLACED_SOLUTIONS,
-    Prospect,
+    RatedNesting,
     best_steps,
     partitions,
     reflection_gates,
     scattered,
     tree_loss,
 )
-from grover_qiskit.theory.schedules import METHODS, Schedule, exact_schedule, fixed_point_schedule
+from grover_qiskit.theory.schedules import Schedule, exact_schedule, fixed_point_schedule
 from grover_qiskit.theory.standard import best_iterations
 
 DEFAULT_FAILURE = 0.1
@@ -32,22 +32,8 @@ _NOMINAL_LOSS = 0.3
 _FALLS_SHORT = 0.85
 
 
-class Method(NamedTuple):
-    """A method's name with its options, which are those of ``grover_circuit``."""
-
-    method: str = "standard"
-    iterations: int | None = None
-    num_solutions: int | None = None
-    initial_probability: float | None = None
-    min_solutions: int | None = None
-    failure: float | None = None
-    blocks: Sequence[int] | None = None
-    steps: Sequence[str] | None = None
-
-
-def choose_schedule(reflections: Reflections, asked: Method) -> Schedule:
+def choose_schedule(reflections: Reflections, asked: Settings) -> Schedule:
     """Return the method's schedule. Solutions are counted only if it depends on them."""
-    check_method(asked)
     share = partial(reflections.share, asked.num_solutions, asked.initial_probability)
     if asked.steps is not None:
         return Schedule.nested(_given_nesting(reflections, asked))
@@ -57,7 +43,7 @@ def choose_schedule(reflections: Reflections, asked: Method) -> Schedule:
         return exact_schedule(share(), asked.iterations)
     if asked.method != "fixed-point":
         steps = best_iterations(share()) if asked.iterations is None else asked.iterations
-        return Schedule(whole_number("iterations", steps))
+        return Schedule(steps)
     states = reflections.problem.num_states
     fewest = 1 if asked.min_solutions is None else asked.min_solutions
     least = Fraction(whole_number("min_solutions", fewest, minimum=1, maximum=states), states)
@@ -67,23 +53,9 @@ def choose_schedule(reflections: Reflections, asked: Method) -> Schedule:
     return fixed_point_schedule(least, failure, asked.iterations)
 
 
-def check_method(asked: Method) -> None:
-    """Refuse an unknown method, and the options of another."""
-    one_of("method", asked.method, METHODS)
-    for owner, names in (
-        ("fixed-point", ("min_solutions", "failure")),
-        ("nested", ("blocks", "steps")),
-    ):
-        if asked.method != owner and any(getattr(asked, name) is not None for name in names):
-            raise InputError(
-                f'{" and ".join(names)} belong to method="{owner}" (--method {owner}), not '
-                f'"{asked.method}". Choose that method or leave them out.'
-            )
-
-
 def nestings(
-    reflections: Reflections, asked: Method, step_loss: Callable[[int], float] | None = None
-) -> list[Prospect]:
+    reflections: Reflections, asked: Settings, step_loss: Callable[[int], float] | None = None
+) -> list[RatedNesting]:
     """Return the promising blocks and steps, best first.
 
     For ``auto`` each is rated by the placing of the solutions that suits it least.
@@ -112,8 +84,10 @@ def nestings(
     cuts = partitions(width) if asked.blocks is None else [read_blocks(asked.blocks, width)]
     longest = 2 * usual + 2 if length is None else length
     found = [best_steps(cut, count, step_loss, longest, worst_case=worst_case) for cut in cuts]
-    prospects = [each for listed in found for each in (listed if length is None else listed[-1:])]
-    return sorted(prospects, key=lambda each: -round(each.signal, 9))
+    rated_nestings = [
+        each for listed in found for each in (listed if length is None else listed[-1:])
+    ]
+    return sorted(rated_nestings, key=lambda each: -round(each.signal, 9))
 
 
 def nested_success(problem: Problem, nesting: Nesting, count: int) -> float:
@@ -138,14 +112,14 @@ def nested_success(problem: Problem, nesting: Nesting, count: int) -> float:
     return success
 
 
-def _given_nesting(reflections: Reflections, asked: Method) -> Nesting:
+def _given_nesting(reflections: Reflections, asked: Settings) -> Nesting:
     """With ``iterations`` only that many steps are taken, which is what a sweep needs."""
     _check_nestable(reflections)
     if asked.blocks is None:
         raise InputError("steps name blocks, so give their sizes too, as in --blocks 2,4.")
     given = Nesting.read(asked.blocks, asked.steps, reflections.problem.num_qubits)
     length = len(given.steps) if asked.iterations is None else asked.iterations
-    if whole_number("iterations", length) > len(given.steps):
+    if length > len(given.steps):
         raise InputError(
             f"iterations is {length}, and steps holds {len(given.steps)}. Leave iterations out."
         )

@@ -2,7 +2,8 @@
 
 import math
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import chain
 
 from qiskit import AncillaRegister, ClassicalRegister, QuantumCircuit, QuantumRegister
 
@@ -11,7 +12,7 @@ from grover_qiskit.circuits.start import StartState
 from grover_qiskit.errors import TooLargeError, shorten
 from grover_qiskit.ir.emit import append_operations
 from grover_qiskit.ir.matrices import HADAMARD
-from grover_qiskit.ir.operations import MAX_GATES, OneQubit, Operation, Phase, relabelled
+from grover_qiskit.ir.operations import MAX_GATES, OneQubit, Operation, Phase, qubits_of, relabelled
 from grover_qiskit.theory.schedules import Iteration, Schedule
 
 
@@ -39,7 +40,7 @@ class GroverSearch:
         return self.reflections.problem.num_qubits + self.num_ancillas + self.counting_qubits
 
     @property
-    def measured(self) -> list[int]:
+    def measured_wires(self) -> list[int]:
         """The wires that are measured, lowest bit first."""
         if self.counting_qubits:
             return self._counters[::-1]
@@ -48,6 +49,17 @@ class GroverSearch:
     @property
     def _counters(self) -> list[int]:
         return list(range(self.width - self.counting_qubits, self.width))
+
+    def cut_to(self, iterations: int) -> "GroverSearch":
+        """Return the same search with fewer steps."""
+        return replace(self, schedule=replace(self.schedule, iterations=iterations))
+
+    def is_longer_than(self, size: int) -> bool:
+        """Whether it has several steps, whose gates touch more than ``size`` qubits in all."""
+        if self.schedule.iterations <= 1:
+            return False
+        gates = chain(*self.step(next(self.runs())))
+        return self.schedule.iterations * sum(len(qubits_of(gate)) for gate in gates) > size
 
     def opening(self) -> list[Operation]:
         """Return the preparation."""
@@ -64,7 +76,7 @@ class GroverSearch:
             yield from self.schedule.runs()
 
     def closing(self) -> list[Operation]:
-        """Return the inverse Fourier transform, whose bit reversal is left to :attr:`measured`."""
+        """Return the inverse Fourier transform, whose bit reversal is left to the readout."""
         operations: list[Operation] = []
         for wire in reversed(self._counters):
             for done in range(wire + 1, self.width):
@@ -112,8 +124,8 @@ class GroverSearch:
                 circuit.compose(half, inplace=True, copy=False)
         append_operations(circuit, self.closing())
         if measure:
-            circuit.add_register(ClassicalRegister(len(self.measured), "meas"))
-            circuit.measure(self.measured, circuit.clbits)
+            circuit.add_register(ClassicalRegister(len(self.measured_wires), "meas"))
+            circuit.measure(self.measured_wires, circuit.clbits)
         return circuit
 
     def _check_size(self, gates_per_step: int) -> None:
@@ -126,12 +138,15 @@ class GroverSearch:
 
 
 @dataclass(frozen=True, eq=False)
-class WrittenSearch(GroverSearch):
-    """A whole circuit that a user wrote, for a sampler to take in place of one that is built."""
+class WrittenCircuit:
+    """A whole circuit that is given, and not built from a problem."""
 
-    written: QuantumCircuit = None
+    written: QuantumCircuit
 
-    __eq__, __hash__ = object.__eq__, object.__hash__
-
-    def circuit(self, *, measure: bool = True) -> QuantumCircuit:
+    def circuit(self) -> QuantumCircuit:
+        """Return the circuit."""
         return self.written
+
+
+# Whatever a runner can compile and run.
+Source = GroverSearch | WrittenCircuit

@@ -10,6 +10,7 @@ import typer
 
 from grover_qiskit import __version__
 from grover_qiskit.cli import experiments, family, hardware, judging, own_circuit, running
+from grover_qiskit.cli.flags import GroupedCommand
 from grover_qiskit.cli.interrupts import run_interruptibly
 from grover_qiskit.cli.request import tell
 from grover_qiskit.errors import GroverError, GroverWarning, InputError
@@ -22,7 +23,7 @@ app = typer.Typer(
 )
 for _group in (running, judging, own_circuit, hardware, experiments, family):
     for _command in _group.COMMANDS:
-        app.command()(_command)
+        app.command(cls=GroupedCommand)(_command)
 
 
 @app.callback(invoke_without_command=True)

@@ -1,8 +1,7 @@
 """Experiments to look at and repeat: ``sweep`` and ``report``."""
 
 import grover_qiskit as gq
-from grover_qiskit.cli.annotations import argument
-from grover_qiskit.cli.flags import PROBLEM, RUN, reworded
+from grover_qiskit.cli.flags import PROBLEM, RUN, argument, reworded
 from grover_qiskit.cli.request import Request, command
 from grover_qiskit.errors import InputError
 from grover_qiskit.files import file_kind

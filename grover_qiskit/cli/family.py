@@ -1,16 +1,14 @@
 """The other algorithms: ``search``, ``count``, ``minimize`` and ``estimate``."""
 
 import grover_qiskit as gq
-from grover_qiskit.cli.annotations import argument
-from grover_qiskit.cli.flags import DEVICE, ORACLE, PROBLEM, reworded
+from grover_qiskit.cli.flags import BACKEND, PROBLEM, argument, reworded
 from grover_qiskit.cli.request import Request, command
 from grover_qiskit.errors import InputError
 from grover_qiskit.files import file_kind
 
-_SHARED = ("backend", "seed", *ORACLE, *DEVICE)
-_SEARCH = (*_SHARED, "growth", "budget", "count_first")
-_COUNT = (*_SHARED, "method", "counting_bits", "shots")
-_MINIMIZE = ("variables", "tables", "exactly", "constraint", "maximize", *_SHARED, "budget")
+_SEARCH = (*BACKEND, "growth", "budget", "count_first")
+_COUNT = (*BACKEND, "method", "counting_bits", "shots")
+_MINIMIZE = ("variables", "tables", "exactly", "constraint", "maximize", *BACKEND, "budget")
 _ESTIMATE = ("num_solutions", "oracle_toffolis", "oracle_ancillas", "gate_error", "backend")
 
 

@@ -3,8 +3,7 @@
 from typing import Any
 
 import grover_qiskit as gq
-from grover_qiskit.cli.annotations import argument
-from grover_qiskit.cli.flags import PROBLEM, RUN, reworded
+from grover_qiskit.cli.flags import PROBLEM, RUN, argument, reworded
 from grover_qiskit.cli.request import Request, command, tell
 
 _JOB_ID = argument(str, "ID", "The job's id, or the start of it.")

@@ -1,27 +1,25 @@
 """Counts from anywhere: ``compare``."""
 
 import grover_qiskit as gq
-from grover_qiskit.cli.annotations import flag
-from grover_qiskit.cli.flags import PROBLEM, SCHEDULE, reworded
+from grover_qiskit.cli.flags import PROBLEM
 from grover_qiskit.cli.request import Request, command
 from grover_qiskit.errors import InputError
+from grover_qiskit.options.table import group_names, keywords_of
 
-_CHOICES = {
-    "circuit": flag(str, "Which of several circuits: a position from 0, or a name.", metavar="N"),
-    "register": flag(str, "The data's register, or several as a,b.", metavar="NAME"),
-    "bits": flag(str, "The data's bits, such as 0..2. Bit 0 is the rightmost.", metavar="LIST"),
-}
+_HOW_BUILT = (
+    "iterations",
+    "method",
+    *(name for name in group_names("Method") if name in keywords_of("run")),
+)
 
 
 @command(
     *PROBLEM,
-    "counts",
-    *SCHEDULE,
+    *group_names("Counts"),
+    *_HOW_BUILT,
     "state_preparation",
     "output",
     "plot",
-    counts=reworded("counts", "A job's result from IBM, or counts as JSON, CSV or printed."),
-    **_CHOICES,
 )
 def compare(request: Request) -> None:
     """Judge counts that were obtained anywhere."""
@@ -31,7 +29,7 @@ def compare(request: Request) -> None:
         request.config.problem(),
         request["counts"],
         state_preparation=request.config.preparation(),
-        **request.options(*SCHEDULE, *_CHOICES),
+        **request.options(*_HOW_BUILT, "circuit", "register", "bits"),
     )
     request.deliver(result)
 

@@ -3,8 +3,7 @@
 from typing import TYPE_CHECKING
 
 import grover_qiskit as gq
-from grover_qiskit.cli.annotations import argument
-from grover_qiskit.cli.flags import DEVICE, reworded
+from grover_qiskit.cli.flags import BACKEND, argument, reworded
 from grover_qiskit.cli.request import Request, command
 from grover_qiskit.errors import InputError
 from grover_qiskit.files import file_kind
@@ -36,7 +35,7 @@ def run_whole(request: Request, circuit: "QuantumCircuit") -> None:
     problem = _stated_problem(request)
     if request["plot"] and problem is None:
         raise InputError("A plot shows the solutions, so give --marked and --iterations too.")
-    options = request.options("backend", "iterations", "shots", "seed", *DEVICE)
+    options = request.options("iterations", "shots", *BACKEND)
     with progress_bar("Simulating") as progress:
         result = run_circuit(
             circuit, problem=problem, progress=progress, **options, **request.interaction()

@@ -1,57 +1,12 @@
-"""The flags that state a problem, and how their text is read."""
+"""How the text of the flags that state a problem is read."""
 
 import json
 import re
 from typing import Any
 
-from grover_qiskit.cli.annotations import argument, flag
 from grover_qiskit.errors import InputError, shorten
 
 _NUMBER = re.compile(r"-?(0x[0-9a-fA-F]+|[0-9]+)")
-
-PROBLEM_FLAGS: dict[str, Any] = {
-    "file": argument(
-        str | None, "FILE", "A .cnf, .dimacs, .col or .qasm problem, or a .toml experiment."
-    ),
-    "marked": flag(
-        list[str],
-        "A state to find, as bits with qubit 0 last (101), or as a number (42, 0xb). Repeatable.",
-        metavar="STATE",
-    ),
-    "expression": flag(
-        list[str],
-        'An expression to make true, such as "x*y == 35".',
-        "--expr",
-        "--expression",
-        metavar="TEXT",
-    ),
-    "variables": flag(
-        list[str],
-        "An integer with its bits (x:3) or its values (x:1..6). Repeatable.",
-        "--var",
-        "--variables",
-        metavar="NAME:BITS",
-    ),
-    "tables": flag(
-        list[str],
-        "A list to index: cost=7,2,9 or names=Ada,Bob, or in JSON: d=[[0,4],[4,0]]. Repeatable.",
-        "--table",
-        "--tables",
-        metavar="NAME=LIST",
-    ),
-    "exactly": flag(
-        list[str],
-        "Search only where so many of these bits are 1, such as a,b,c:2. Repeatable.",
-        metavar="NAMES:K",
-    ),
-    "colors": flag(int, "Colours for a .col graph."),
-    "valid_only": flag(bool, "Search only the codes that are colours.", "--valid-only"),
-    "num_qubits": flag(str, "Data qubits, for marked numbers and .qasm oracles.", metavar="N"),
-    "num_states": flag(int, "Search only the states below this number."),
-    "data_qubits": flag(
-        str, "Which qubits of a .qasm oracle are data, such as 1..3.", metavar="LIST"
-    ),
-}
 
 
 def read_problem_flags(given: dict[str, Any]) -> dict[str, Any]:

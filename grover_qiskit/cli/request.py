@@ -14,6 +14,7 @@ from grover_qiskit.cli.interrupts import INTERRUPTED
 from grover_qiskit.cli.problem_flags import read_problem_flags
 from grover_qiskit.errors import InputError, printable
 from grover_qiskit.files import file_kind
+from grover_qiskit.options.table import NUMBERS, OPTIONS
 from grover_qiskit.views.terminal import print_histogram, print_rows, progress_bar
 
 if TYPE_CHECKING:
@@ -55,17 +56,19 @@ class Request:
         if name not in self._names:
             return None
         value = self._flags.get(name, dict(self.config).get(name))
-        return numbers(name, value) if name in ("iterations", "num_qubits", "blocks") else value
+        return numbers(name, value) if name in OPTIONS and OPTIONS[name].toml == NUMBERS else value
 
     def options(self, *names: str, several: tuple[str, ...] = ()) -> dict[str, Any]:
         """Return the keywords that were given. Only those in ``several`` may be lists."""
         from grover_qiskit.experiments.problem_config import single
 
         given = {name: self[name] for name in names if self[name] is not None}
-        if isinstance(given.get("blocks"), int):
-            given["blocks"] = [given["blocks"]]
-        lists = (*several, "blocks", "steps")
-        return {name: v if name in lists else single(name, v) for name, v in given.items()}
+        for name in given.keys() - several:
+            if OPTIONS[name].kind == list[int] and isinstance(given[name], int):
+                given[name] = [given[name]]
+            elif OPTIONS[name].kind is int or name == "backend":
+                given[name] = single(name, given[name])
+        return given
 
     def interaction(self) -> dict[str, Any]:
         """Return the callbacks through which a workflow asks before spending, and reports."""
@@ -140,7 +143,7 @@ def tell(message: str) -> None:
 
 def command(*names: str, **own: Any) -> Callable[[Callable[[Request], None]], Callable[..., None]]:
     """Make a command that takes the named flags, and ``own`` ones given as annotations."""
-    flags = {name: FLAGS[name] for name in (*names, "json", "debug")} | own
+    flags = {name: FLAGS[name] for name in (*names, "json", "debug") if name in FLAGS} | own
 
     def decorate(function: Callable[[Request], None]) -> Callable[..., None]:
         def invoke(**values: Any) -> None:

@@ -3,26 +3,17 @@
 from typing import TYPE_CHECKING
 
 import grover_qiskit as gq
-from grover_qiskit.cli.flags import ORACLE, PROBLEM, RUN, SCHEDULE
+from grover_qiskit.cli.flags import PROBLEM, RUN
 from grover_qiskit.cli.own_circuit import compare_with_qiskit, run_whole, whole_search
 from grover_qiskit.cli.request import Request, command, tell
 from grover_qiskit.errors import InputError, printable
+from grover_qiskit.options.table import OPTIONS
 from grover_qiskit.views.terminal import print_comparison
 
 if TYPE_CHECKING:
     from grover_qiskit.workflows.plan import Baseline
 
-_PLAN = (
-    "backend",
-    "shots",
-    "seed",
-    *SCHEDULE,
-    *ORACLE,
-    "instance",
-    "fractional_gates",
-    "twirling",
-    "layouts",
-)
+_PLAN = ("backend", "instance", *(name for name in RUN if OPTIONS[name].stored))
 _MAX_DRAWN_GATES = 2000
 
 
@@ -48,7 +39,7 @@ def inspect(request: Request) -> None:
     options = {"on_status": tell, **request.options(*_PLAN)}
     plan = gq.plan(config.problem(), state_preparation=config.preparation(), **options)
     baselines = {}
-    if plan.layout is not None:
+    if plan.has_chip:
         if plan.cost.two_qubit_gates > HOPELESS_GATES and not plan.extrapolated:
             tell("Compiling it with Qiskit too, for comparison.")
         baselines = {"stock": plan.baseline(quick=True), "tuned": plan.baseline(tuned=True)}

@@ -38,7 +38,7 @@ def works(target: Target, chip: Chip, name: str, sites: Sites) -> bool:
     return is_linked and chip.dead_sites.isdisjoint(sites) and (error or 0) < DEAD_ERROR
 
 
-def shunning(target: Target, used: Counter[int]) -> Target:
+def with_penalty(target: Target, used: Counter[int]) -> Target:
     """Return the target with a worse error wherever an operation meets a site that was used."""
 
     def worsened(sites: Sites, stated: Any) -> Any:

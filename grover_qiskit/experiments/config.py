@@ -11,6 +11,8 @@ from grover_qiskit.circuits.qasm import read_qasm
 from grover_qiskit.errors import InputError, shorten, suggestion, warn
 from grover_qiskit.experiments.problem_config import SOURCES, ProblemConfig
 from grover_qiskit.files import FilePath, read_text
+from grover_qiskit.options.models import FileKeys
+from grover_qiskit.options.table import OPTIONS
 from grover_qiskit.records import first_fault
 
 CONFIG_FORMAT = 2
@@ -20,47 +22,18 @@ _PATHS = ("file", "state_preparation", "output", "plot")
 _SHORT_FLAGS = {"expr": "expression", "var": "variables", "table": "tables"}
 
 
-class Config(ProblemConfig):
+class Config(FileKeys, ProblemConfig):
     """A problem and options. Each key is the flag of the same name; ``None`` means not given."""
 
     format: int = CONFIG_FORMAT
-    state_preparation: str | None = None
-    backend: list[str] | str | None = None
-    iterations: list[int] | int | str | None = None
-    shots: int | None = None
-    seed: int | None = None
-    method: str | None = None
-    num_solutions: int | None = None
-    initial_probability: float | None = None
-    min_solutions: int | None = None
-    failure: float | None = None
-    blocks: list[int] | int | str | None = None
-    steps: list[str] | str | None = None
-    oracle: str | None = None
-    max_ancillas: int | None = None
-    dynamical_decoupling: bool | None = None
-    twirling: bool | None = None
-    idle_noise: bool | None = None
-    fractional_gates: bool | None = None
-    layouts: int | None = None
-    postselect: bool | None = None
-    correct_readout: bool | None = None
-    instance: str | None = None
-    batch: bool | None = None
-    max_execution_time: int | None = None
-    random_states: int | None = None
-    workers: int | None = None
-    scheduler: str | None = None
-    output: str | None = None
-    plot: str | None = None
 
     def overridden(self, **given: Any) -> Self:
         """Return the experiment with other values. A new problem replaces all of the old one."""
         dropped: list[str] = []
         if any(name in given for name in SOURCES):
-            dropped += [*ProblemConfig.model_fields]
+            dropped += ProblemConfig.model_fields
         if given.get("method", self.method) != self.method:
-            dropped += ["min_solutions", "failure", "blocks", "steps"]
+            dropped += [name for name, option in OPTIONS.items() if option.methods]
         return self.model_copy(update=dict.fromkeys(dropped) | given)
 
     def with_defaults_of_its_format(self) -> Self:
@@ -74,7 +47,7 @@ class Config(ProblemConfig):
                 "This experiment file has format 1, where qubits do not decay while they wait. For "
                 "the whole noise, write format = 2 in it or give --idle-noise."
             )
-        return self.model_copy(update={"idle_noise": False})
+        return self.replace(idle_noise=False)
 
     def preparation(self) -> QuantumCircuit | None:
         """Read the state preparation, if there is one."""

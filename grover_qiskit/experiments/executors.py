@@ -8,9 +8,8 @@ from collections.abc import Iterator
 from concurrent.futures import Executor, ProcessPoolExecutor
 from contextlib import contextmanager
 
-from grover_qiskit.errors import BackendError, InputError, whole_number
-
-MAX_WORKERS = 61  # The most that Windows allows.
+from grover_qiskit.errors import BackendError, InputError
+from grover_qiskit.options.reading import checked
 
 _THREAD_VARIABLES = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "RAYON_NUM_THREADS")
 _CONNECT_SECONDS = 10
@@ -21,7 +20,7 @@ def open_executor(
     executor: Executor | None, workers: int, scheduler: str | None
 ) -> Iterator[Executor | None]:
     """Yield the executor that was asked for, or ``None`` to run in this process."""
-    workers = whole_number("workers", workers, minimum=1, maximum=MAX_WORKERS)
+    workers = checked("workers", workers)
     if (executor is not None) + (workers > 1) + (scheduler is not None) > 1:
         raise InputError("Give only one of executor, workers and scheduler.")
     # A Dask Client has futures of its own, and offers a standard executor beside them.

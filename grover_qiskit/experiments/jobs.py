@@ -1,28 +1,36 @@
 """Jobs that outlive the process: submit now, fetch later from anywhere."""
 
 from collections.abc import Callable, Iterable
-from typing import Any, Unpack
+from typing import Annotated, Any, Unpack
 
-from pydantic import ValidationError
+from pydantic import Discriminator, TypeAdapter, ValidationError
 from qiskit import QuantumCircuit
 
-from grover_qiskit.algorithms.count import CountResult, finish_count
-from grover_qiskit.algorithms.search import SearchResult, finish_search
+from grover_qiskit.algorithms.count import CountResult, CountSpec, finish_count
+from grover_qiskit.algorithms.search import SearchResult, SearchSpec, finish_search
+from grover_qiskit.circuits.oracles.circuit_oracle import restore_problem
 from grover_qiskit.errors import InputError
 from grover_qiskit.experiments.curves import Sweep
 from grover_qiskit.experiments.sweep import submit_sweep
 from grover_qiskit.ibm.store import JobRecord
 from grover_qiskit.ibm.waiting import cancel_job, fetch_job, list_jobs
+from grover_qiskit.options.models import RunOptions
+from grover_qiskit.options.reading import Seed, read_options
 from grover_qiskit.problems.problem import Problem
-from grover_qiskit.samplers.sampler import Samples
-from grover_qiskit.workflows.build import build_reflections, open_sampler
-from grover_qiskit.workflows.options import RunOptions, Seed, split_options
+from grover_qiskit.runners.runner import Samples
+from grover_qiskit.workflows.job import send
+from grover_qiskit.workflows.judge import judge_job
 from grover_qiskit.workflows.own_circuit import CircuitRun, finish_circuit
-from grover_qiskit.workflows.plan import prepare_run
+from grover_qiskit.workflows.preparation import prepare
 from grover_qiskit.workflows.result import Result
-from grover_qiskit.workflows.run import judge_job, submit_runs
+from grover_qiskit.workflows.run import job_of
+from grover_qiskit.workflows.specs import CircuitSpec, RunSpec, SweepSpec
+from grover_qiskit.workflows.task import make_task, open_runner
 
 Outcome = Result | Sweep | SearchResult | CountResult | CircuitRun
+_Spec = Annotated[
+    RunSpec | SweepSpec | CircuitSpec | SearchSpec | CountSpec, Discriminator("workflow")
+]
 
 
 def submit(
@@ -43,12 +51,12 @@ def submit(
     """
     named = {"shots": shots, "seed": seed, "method": method}
     single = None if isinstance(iterations, Iterable) else iterations
-    settings, access = split_options(options, RunOptions, iterations=single, **named)
-    sampler = open_sampler(backend, problem, settings, access)
+    settings, call = read_options(options, RunOptions, iterations=single, **named)
+    runner = open_runner(backend, problem, settings, call)
     if isinstance(iterations, Iterable):
-        return submit_sweep(sampler, problem, iterations, state_preparation, settings)
-    reflections = build_reflections(problem, state_preparation, settings, sampler)
-    return submit_runs(sampler, "run", [prepare_run(reflections, settings, sampler)])
+        return submit_sweep(runner, problem, iterations, state_preparation, settings)
+    task = make_task(problem, state_preparation, settings, runner)
+    return send(job_of([prepare(task, runner)]), runner)
 
 
 def fetch(
@@ -72,24 +80,24 @@ def fetch(
     if job.counts is None:
         return None
     try:
-        context, samples = job.context, Samples(job.counts, job.context["source"], job)
-        match context["workflow"]:
-            case "run":
-                return judge_job(context, samples)[0]
-            case "sweep":
-                return Sweep.of(zip(context["labels"], judge_job(context, samples), strict=True))
-            case "circuit":
-                return finish_circuit(context, samples, job.backend)
-            case "search":
-                return finish_search(context, samples, job.backend)
-            case "count":
-                return finish_count(context, samples, job.backend)
-        raise KeyError("workflow")
-    except (LookupError, TypeError, ValidationError):
+        spec = TypeAdapter[_Spec](_Spec).validate_python(job.context)
+        samples = Samples(job.counts, job.context["source"], job)
+    except (KeyError, ValidationError):
         raise InputError(
             f"The record of job {job.id} is damaged. Its counts are still in it, and "
             "`grover compare` can judge them."
         ) from None
+    match spec:
+        case SweepSpec():
+            return Sweep.of(zip(spec.labels, judge_job(spec, samples), strict=True))
+        case RunSpec():
+            return judge_job(spec, samples)[0]
+        case CircuitSpec():
+            return finish_circuit(spec, samples, job.backend)
+        case SearchSpec():
+            return finish_search(spec, samples, job.backend, restore_problem(spec.problem))
+        case CountSpec():
+            return finish_count(spec, samples, job.backend, restore_problem(spec.problem))
 
 
 def jobs(*, refresh: bool = True, service: Any = None) -> list[JobRecord]:

@@ -9,23 +9,30 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
+from pydantic_core import to_json
 from qiskit import QuantumCircuit
 
 from grover_qiskit.circuits.oracles.choice import check_problem
 from grover_qiskit.circuits.reflections import Reflections
 from grover_qiskit.errors import InputError, TooLargeError, listed, warn, whole_number
 from grover_qiskit.experiments.sweep_folder import SweepFolder
+from grover_qiskit.options.models import Settings
+from grover_qiskit.options.reading import checked
 from grover_qiskit.problems.limits import MAX_QUBITS
 from grover_qiskit.problems.marked import MarkedStates
 from grover_qiskit.problems.problem import Problem
 from grover_qiskit.records import counted
-from grover_qiskit.samplers.sampler import Sampler
-from grover_qiskit.workflows.build import build_reflections
-from grover_qiskit.workflows.options import Settings
+from grover_qiskit.runners.runner import Runner
 from grover_qiskit.workflows.prediction import predict
+from grover_qiskit.workflows.task import build_reflections
 
 MAX_POINTS = 10_000
 _DEFAULT_POINTS = 24
+_FIRST_KEYED = (
+    *("dynamical_decoupling", "twirling", "idle_noise", "fractional_gates", "iterations", "shots"),
+    *("seed", "method", "num_solutions", "initial_probability", "min_solutions", "failure"),
+    *("blocks", "steps", "oracle", "max_ancillas", "postselect", "correct_readout", "layouts"),
+)
 TOO_MANY = f"A sweep has at most {MAX_POINTS:,} points. Use fewer."
 
 
@@ -37,7 +44,7 @@ class Labelled(NamedTuple):
     is_distinct_draw: bool = False
 
 
-class Task(NamedTuple):
+class SweepPoint(NamedTuple):
     key: str
     label: str
     backend: int
@@ -78,7 +85,7 @@ def labelled_problems(
             Labelled(label if labels.count(label) == 1 else f"{label} (#{position + 1})", each)
             for position, (label, each) in enumerate(zip(labels, problems, strict=True))
         ]
-    draws = whole_number("random_states", random_states, minimum=1, maximum=MAX_POINTS)
+    draws = checked("random_states", random_states)
     if not all(isinstance(each, MarkedStates) for each in problems):
         raise InputError("random_states redraws marked states. Use it with those or num_qubits.")
     return [drawn for each in problems for drawn in _redrawn(each, draws, seed, rules)]
@@ -115,62 +122,75 @@ def _redrawn(model: MarkedStates, draws: int, seed: int | None, rules: Rules) ->
     ]
 
 
-def list_tasks(
+def list_points(
     problems: list[Labelled],
     index: int,
-    sampler: Sampler,
+    runner: Runner,
     iterations: Any,
     preparation: QuantumCircuit | None,
     settings: Settings,
-) -> list[Task]:
+) -> list[SweepPoint]:
     given = None if iterations is None else listed("iterations", iterations, MAX_POINTS)
-    tasks: dict[str, Task] = {}
+    points: dict[str, SweepPoint] = {}
     draws: Counter[str] = Counter()
     for label, problem, is_distinct_draw in problems:
-        reflections = build_reflections(problem, preparation, settings, sampler)
+        reflections = build_reflections(problem, preparation, settings, runner)
         start = [np.round(op[1], 12).tolist() for op in reflections.start.operations]
         start += [op[0] for op in reflections.start.operations]
-        shared = json.dumps([problem.to_dict(), draws[label], sampler.name, repr(start)])
+        shared = json.dumps([problem.to_dict(), draws[label], runner.name, repr(start)])
         draws[label] += 1
         for steps in given or _default_iterations(reflections, settings):
-            update = {"iterations": whole_number("iterations", steps)}
-            identity = shared + settings.model_copy(update=update).model_dump_json(
-                exclude_defaults=True
-            )
-            own = settings.model_copy(update=update | {"seed": int(_digest(identity)[:12], 16)})
+            own = settings.replace(iterations=checked("iterations", steps))
+            identity = shared + keyed_settings(own)
+            own = own.replace(seed=int(_digest(identity)[:12], 16))
             key = _digest(identity + ("distinct" if is_distinct_draw else ""))
-            tasks[key] = Task(key, label, index, problem, own)
-            if len(tasks) > MAX_POINTS:
+            points[key] = SweepPoint(key, label, index, problem, own)
+            if len(points) > MAX_POINTS:
                 raise TooLargeError(TOO_MANY)
-    return list(tasks.values())
+    return list(points.values())
+
+
+def keyed_settings(settings: Settings) -> str:
+    """Return the settings as they enter a point's key.
+
+    This is a stored format: if it changed, a device's sweep would be sent and charged again. So a
+    setting counts only if it differs from what a file without it means, and new ones come last.
+    """
+    values, unset = settings.to_dict(), Settings().to_dict()
+    order = [*_FIRST_KEYED, *sorted(values.keys() - _FIRST_KEYED)]
+    return to_json({name: values[name] for name in order if values[name] != unset[name]}).decode()
 
 
 def _digest(identity: str) -> str:
     return hashlib.sha256(identity.encode()).hexdigest()[:20]
 
 
-def as_begun(listing: Callable[[Rules], list[Task]], folder: SweepFolder | None) -> list[Task]:
+def as_begun(
+    listing: Callable[[Rules], list[SweepPoint]], folder: SweepFolder | None
+) -> list[SweepPoint]:
     """List the points by today's rules, unless the folder has some that older ones gave."""
-    tasks = listing(RULES[0])
+    points = listing(RULES[0])
     known = folder.keys() if folder else set()
-    if not folder or not known or any(task.key in known for task in tasks):
-        return tasks
+    if not folder or not known or any(point.key in known for point in points):
+        return points
     for rules in RULES[1:]:
         older = listing(rules)
-        if any(task.key in known for task in older):
-            _warn_of_older_rules(folder, older, tasks)
+        if any(point.key in known for point in older):
+            _warn_of_older_rules(folder, older, points)
             return older
-    return tasks
+    return points
 
 
-def _warn_of_older_rules(folder: SweepFolder, older: list[Task], today: list[Task]) -> None:
+def _warn_of_older_rules(
+    folder: SweepFolder, older: list[SweepPoint], today: list[SweepPoint]
+) -> None:
     settings = older[0].settings
     if settings.idle_noise != today[0].settings.idle_noise and not settings.dynamical_decoupling:
         warn(
             f"{folder.path} was begun without idle decay, and goes on without it. For the whole "
             "noise, give --idle-noise (idle_noise=True) or another folder."
         )
-    if [task.problem for task in older] != [task.problem for task in today]:
+    if [point.problem for point in older] != [point.problem for point in today]:
         warn(
             f"{folder.path} was begun with random states that repeat, and goes on with those. For "
             "distinct states, name another folder."
@@ -178,7 +198,7 @@ def _warn_of_older_rules(folder: SweepFolder, older: list[Task], today: list[Tas
 
 
 def _default_iterations(reflections: Reflections, settings: Settings) -> range:
-    usual = predict(reflections, settings.asked_method())[1].iterations
+    usual = predict(reflections, settings)[1].iterations
     if settings.method == "nested":
         return range(0, usual + 1 + (settings.steps is None), 1 + usual // _DEFAULT_POINTS)
     first, last = usual if settings.method == "exact" else 0, max(4, 2 * usual + 1)

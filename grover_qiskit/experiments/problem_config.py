@@ -1,46 +1,26 @@
 """A problem, as a TOML file or the command line states it."""
 
 import re
-from itertools import chain
 from typing import Any
-
-from pydantic import ConfigDict
 
 from grover_qiskit.circuits.oracles.circuit_oracle import CircuitOracle
 from grover_qiskit.errors import InputError, shorten
 from grover_qiskit.files import file_kind
+from grover_qiskit.options.models import ProblemKeys
+from grover_qiskit.options.table import OPTIONS
 from grover_qiskit.problems.dimacs import read_coloring, read_dimacs
 from grover_qiskit.problems.formula import Formula
 from grover_qiskit.problems.marked import MarkedStates
 from grover_qiskit.problems.problem import Problem
-from grover_qiskit.records import Record
 
 SOURCES = ("file", "marked", "expression")
-# What each way of stating a problem can be told besides.
-_DETAILS = {
-    "marked": ("num_qubits", "num_states"),
-    "expression": ("variables", "tables", "exactly"),
-    ".col": ("colors", "valid_only"),
-    ".qasm": ("num_qubits", "data_qubits"),
-}
+_FILE_SUBJECTS = {".cnf": "cnf", ".dimacs": "cnf", ".col": "graph", ".qasm": "oracle"}
 
 
-class ProblemConfig(Record):
+class ProblemConfig(ProblemKeys):
     """The keys that state a problem. ``None`` means not given."""
 
-    model_config = ConfigDict(extra="forbid", strict=True)
-
     file: str | None = None
-    marked: list[str | int] | str | int | None = None
-    expression: str | None = None
-    variables: dict[str, int | str] | None = None
-    tables: dict[str, list[Any]] | None = None
-    exactly: dict[str, int] | None = None
-    colors: int | None = None
-    valid_only: bool | None = None
-    num_qubits: list[int] | int | str | None = None
-    num_states: int | None = None
-    data_qubits: list[int] | int | str | None = None
 
     @property
     def has_problem(self) -> bool:
@@ -61,10 +41,10 @@ class ProblemConfig(Record):
                 f"Give only one problem, not {' and '.join(sources)}. For several states, repeat "
                 "--marked."
             )
-        kind = sources[0] if self.file is None else file_kind(self.file)
-        for name in dict.fromkeys(chain(*_DETAILS.values())):
-            if getattr(self, name) is not None and name not in _DETAILS.get(kind, ()):
-                raise InputError(f"{name} does not apply to this kind of problem. Leave it out.")
+        subject = sources[0] if self.file is None else _FILE_SUBJECTS.get(file_kind(self.file))
+        for name in ProblemKeys.model_fields:
+            if getattr(self, name) is not None:
+                OPTIONS[name].check_applies(subject=subject)
         sizes = numbers("num_qubits", self.num_qubits)
         width = single("num_qubits", sizes, "sweep the sizes without a problem")
         if self.expression is not None:
@@ -74,14 +54,14 @@ class ProblemConfig(Record):
         if self.file is None:
             states = self.marked if isinstance(self.marked, list) else [self.marked or 0]
             return MarkedStates(states, num_qubits=width, num_states=self.num_states)
-        if kind in (".cnf", ".dimacs"):
+        if subject == "cnf":
             return read_dimacs(self.file)
-        if kind == ".qasm":
+        if subject == "oracle":
             data = numbers("data_qubits", self.data_qubits)
             return CircuitOracle(
                 self.file, num_qubits=width, data_qubits=[data] if isinstance(data, int) else data
             )
-        if kind != ".col":
+        if subject is None:
             raise InputError(
                 f"{self.file} is no .cnf, .dimacs, .col, .qasm or .toml file. Rename it to say "
                 "which it is, or give a state with --marked, or a size with --num-qubits."

@@ -4,11 +4,11 @@ from collections.abc import Iterable
 from typing import Any
 
 from grover_qiskit.devices.cost import CircuitCost
-from grover_qiskit.devices.options import DeviceOptions
 from grover_qiskit.errors import InputError, listed, whole_number
+from grover_qiskit.options.models import DeviceOptions
 from grover_qiskit.problems.marked import MarkedStates
 from grover_qiskit.records import Record, amount
-from grover_qiskit.samplers.choice import choose_sampler
+from grover_qiskit.runners.choice import choose_runner
 from grover_qiskit.workflows.plan import plan
 
 DEFAULT_SIZES = range(3, 11)
@@ -64,16 +64,16 @@ def scaling(
     """
     given = listed("num_qubits", num_qubits, MAX_SIZES)
     sizes = sorted({whole_number("num_qubits", size, minimum=2) for size in given})
-    sampler = choose_sampler(
+    runner = choose_runner(
         backend, DeviceOptions(fractional_gates=fractional_gates), min_qubits=sizes[-1]
     )
-    if not sampler.has_chip:
+    if not runner.has_chip:
         raise InputError("An ideal simulator needs no transpiling. Use a chip such as fake_fez.")
     points = []
     for size in sizes:
         planned = plan(
-            MarkedStates([("01" * size)[-size:]]), sampler.backend, iterations=1, seed=seed
+            MarkedStates([("01" * size)[-size:]]), runner.backend, iterations=1, seed=seed
         )
         stock, tuned = planned.baseline().cost, planned.baseline(tuned=True).cost
         points.append(ScalingPoint(num_qubits=size, cost=planned.cost, stock=stock, tuned=tuned))
-    return Scaling(backend=sampler.name, points=points)
+    return Scaling(backend=runner.name, points=points)

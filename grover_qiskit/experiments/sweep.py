@@ -17,21 +17,25 @@ from grover_qiskit.experiments.points import (
     TOO_MANY,
     Labelled,
     Rules,
-    Task,
+    SweepPoint,
     as_begun,
     labelled_problems,
-    list_tasks,
+    list_points,
 )
 from grover_qiskit.experiments.sweep_folder import SweepFolder
 from grover_qiskit.files import FilePath
 from grover_qiskit.ibm.store import JobRecord
+from grover_qiskit.options.models import CallOptions, RunOptions, Settings
+from grover_qiskit.options.reading import Seed, read_options
 from grover_qiskit.problems.problem import Problem
-from grover_qiskit.samplers.sampler import Access, Sampler
-from grover_qiskit.workflows.build import build_reflections, open_sampler
-from grover_qiskit.workflows.options import RunOptions, Seed, Settings, split_options
-from grover_qiskit.workflows.plan import prepare_run
+from grover_qiskit.runners.runner import Runner
+from grover_qiskit.workflows.job import send
+from grover_qiskit.workflows.judge import judge_job
+from grover_qiskit.workflows.preparation import prepare
 from grover_qiskit.workflows.result import Result
-from grover_qiskit.workflows.run import judge_job, run_on, submit_runs
+from grover_qiskit.workflows.run import job_of, run_task
+from grover_qiskit.workflows.specs import SweepSpec
+from grover_qiskit.workflows.task import make_task, open_runner
 
 
 def sweep(
@@ -70,11 +74,11 @@ def sweep(
 
     The other arguments are those of :func:`run`.
     """
-    settings, access = split_options(options, RunOptions, shots=shots, seed=seed, method=method)
+    settings, call = read_options(options, RunOptions, shots=shots, seed=seed, method=method)
     folder = None if output is None else SweepFolder(output)
     if settings.seed is None:
         drawn = folder.seed() if folder else secrets.randbits(48)
-        settings = settings.model_copy(update={"seed": drawn})
+        settings = settings.replace(seed=drawn)
     # Each may be an iterator, and is read more than once.
     given = {"problem": problem, "num_qubits": num_qubits, "iterations": iterations}
     problem, num_qubits, iterations = (
@@ -83,80 +87,80 @@ def sweep(
     draw = partial(labelled_problems, problem, num_qubits, random_states, settings.seed)
     widest = max((each.problem for each in draw(RULES[0])), key=lambda each: each.num_qubits)
     backends = listed("backend", backend, MAX_POINTS)
-    samplers = [open_sampler(each, widest, settings, access) for each in backends]
-    if len({sampler.name for sampler in samplers}) < len(samplers):
+    runners = [open_runner(each, widest, settings, call) for each in backends]
+    if len({runner.name for runner in runners}) < len(runners):
         raise InputError("Two of the backends have the same name. Give each once, or rename one.")
 
-    def listing(index: int, rules: Rules) -> list[Task]:
-        sampler, own = samplers[index], settings
+    def listing(index: int, rules: Rules) -> list[SweepPoint]:
+        runner, own = runners[index], settings
         if options.get("idle_noise") is None:
-            decays = rules.idle_noise and sampler.has_chip and not sampler.is_remote
-            own = settings.model_copy(update={"idle_noise": decays})
-        return list_tasks(draw(rules), index, sampler, iterations, state_preparation, own)
+            decays = rules.idle_noise and runner.has_chip and not runner.is_remote
+            own = settings.replace(idle_noise=decays)
+        return list_points(draw(rules), index, runner, iterations, state_preparation, own)
 
-    tasks: list[Task] = []
-    for index in range(len(samplers)):
-        tasks += as_begun(partial(listing, index), folder)
-        if len(tasks) > MAX_POINTS:
+    points: list[SweepPoint] = []
+    for index in range(len(runners)):
+        points += as_begun(partial(listing, index), folder)
+        if len(points) > MAX_POINTS:
             raise TooLargeError(TOO_MANY)
-    done = {t.key: found for t in tasks if folder and (found := folder.finished(t.key))}
-    missing = [task for task in tasks if task.key not in done]
+    done = {t.key: found for t in points if folder and (found := folder.finished(t.key))}
+    missing = [point for point in points if point.key not in done]
 
-    def finished() -> Iterator[tuple[Task, Result]]:
+    def finished() -> Iterator[tuple[SweepPoint, Result]]:
         jobs = [
-            (sampler, own, _submit(sampler, own, state_preparation, folder))
-            for index, sampler in enumerate(samplers)
-            if sampler.is_remote and (own := [t for t in missing if t.backend == index])
+            (runner, own, _submit(runner, own, state_preparation, folder))
+            for index, runner in enumerate(runners)
+            if runner.is_remote and (own := [t for t in missing if t.backend == index])
         ]
-        local = [task for task in missing if not samplers[task.backend].is_remote]
+        local = [point for point in missing if not runners[point.backend].is_remote]
         with open_executor(executor, workers, scheduler) as pool:
             yield from _simulate(local, backends, state_preparation, pool)
-        for sampler, own, job in jobs:
-            judged = judge_job(job.context, sampler.wait(job))
-            results = dict(zip(job.context["keys"], judged, strict=True))
-            yield from ((task, results[task.key]) for task in own)
+        for runner, own, job in jobs:
+            spec = SweepSpec(**job.context)
+            results = dict(zip(spec.keys, judge_job(spec, runner.wait(job)), strict=True))
+            yield from ((point, results[point.key]) for point in own)
 
-    for task, result in finished():
-        done[task.key] = result
+    for point, result in finished():
+        done[point.key] = result
         if folder:
-            folder.keep(task.key, task.label, result)
-        if access.progress:
-            access.progress(len(done), len(tasks))
-    whole = Sweep.of((task.label, done[task.key]) for task in tasks)
+            folder.keep(point.key, point.label, result)
+        if call.progress:
+            call.progress(len(done), len(points))
+    whole = Sweep.of((point.label, done[point.key]) for point in points)
     if folder:
         folder.finish(whole)
     return whole
 
 
 def submit_sweep(
-    sampler: Sampler,
+    runner: Runner,
     problem: Problem,
     iterations: Iterable[int],
     preparation: QuantumCircuit | None,
     settings: Settings,
 ) -> JobRecord:
     """Send one problem's iteration counts as one job."""
-    tasks = list_tasks(
-        [Labelled(problem.description, problem)], 0, sampler, iterations, preparation, settings
+    points = list_points(
+        [Labelled(problem.description, problem)], 0, runner, iterations, preparation, settings
     )
-    return _submit(sampler, tasks, preparation, None)
+    return _submit(runner, points, preparation, None)
 
 
 def _simulate(
-    tasks: list[Task],
+    points: list[SweepPoint],
     backends: list[Any],
     preparation: QuantumCircuit | None,
     pool: Executor | None,
-) -> Iterator[tuple[Task, Result]]:
-    def arguments(task: Task) -> tuple[Any, Problem, Settings, QuantumCircuit | None]:
-        return backends[task.backend], task.problem, task.settings, preparation
+) -> Iterator[tuple[SweepPoint, Result]]:
+    def arguments(point: SweepPoint) -> tuple[Any, Problem, Settings, QuantumCircuit | None]:
+        return backends[point.backend], point.problem, point.settings, preparation
 
     if pool is None:
-        yield from ((task, run_point(*arguments(task))) for task in tasks)
+        yield from ((point, run_point(*arguments(point))) for point in points)
         return
     # The longest points go first, so that no worker is left with one at the end.
-    tasks = sorted(tasks, key=lambda task: (task.problem.num_qubits, task.settings.iterations))
-    futures = {pool.submit(run_point, *arguments(task)): task for task in reversed(tasks)}
+    points = sorted(points, key=lambda point: (point.problem.num_qubits, point.settings.iterations))
+    futures = {pool.submit(run_point, *arguments(point)): point for point in reversed(points)}
     try:
         yield from ((futures[future], future.result()) for future in as_completed(futures))
     except BrokenExecutor:
@@ -173,27 +177,26 @@ def run_point(
     backend: Any, problem: Problem, settings: Settings, preparation: QuantumCircuit | None
 ) -> Result:
     """Run one point, in whichever process this is."""
-    sampler = open_sampler(backend, problem, settings, Access())
-    return run_on(sampler, problem, preparation, settings)
+    runner = open_runner(backend, problem, settings, CallOptions())
+    return run_task(make_task(problem, preparation, settings, runner), runner)
 
 
 def _submit(
-    sampler: Sampler,
-    tasks: list[Task],
+    runner: Runner,
+    points: list[SweepPoint],
     preparation: QuantumCircuit | None,
     folder: SweepFolder | None,
 ) -> JobRecord:
-    """Send the tasks as one job, unless an earlier run of this folder's sweep already did."""
-    context = {
-        "labels": [task.label for task in tasks],
-        "keys": [task.key for task in tasks],
-        "folder": str(folder.path.resolve()) if folder else None,
-    }
-    for job in folder.jobs() if folder else ():
-        if {task.key for task in tasks} <= set(job.context.get("keys", ())):
-            return job
-    built = {
-        t.problem: build_reflections(t.problem, preparation, t.settings, sampler) for t in tasks
-    }
-    runs = [prepare_run(built[task.problem], task.settings, sampler) for task in tasks]
-    return submit_runs(sampler, "sweep", runs, **context)
+    """Send the points as one job, unless an earlier run of this folder's sweep already did."""
+    for sent in folder.jobs() if folder else ():
+        if {point.key for point in points} <= set(sent.context.get("keys", ())):
+            return sent
+    runs = [prepare(make_task(p.problem, preparation, p.settings, runner), runner) for p in points]
+    job = job_of(
+        runs,
+        SweepSpec,
+        labels=[point.label for point in points],
+        keys=[point.key for point in points],
+        folder=str(folder.path.resolve()) if folder else None,
+    )
+    return send(job, runner)

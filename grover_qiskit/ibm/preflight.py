@@ -9,7 +9,6 @@ from qiskit import QuantumCircuit
 from qiskit.exceptions import QiskitError
 
 from grover_qiskit.devices.isa import PlacedGate, check_isa, check_runnable, count_placements
-from grover_qiskit.devices.options import DeviceOptions
 from grover_qiskit.devices.timing import qpu_seconds
 from grover_qiskit.errors import BackendError, InputError, TooLargeError, warn
 from grover_qiskit.ibm.calibration import faulty_parts
@@ -17,6 +16,7 @@ from grover_qiskit.ibm.client_errors import client_errors, safe_line
 from grover_qiskit.ibm.program import as_run, settle_options, shots_taken
 from grover_qiskit.ibm.spending import check_quota, execution_cap
 from grover_qiskit.internals import instance_of, rest_client
+from grover_qiskit.options.models import DeviceOptions
 
 if TYPE_CHECKING:
     from qiskit_ibm_runtime import IBMBackend
@@ -33,7 +33,7 @@ _MAX_RZZ_ANGLE = math.pi / 2 + 1e-10
 _RECOMPILE = "Compile it again with transpile_for(circuit, backend)."
 
 
-class Rehearsal(NamedTuple):
+class JobEstimate(NamedTuple):
     """A job as it will run: its settled options, the shots taken, its QPU time and its cap."""
 
     options: DeviceOptions
@@ -42,13 +42,13 @@ class Rehearsal(NamedTuple):
     max_execution_time: int
 
 
-def rehearse(
+def estimate_job(
     circuits: Sequence[QuantumCircuit],
     device: "IBMBackend",
     shots: int,
     options: DeviceOptions,
     max_execution_time: int | None,
-) -> Rehearsal:
+) -> JobEstimate:
     """Measure a job on a device whose calibration is loaded, and refuse it if IBM would."""
     check_runnable(circuits)
     options = settle_options(options, circuits)
@@ -66,7 +66,7 @@ def rehearse(
         _check_faults(placements[key], device)
     _check_sizes([placements[id(circuit)] for circuit in circuits], shots)
     seconds = qpu_seconds([durations[id(circuit)] for circuit in circuits], shots, device)
-    return Rehearsal(options, shots, seconds, execution_cap(seconds, max_execution_time))
+    return JobEstimate(options, shots, seconds, execution_cap(seconds, max_execution_time))
 
 
 def check_ready(device: "IBMBackend", seconds: float) -> None:

@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING
 from qiskit import ClassicalRegister, QuantumCircuit, QuantumRegister
 
 from grover_qiskit.devices.isa import count_placements, used_qubits
-from grover_qiskit.devices.options import DeviceOptions
 from grover_qiskit.errors import InputError
 from grover_qiskit.ibm.client_errors import safe_line
+from grover_qiskit.options.models import DeviceOptions
 
 if TYPE_CHECKING:
     from qiskit_ibm_runtime import IBMBackend
@@ -30,7 +30,7 @@ def settle_options(options: DeviceOptions, circuits: Sequence[QuantumCircuit]) -
             "Python), or a backend without fractional gates."
         )
     if options.dynamical_decoupling is None:
-        return options.model_copy(update={"dynamical_decoupling": not is_dynamic})
+        return options.replace(dynamical_decoupling=not is_dynamic)
     return options
 
 

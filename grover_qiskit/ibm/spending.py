@@ -4,7 +4,8 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
-from grover_qiskit.errors import BackendError, InputError, TooLargeError, warn, whole_number
+from grover_qiskit.errors import BackendError, InputError, TooLargeError, warn
+from grover_qiskit.options.reading import checked
 
 # From IBM's guide "Maximum execution time".
 MAX_QPU_SECONDS = 3 * 3600
@@ -13,15 +14,6 @@ _CAP_FACTOR, _CAP_MARGIN_SECONDS = 3, 30
 # The rate in IBM's own example. IBM promises none, so it is good for a warning only.
 _SECONDS_PER_UNIT = 60
 _OTHER_INSTANCE = "name another instance with --instance (instance= in Python)"
-
-
-def check_cap(max_execution_time: object) -> int | None:
-    """Return the user's cap in seconds, or ``None`` if there is none."""
-    if max_execution_time is None:
-        return None
-    return whole_number(
-        "max_execution_time", max_execution_time, minimum=1, maximum=MAX_QPU_SECONDS
-    )
 
 
 def execution_cap(seconds: float, max_execution_time: int | None) -> int:
@@ -35,7 +27,7 @@ def execution_cap(seconds: float, max_execution_time: int | None) -> int:
             f"The job needs about {seconds:,.0f} QPU seconds, and IBM stops a job after "
             f"{MAX_QPU_SECONDS:,}. Use fewer shots or iterations."
         )
-    if (cap := check_cap(max_execution_time)) is None:
+    if (cap := checked("max_execution_time", max_execution_time)) is None:
         return min(MAX_QPU_SECONDS, math.ceil(_CAP_FACTOR * seconds + _CAP_MARGIN_SECONDS))
     if cap < seconds:
         raise InputError(
@@ -43,7 +35,7 @@ def execution_cap(seconds: float, max_execution_time: int | None) -> int:
             "with no counts. Raise --max-execution-time (max_execution_time= in Python), or use "
             "fewer shots."
         )
-    return cap
+    return int(cap)
 
 
 def check_quota(usage: Mapping[str, Any], seconds: float) -> None:

@@ -12,8 +12,8 @@ from typing import Any, ClassVar, Literal, Self
 import platformdirs
 from pydantic import AwareDatetime, Field, model_validator
 
-from grover_qiskit.devices.options import DeviceOptions
 from grover_qiskit.errors import InputError, shorten, warn
+from grover_qiskit.options.models import DeviceOptions
 from grover_qiskit.records import StoredRecord, library_versions
 
 JobStatus = Literal["submitting", "queued", "running", "done", "failed", "cancelled"]

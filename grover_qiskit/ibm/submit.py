@@ -8,16 +8,16 @@ from typing import TYPE_CHECKING, Any
 
 from qiskit import QuantumCircuit
 
-from grover_qiskit.devices.options import DeviceOptions
 from grover_qiskit.errors import BackendError, InputError, shorten, warn
 from grover_qiskit.ibm.account import is_client_object
 from grover_qiskit.ibm.calibration import load_calibration
 from grover_qiskit.ibm.client_errors import UnreachableError, client_errors
-from grover_qiskit.ibm.preflight import check_ready, rehearse
+from grover_qiskit.ibm.preflight import check_ready, estimate_job
 from grover_qiskit.ibm.program import as_sent, client_options
 from grover_qiskit.ibm.store import JobRecord, create_record, find_record, update_record
 from grover_qiskit.ibm.tracking import locate_job
 from grover_qiskit.internals import instance_of, reply_hooks, rest_client
+from grover_qiskit.options.models import DeviceOptions
 
 if TYPE_CHECKING:
     from qiskit_ibm_runtime import Batch, IBMBackend, QiskitRuntimeService
@@ -53,8 +53,8 @@ def submit_circuits(
         BackendError: If the device, the quota or the network does not allow the job.
     """
     load_calibration(device)
-    rehearsal = rehearse(circuits, device, shots, options or DeviceOptions(), max_execution_time)
-    check_ready(device, rehearsal.qpu_seconds)
+    estimate = estimate_job(circuits, device, shots, options or DeviceOptions(), max_execution_time)
+    check_ready(device, estimate.qpu_seconds)
     pubs = [as_sent(circuit) for circuit in circuits]
     with _open_sampler(device, batch) as sampler:
         record = create_record(
@@ -63,11 +63,11 @@ def submit_circuits(
             instance=instance_of(device),
             status="submitting",
             shots=shots,
-            options=rehearsal.options,
-            max_execution_time=rehearsal.max_execution_time,
+            options=estimate.options,
+            max_execution_time=estimate.max_execution_time,
         )
-        sampler.options = client_options(rehearsal.options)
-        sampler.options.max_execution_time = rehearsal.max_execution_time
+        sampler.options = client_options(estimate.options)
+        sampler.options.max_execution_time = estimate.max_execution_time
         sampler.options.environment.job_tags = ["grover-qiskit", record.id]
         try:
             return _send(record, sampler, pubs, device.service)

@@ -14,8 +14,8 @@ from qiskit_aer import AerSimulator
 
 from grover_qiskit.devices.calibration import Calibration
 from grover_qiskit.devices.isa import check_isa, check_runnable, count_placements, used_qubits
-from grover_qiskit.devices.options import DeviceOptions
 from grover_qiskit.errors import InputError, warn
+from grover_qiskit.options.models import DeviceOptions
 from grover_qiskit.simulators.drawing import draw_counts, final_measurements, run_up_to_last
 from grover_qiskit.simulators.engines import MAX_SECONDS, Engine, choose_engines
 from grover_qiskit.simulators.ideal import statevector_fits

@@ -16,7 +16,7 @@ _SMALLEST_BLOCK = 2
 MAX_PLACED_SOLUTIONS = 4
 
 
-class Prospect(NamedTuple):
+class RatedNesting(NamedTuple):
     """A nesting, its ideal success, and its lead over chance once its loss is taken off."""
 
     signal: float
@@ -37,7 +37,7 @@ def best_steps(
     longest: int,
     *,
     worst_case: bool = False,
-) -> list[Prospect]:
+) -> list[RatedNesting]:
     """Return the best steps that a beam search finds at each length from 0 to ``longest``.
 
     Args:
@@ -62,7 +62,7 @@ def best_steps(
     states, losses = start[None], np.zeros(1)
     size_of_state = start[0].size
     paths = np.zeros((1, 0), dtype=int)
-    found = [Prospect(0.0, num_solutions / size, Nesting(blocks, ()))]
+    found = [RatedNesting(0.0, num_solutions / size, Nesting(blocks, ()))]
     for _ in range(longest):
         paths = np.column_stack(
             [np.tile(paths, (len(names), 1)), np.arange(len(names)).repeat(len(states))]
@@ -74,7 +74,7 @@ def best_steps(
         order = np.argsort(-signal.round(12), kind="stable")
         steps = tuple(names[index] for index in paths[order[0]])
         ideal = min(1.0, float(success[order[0]]))
-        found.append(Prospect(float(signal[order[0]]), ideal, Nesting(blocks, steps)))
+        found.append(RatedNesting(float(signal[order[0]]), ideal, Nesting(blocks, steps)))
         kept = order[: max(20, _BEAM_AMPLITUDES // size_of_state)]
         paths, states, losses = paths[kept], states[kept], losses[kept]
     return found

@@ -11,7 +11,8 @@ from grover_qiskit.errors import InputError, probability, shorten, whole_number
 from grover_qiskit.theory.nested import Nesting
 from grover_qiskit.theory.standard import amplified, precise_angle, whole_iterations
 
-METHODS = ("standard", "exact", "fixed-point", "nested", "auto")
+# Past this, a float product of iterations and a cost could overflow, and nothing would change.
+_ENDLESS = 10**30
 
 
 class Iteration(NamedTuple):
@@ -48,6 +49,11 @@ class Schedule:
     def nested(cls, nesting: Nesting) -> "Schedule":
         """Return the schedule with those blocks and steps."""
         return cls(len(nesting.steps), nesting=nesting)
+
+    @property
+    def repeats(self) -> int:
+        """The iterations, as a factor for losses and times."""
+        return min(self.iterations, _ENDLESS)
 
     def runs(self) -> Iterator[Iteration]:
         """Yield the steps in order."""

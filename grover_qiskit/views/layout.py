@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from qiskit.providers import BackendV2
 
 from grover_qiskit.errors import InputError, shorten
-from grover_qiskit.samplers.names import get_backend
+from grover_qiskit.runners.names import get_backend
 from grover_qiskit.views import canvas
 from grover_qiskit.views.chip_map import couplers, free_direction, site_places
 from grover_qiskit.workflows.plan import Plan

@@ -46,7 +46,7 @@ def _plot(record: Result | Sweep | Plan) -> Figure:
         return plot_counts(record)
     if isinstance(record, Sweep):
         return plot_sweep(record)
-    if record.layout is None and record.method == "standard":
+    if not record.has_chip and record.method == "standard":
         rotation = Rotation(Fraction(record.chance), record.iterations)
         return draw_rotation(rotation, record.description, None)
     return plot_layout(record)

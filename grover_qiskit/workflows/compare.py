@@ -8,9 +8,9 @@ from qiskit import QuantumCircuit
 from grover_qiskit.analysis.counts import data_counts
 from grover_qiskit.analysis.selection import BitChoice, CircuitChoice, RegisterChoice
 from grover_qiskit.circuits.reflections import Reflections
+from grover_qiskit.options.reading import read_settings
 from grover_qiskit.problems.problem import Problem
 from grover_qiskit.workflows.judge import judge_counts
-from grover_qiskit.workflows.options import RunOptions, split_options
 from grover_qiskit.workflows.prediction import predict
 from grover_qiskit.workflows.result import Result
 
@@ -46,13 +46,17 @@ def compare(
     """
     reflections = Reflections.of(problem, state_preparation)
     counts = data_counts(counts, problem.num_qubits, circuit=circuit, register=register, bits=bits)
-    options = {"num_solutions": num_solutions, "initial_probability": initial_probability}
-    options |= {"min_solutions": min_solutions, "failure": failure}
-    settings, _ = split_options(
-        options, RunOptions, blocks=blocks, steps=steps, iterations=iterations, method=method
-    )
-    settings = settings.model_copy(update={"shots": sum(counts.values())})
-    prediction = predict(reflections, settings.asked_method())[1]
+    settings = read_settings(
+        method=method,
+        iterations=iterations,
+        num_solutions=num_solutions,
+        initial_probability=initial_probability,
+        min_solutions=min_solutions,
+        failure=failure,
+        blocks=blocks,
+        steps=steps,
+    ).replace(shots=sum(counts.values()))
+    prediction = predict(reflections, settings)[1]
     return judge_counts(
         problem, prediction, counts, backend="external", source="the user", settings=settings
     )

@@ -4,18 +4,21 @@ import statistics
 from collections import Counter
 from collections.abc import Iterator, Mapping
 from functools import partial
+from itertools import islice
 from typing import Any
 
 from grover_qiskit.analysis.binomial import interval, p_value
 from grover_qiskit.analysis.readout import corrected_rate
 from grover_qiskit.analysis.verdict import Expectation, Verdict, count_hits, judge
+from grover_qiskit.circuits.oracles.circuit_oracle import restore_problem
 from grover_qiskit.errors import warn
 from grover_qiskit.problems.problem import Problem
 from grover_qiskit.records import rate
-from grover_qiskit.samplers.sampler import Samples
+from grover_qiskit.runners.runner import Samples
 from grover_qiskit.workflows.plan_record import MULTIPLIED_NOTE, TABLE_NOTE, Patch, PlanRecord
 from grover_qiskit.workflows.prediction import Prediction
 from grover_qiskit.workflows.result import LayoutRate, Postselection, Result
+from grover_qiskit.workflows.specs import RunsSpec
 
 # A qubit whose two readout errors add up to 1 tells nothing.
 _UNREADABLE = 0.95
@@ -71,6 +74,16 @@ def judge_counts(
     )
 
 
+def judge_job(spec: RunsSpec, samples: Samples) -> list[Result]:
+    """Judge each run of a finished job."""
+    problems = [restore_problem(problem) for problem in spec.problems]
+    results, counts = [], iter(samples.counts)
+    for entry in spec.circuits:
+        own = list(islice(counts, len(entry.plan.layouts or [None])))
+        results.append(judge_run(problems[entry.problem], entry.plan, samples._replace(counts=own)))
+    return results
+
+
 def judge_run(problem: Problem, plan: PlanRecord, samples: Samples) -> Result:
     """Return the result of a run, from the counts on each of its layouts."""
     width = plan.num_qubits
@@ -103,7 +116,7 @@ def judge_run(problem: Problem, plan: PlanRecord, samples: Samples) -> Result:
         counts,
         backend=plan.backend,
         cost=plan.cost,
-        forecast=None if plan.layout is None else plan.forecast,
+        forecast=plan.forecast if plan.has_chip else None,
         layout=plan.layout,
         ancilla_qubits=plan.ancilla_qubits,
         settings=plan.settings,

@@ -2,7 +2,6 @@
 
 import math
 from collections import Counter
-from collections.abc import Mapping
 from typing import Any, ClassVar, Unpack
 
 from pydantic import Field
@@ -11,22 +10,21 @@ from qiskit import QuantumCircuit
 from grover_qiskit.analysis.forecast import Forecast, forecast_from, shots_to_detect
 from grover_qiskit.circuits.oracles.circuit_oracle import restore_problem
 from grover_qiskit.circuits.reflections import Reflections
-from grover_qiskit.circuits.scheduling import Method
-from grover_qiskit.circuits.search import WrittenSearch
+from grover_qiskit.circuits.search import WrittenCircuit
 from grover_qiskit.devices.cost import CircuitCost
 from grover_qiskit.devices.isa import check_circuit, check_runnable
 from grover_qiskit.errors import InputError
-from grover_qiskit.problems.marked import MarkedStates
+from grover_qiskit.options.models import BackendOptions, Settings
+from grover_qiskit.options.reading import Seed, read_options
 from grover_qiskit.problems.problem import Problem
 from grover_qiskit.records import StoredRecord, amount, library_versions
-from grover_qiskit.samplers.sampler import Samples
-from grover_qiskit.theory.schedules import Schedule
-from grover_qiskit.workflows.build import open_sampler
-from grover_qiskit.workflows.consent import get_consent
+from grover_qiskit.runners.runner import Samples
+from grover_qiskit.workflows.job import Job, collect
 from grover_qiskit.workflows.judge import judge_counts
-from grover_qiskit.workflows.options import BackendOptions, Seed, Settings, split_options
 from grover_qiskit.workflows.prediction import predict
 from grover_qiskit.workflows.result import Result
+from grover_qiskit.workflows.specs import CircuitSpec
+from grover_qiskit.workflows.task import open_runner
 
 
 class CircuitRun(StoredRecord):
@@ -79,31 +77,25 @@ def run_circuit(
     """
     check_circuit(circuit)
     check_runnable([circuit])
-    settings, access = split_options(
+    settings, call = read_options(
         options, BackendOptions, iterations=iterations, shots=shots, seed=seed
     )
-    stand_in = MarkedStates(0, num_qubits=1)
-    sampler = open_sampler(backend, stand_in, settings, access)
-    compiled = sampler.compile(
-        WrittenSearch(Reflections.of(stand_in), Schedule(1), written=circuit)
-    )
+    runner = open_runner(backend, None, settings, call)
+    compiled = runner.compile(WrittenCircuit(circuit))
     ideal, chance = expected_rates(circuit, problem, iterations)
     forecast = forecast_from(compiled.loss, ideal=ideal, chance=chance)
     objection = None
     if (shots_to_detect(forecast.expected, chance) or math.inf) > settings.shots:
-        objection = f"On {sampler.name} this circuit is forecast to look like chance. Shorten it."
-    get_consent(sampler, [compiled], settings.shots, objection, forecast)
-    context = {
-        "description": problem.description if problem else "a circuit of your own",
-        "workflow": "circuit",
-        "problem": problem.to_dict() if problem else None,
-        "settings": settings.to_dict(),
-        "cost": compiled.cost.to_dict(),
-        "forecast": forecast.to_dict() if sampler.has_chip else None,
-    }
-    return finish_circuit(
-        context, sampler.sample([compiled], settings.shots, context), sampler.name
+        objection = f"On {runner.name} this circuit is forecast to look like chance. Shorten it."
+    spec = CircuitSpec(
+        description=problem.description if problem else "a circuit of your own",
+        problem=problem.to_dict() if problem else None,
+        settings=settings,
+        cost=compiled.cost,
+        forecast=forecast if runner.has_chip else None,
     )
+    job = Job([compiled], settings.shots, spec, objection, forecast)
+    return finish_circuit(spec, collect(job, runner), runner.name)
 
 
 def expected_rates(
@@ -117,7 +109,7 @@ def expected_rates(
         )
     if problem is None:
         return 1.0, 0.0
-    prediction = predict(Reflections.of(problem), Method(iterations=iterations))[1]
+    prediction = predict(Reflections.of(problem), Settings(iterations=iterations))[1]
     if circuit.num_clbits < problem.num_qubits:
         raise InputError(
             f"The circuit measures {circuit.num_clbits} bits, and the problem has "
@@ -126,20 +118,18 @@ def expected_rates(
     return prediction.predicted, prediction.noise_rate
 
 
-def finish_circuit(
-    context: Mapping[str, Any], samples: Samples, backend: str
-) -> Result | CircuitRun:
+def finish_circuit(spec: CircuitSpec, samples: Samples, backend: str) -> Result | CircuitRun:
     """Turn the counts of such a job into its result."""
-    [counts], settings = samples.counts, Settings(**context["settings"])
+    [counts], settings = samples.counts, spec.settings
     facts: dict[str, Any] = {"backend": backend, "source": samples.source, "settings": settings}
-    facts |= {"cost": context["cost"], "job_id": samples.job and samples.job.id}
-    if context["problem"] is None:
-        clean = context["forecast"]
+    facts |= {"cost": spec.cost, "job_id": samples.job and samples.job.id}
+    if spec.problem is None:
+        clean = spec.forecast
         return CircuitRun.model_validate(
             {"shots": sum(counts.values()), "counts": counts, "clean_shots": clean, **facts}
         )
-    problem, data = restore_problem(context["problem"]), Counter[str]()
+    problem, data = restore_problem(spec.problem), Counter[str]()
     for bits, count in counts.items():
         data[bits[-problem.num_qubits :]] += count
-    prediction = predict(Reflections.of(problem), settings.asked_method())[1]
-    return judge_counts(problem, prediction, data, forecast=context["forecast"], **facts)
+    prediction = predict(Reflections.of(problem), settings)[1]
+    return judge_counts(problem, prediction, data, forecast=spec.forecast, **facts)

@@ -9,20 +9,18 @@ from qiskit import QuantumCircuit
 from qiskit.providers import BackendV2
 
 from grover_qiskit.analysis.forecast import Forecast, forecast_from
-from grover_qiskit.circuits.reflections import Reflections
 from grover_qiskit.devices.cost import CircuitCost
-from grover_qiskit.devices.options import DeviceOptions
 from grover_qiskit.errors import GroverError, InputError, TooLargeError, warn
+from grover_qiskit.options.models import DeviceOptions, RunOptions
+from grover_qiskit.options.reading import Seed, read_options
 from grover_qiskit.problems.problem import Problem
 from grover_qiskit.records import Record
-from grover_qiskit.samplers.choice import choose_sampler
-from grover_qiskit.samplers.compiled import Compiled
-from grover_qiskit.samplers.sampler import Sampler
+from grover_qiskit.runners.choice import choose_runner
+from grover_qiskit.runners.compiled import Compiled
 from grover_qiskit.transpiler.stock import transpile_stock, transpile_tuned
-from grover_qiskit.workflows.build import build_reflections, open_sampler
-from grover_qiskit.workflows.method import choose_search
-from grover_qiskit.workflows.options import RunOptions, Seed, Settings, split_options
-from grover_qiskit.workflows.plan_record import PlanRecord, forecast_run
+from grover_qiskit.workflows.plan_record import PlanRecord
+from grover_qiskit.workflows.preparation import Prepared, prepare
+from grover_qiskit.workflows.task import make_task, open_runner
 
 # A circuit with more two-qubit gates is chance on any chip, and takes a while to compile.
 HOPELESS_GATES = 2000
@@ -65,9 +63,10 @@ class Plan(PlanRecord):
     _compiled: Compiled = PrivateAttr()
 
     @classmethod
-    def _of(cls, circuits: list[Compiled], record: PlanRecord) -> Self:
-        plan = cls(**dict(record))
-        plan._compiled = circuits[0]
+    def _of(cls, prepared: Prepared) -> Self:
+        """Return the plan of a task that is prepared."""
+        plan = cls(**dict(prepared.record))
+        plan._compiled = prepared.circuits[0]
         return plan
 
     @property
@@ -78,19 +77,19 @@ class Plan(PlanRecord):
     @property
     def logical_circuit(self) -> QuantumCircuit:
         """The circuit before it is lowered."""
-        return self._compiled.search.circuit()
+        return self._compiled.source.circuit()
 
     @property
     def resolved_backend(self) -> BackendV2:
         """The ``BackendV2`` that ``backend`` names."""
-        return self._compiled.sampler.backend
+        return self._compiled.runner.backend
 
     def baseline(self, *, tuned: bool = False, quick: bool = False) -> Baseline:
         """Return what Qiskit's level 3 makes of the circuit; if ``tuned``, given spare ancillas.
 
         With ``quick``, a result far too long for any chip is scaled up from one iteration.
         """
-        if self.layout is None:
+        if not self.has_chip:
             raise InputError("Aer needs no transpiling. Plan for a chip such as fake_kingston.")
         transpile = transpile_tuned if tuned else transpile_stock
         lower = partial(transpile, target=self.resolved_backend.target, seed=self.settings.seed)
@@ -105,19 +104,19 @@ class Plan(PlanRecord):
     def with_fractional_gates(self) -> Baseline | None:
         """Return the cost and forecast with ``rx`` and ``rzz``, if they could be of use here."""
         backend, settings = self.resolved_backend, self.settings
-        if self.layout is None or "rx" in backend.target or settings.twirling:
+        if not self.has_chip or "rx" in backend.target or settings.twirling:
             return None
         if self.cost.two_qubit_gates > HOPELESS_GATES:
             return None
         try:
-            sampler = choose_sampler(backend, DeviceOptions(fractional_gates=True), settings.seed)
+            runner = choose_runner(backend, DeviceOptions(fractional_gates=True), settings.seed)
         except GroverError:
             return None
-        return self._priced(sampler.compile(self._compiled.search))
+        return self._priced(runner.compile(self._compiled.source))
 
     def _priced(self, theirs: Compiled) -> Baseline:
         expected = forecast_from(theirs.loss, ideal=self.predicted, chance=self.noise_rate)
-        return Baseline(cost=theirs.cost, forecast=expected, extrapolated=theirs.is_extrapolated)
+        return Baseline(cost=theirs.cost, forecast=expected, extrapolated=bool(theirs.long_search))
 
 
 def plan(
@@ -136,23 +135,13 @@ def plan(
     The arguments are those of :func:`run`. If the solutions cannot be counted, one is assumed.
     """
     named = {"iterations": iterations, "shots": shots, "seed": seed, "method": method}
-    settings, access = split_options(options, RunOptions, **named)
-    sampler = open_sampler(backend, problem, settings, access, runs=False)
+    settings, call = read_options(options, RunOptions, **named)
+    runner = open_runner(backend, problem, settings, call, runs=False)
     if settings.num_solutions is None:
         try:
             problem.count_solutions()
         except TooLargeError as error:
             warn(f"Assuming one solution. {error}")
-            settings = settings.model_copy(update={"num_solutions": 1})
-    reflections = build_reflections(problem, state_preparation, settings, sampler)
-    return Plan._of(*prepare_run(reflections, settings, sampler))  # noqa: SLF001 (this module's own)
-
-
-def prepare_run(
-    reflections: Reflections, settings: Settings, sampler: Sampler
-) -> tuple[list[Compiled], PlanRecord]:
-    """Take a run as far as its forecast, for it to be sampled later or beside others."""
-    search, prediction = choose_search(reflections, settings, sampler)
-    compiled = sampler.compile(search, measure_ancillas=settings.postselect)
-    circuits = sampler.spread(compiled, settings.layouts)
-    return circuits, forecast_run(circuits, prediction, settings)
+            settings = settings.replace(num_solutions=1)
+    task = make_task(problem, state_preparation, settings, runner)
+    return Plan._of(prepare(task, runner))  # noqa: SLF001 (this module's own)

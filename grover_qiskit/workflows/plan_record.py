@@ -1,20 +1,9 @@
 """Everything that can be known about a run before it is made, as a plain record."""
 
-import statistics
-
-from grover_qiskit.analysis.forecast import Forecast, forecast_from, shots_to_detect
-from grover_qiskit.circuits.oracles.forms import ComputedOracle
-from grover_qiskit.circuits.scheduling import Method
-from grover_qiskit.circuits.search import GroverSearch
+from grover_qiskit.analysis.forecast import Forecast
 from grover_qiskit.devices.cost import CircuitCost
-from grover_qiskit.devices.isa import measured_qubits, unmeasured_qubits
-from grover_qiskit.devices.loss import Loss
+from grover_qiskit.options.models import Settings
 from grover_qiskit.records import Record, amount, counted, rate, seconds
-from grover_qiskit.samplers.compiled import Compiled
-from grover_qiskit.theory.schedules import Schedule
-from grover_qiskit.theory.standard import best_iterations
-from grover_qiskit.workflows.method import best_length, best_standard
-from grover_qiskit.workflows.options import Settings
 from grover_qiskit.workflows.prediction import Prediction
 
 TABLE_NOTE = "The table oracle lists solutions that were found classically."
@@ -50,6 +39,11 @@ class PlanRecord(Prediction):
     multiplied_out: bool = False
 
     @property
+    def has_chip(self) -> bool:
+        """Whether the circuit is placed on qubits that have errors."""
+        return self.layout is not None
+
+    @property
     def detectable(self) -> bool:
         """Whether the shots are enough to tell the forecast from chance."""
         return self.shots_needed is not None and self.shots_needed <= self.shots
@@ -77,7 +71,7 @@ class PlanRecord(Prediction):
             ("backend", self.backend),
             ("ideal success", rate(self.predicted)),
         ]
-        if self.layout is not None:
+        if self.has_chip:
             return rows + self.cost.summary() + self.forecast.summary() + self._advice()
         # Wide gates are still whole, so "0 two-qubit gates" would read as a bargain.
         cost = [row for row in self.cost.summary() if not row[0].startswith("two-qubit")]
@@ -99,7 +93,7 @@ class PlanRecord(Prediction):
             notes.append(TABLE_NOTE)
         if self.multiplied_out:
             notes.append(MULTIPLIED_NOTE)
-        if self.layout is None:
+        if not self.has_chip:
             notes.append("These are untranspiled gates. Name a chip, such as fake_kingston.")
             return [("note", note) for note in notes]
         needed = "no number is enough" if self.shots_needed is None else amount(self.shots_needed)
@@ -113,66 +107,3 @@ class PlanRecord(Prediction):
             ("QPU time", f"about {seconds(self.qpu_seconds)} for {self.shots:,} shots"),
             *(("note", note) for note in filter(None, [*notes, self.objection()])),
         ]
-
-
-def forecast_run(
-    circuits: list[Compiled], prediction: Prediction, settings: Settings
-) -> PlanRecord:
-    """Forecast a search that is compiled for one layout or several. The first gives the cost."""
-    first, sampler = circuits[0], circuits[0].sampler
-    oracle = first.search.reflections.oracle
-    share = first.search.reflections.share(prediction.num_solutions, settings.initial_probability)
-    forecasts = [
-        forecast_from(each.loss, ideal=prediction.predicted, chance=prediction.noise_rate)
-        for each in circuits
-    ]
-    means = {
-        name: statistics.fmean(getattr(each, name) for each in forecasts)
-        for name in ("low", "expected", "high", "calibrated")
-    }
-    expected = forecasts[0].model_copy(update=means)
-    best, patches = best_iterations(share), []
-    if sampler.has_chip:
-        patches = list(map(_patch, circuits, forecasts))
-        best = best and best_length(share, _standard_step(first), prediction.noise_rate)
-    standard = None
-    if sampler.has_chip and prediction.method == "nested":
-        asked = Method(iterations=best, num_solutions=prediction.num_solutions)
-        standard = best_standard(first.search.reflections, asked, sampler).expected
-    durations = [each.cost.duration or 0 for each in circuits]
-    return PlanRecord(
-        **dict(prediction),
-        backend=sampler.name,
-        shots=settings.shots,
-        cost=first.cost,
-        extrapolated=first.is_extrapolated,
-        forecast=expected,
-        best_iterations=best,
-        shots_needed=shots_to_detect(expected.expected, prediction.noise_rate),
-        qpu_seconds=sampler.qpu_seconds(durations, settings.shots_each(len(circuits))),
-        layout=patches[0].layout if patches else None,
-        ancilla_qubits=patches[0].ancilla_qubits if patches else None,
-        readout_errors=patches[0].readout_errors if patches else None,
-        settings=settings,
-        standard_expected=standard,
-        multiplied_out=isinstance(oracle, ComputedOracle) and oracle.is_multiplied_out,
-        layouts=patches if patches[1:] else None,
-    )
-
-
-def _patch(compiled: Compiled, forecast: Forecast) -> Patch:
-    layout = measured_qubits(compiled.measured)
-    return Patch(
-        layout=layout,
-        ancilla_qubits=unmeasured_qubits(compiled.measured),
-        readout_errors=list(map(compiled.sampler.readout_error, layout)),
-        forecast=forecast,
-    )
-
-
-def _standard_step(compiled: Compiled) -> Loss:
-    """Return the loss of a standard search of one iteration, from this circuit if it can tell."""
-    search = compiled.search
-    if not search.schedule.nesting and (steps := search.schedule.iterations):
-        return compiled.loss.repeated(1 / min(steps, 10**30))
-    return compiled.sampler.compile(GroverSearch(search.reflections, Schedule(1))).loss

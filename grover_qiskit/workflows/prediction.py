@@ -6,9 +6,10 @@ from fractions import Fraction
 from pydantic import Field
 
 from grover_qiskit.circuits.reflections import Reflections
-from grover_qiskit.circuits.scheduling import Method, choose_schedule, nested_success
+from grover_qiskit.circuits.scheduling import choose_schedule, nested_success
 from grover_qiskit.circuits.search import GroverSearch
 from grover_qiskit.errors import warn
+from grover_qiskit.options.models import Settings
 from grover_qiskit.records import Record, amount
 from grover_qiskit.theory.nested import Nesting
 from grover_qiskit.theory.standard import classical_probability, solution_share
@@ -74,7 +75,7 @@ class Prediction(Record):
 
 
 def predict(
-    reflections: Reflections, asked: Method, reason: str | None = None
+    reflections: Reflections, asked: Settings, reason: str | None = None
 ) -> tuple[GroverSearch, Prediction]:
     """Return the search that is asked for, and what theory expects of it."""
     problem, stated = reflections.problem, asked.num_solutions
@@ -89,7 +90,7 @@ def predict(
         )
     share = _true_share(reflections, count, asked.initial_probability)
     schedule = choose_schedule(
-        reflections, asked._replace(num_solutions=count if stated is None else stated)
+        reflections, asked.replace(num_solutions=count if stated is None else stated)
     )
     nesting = schedule.nesting
     steps = schedule.iterations
@@ -98,7 +99,7 @@ def predict(
             num_states=problem.num_states, num_solutions=count, iterations=steps
         )
     else:
-        # A sampler may repeat itself, so its draws are independent.
+        # A state preparation may repeat itself, so its draws are independent.
         classical = -math.expm1((steps + 1) * math.log1p(-share)) if share < 1 else 1.0
     prediction = Prediction(
         description=problem.description,

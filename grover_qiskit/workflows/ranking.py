@@ -5,7 +5,7 @@ from typing import Any
 from grover_qiskit.analysis.forecast import Forecast
 from grover_qiskit.errors import GroverError
 from grover_qiskit.problems.problem import Problem
-from grover_qiskit.samplers.names import BackendInfo, list_backends
+from grover_qiskit.runners.names import BackendInfo, list_backends
 from grover_qiskit.workflows.plan import plan
 
 
@@ -47,7 +47,7 @@ def backends(
                 fractional_gates=fractional_gates,
             )
         except GroverError as error:
-            return choice.model_copy(update={"reason": str(error)})
+            return choice.replace(reason=str(error))
         found = {"forecast": planned.forecast, "two_qubit_gates": planned.cost.two_qubit_gates}
         return choice.model_copy(update=found)
 

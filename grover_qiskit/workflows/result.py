@@ -7,9 +7,9 @@ from pydantic import AfterValidator, Field
 from grover_qiskit.analysis.forecast import Forecast
 from grover_qiskit.analysis.verdict import SENTENCES, Verdict
 from grover_qiskit.devices.cost import CircuitCost
+from grover_qiskit.options.models import Settings
 from grover_qiskit.problems.problem import Decoded
 from grover_qiskit.records import Record, StoredRecord, amount, library_versions, rate
-from grover_qiskit.workflows.options import Settings
 from grover_qiskit.workflows.prediction import Prediction
 
 _SHOWN_SOLUTIONS = 8

@@ -1,27 +1,22 @@
 """The main path: build, compile, forecast, sample, judge."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import Any, Unpack
 
 from qiskit import QuantumCircuit
 
-from grover_qiskit.circuits.oracles.circuit_oracle import restore_problem
-from grover_qiskit.ibm.store import JobRecord
+from grover_qiskit.options.models import RunOptions
+from grover_qiskit.options.reading import Seed, read_options
 from grover_qiskit.problems.problem import Problem
 from grover_qiskit.records import rate
-from grover_qiskit.samplers.compiled import Compiled
-from grover_qiskit.samplers.sampler import Sampler, Samples
-from grover_qiskit.workflows.build import build_reflections, open_sampler
-from grover_qiskit.workflows.consent import get_consent
+from grover_qiskit.runners.runner import Runner
+from grover_qiskit.workflows.job import Job, collect
 from grover_qiskit.workflows.judge import judge_run
 from grover_qiskit.workflows.method import choose_search
-from grover_qiskit.workflows.options import RunOptions, Seed, Settings, split_options
-from grover_qiskit.workflows.plan import prepare_run
-from grover_qiskit.workflows.plan_record import PlanRecord, forecast_run
+from grover_qiskit.workflows.preparation import Prepared, prepare
 from grover_qiskit.workflows.result import Result
-
-# A search's circuit for each layout, and its plan.
-Run = tuple[list[Compiled], PlanRecord]
+from grover_qiskit.workflows.specs import Entry, RunSpec, RunsSpec
+from grover_qiskit.workflows.task import Task, make_task, open_runner
 
 
 def run(
@@ -57,72 +52,45 @@ def run(
         {'10': 100}
     """
     named = {"iterations": iterations, "shots": shots, "seed": seed, "method": method}
-    settings, access = split_options(options, RunOptions, **named)
-    sampler = open_sampler(backend, problem, settings, access)
-    return run_on(sampler, problem, state_preparation, settings)
+    settings, call = read_options(options, RunOptions, **named)
+    runner = open_runner(backend, problem, settings, call)
+    return run_task(make_task(problem, state_preparation, settings, runner), runner)
 
 
-def run_on(
-    sampler: Sampler, problem: Problem, preparation: QuantumCircuit | None, settings: Settings
-) -> Result:
-    """Take a problem through each stage in turn."""
-    reflections = build_reflections(problem, preparation, settings, sampler)
-    search, prediction = choose_search(reflections, settings, sampler)
-    compiled = sampler.compile(search, measure_ancillas=settings.postselect)
-    circuits = sampler.spread(compiled, settings.layouts)
-    plan, shots = forecast_run(circuits, prediction, settings), settings.shots_each(len(circuits))
-    get_consent(sampler, circuits, shots, _objection(circuits, plan), plan.forecast)
-    samples = sampler.sample(circuits, shots, job_context("run", [(circuits, plan)]))
-    return judge_run(problem, plan, samples)
+def run_task(task: Task, runner: Runner) -> Result:
+    """Take a task through each stage in turn."""
+    prepared = prepare(task, runner)
+    samples = collect(job_of([prepared]), runner)
+    return judge_run(task.problem, prepared.record, samples)
 
 
-def submit_runs(sampler: Sampler, workflow: str, runs: Sequence[Run], **context: Any) -> JobRecord:
-    """Send prepared runs as one job, which :func:`judge_job` finishes."""
-    circuits = [each for placed, _ in runs for each in placed]
-    placed, best = max(
-        runs, key=lambda run: (run[1].detectable, run[1].forecast.expected - run[1].chance)
+def job_of(runs: Sequence[Prepared], kind: type[RunsSpec] = RunSpec, **more: Any) -> Job:
+    """Return runs as one job, which ``judge_job`` finishes. ``more`` goes in its spec."""
+    problems = list(dict.fromkeys(each.task.problem for each in runs))
+    spec = kind(
+        description=runs[0].record.description,
+        problems=[problem.to_dict() for problem in problems],
+        circuits=[Entry(problem=problems.index(r.task.problem), plan=r.record) for r in runs],
+        **more,
     )
-    shots = best.settings.shots_each(len(placed))
-    get_consent(sampler, circuits, shots, _objection(placed, best), best.forecast)
-    return sampler.submit(circuits, shots, job_context(workflow, runs) | context)
+    best = max(
+        runs, key=lambda r: (r.record.detectable, r.record.forecast.expected - r.record.chance)
+    )
+    circuits = [compiled for each in runs for compiled in each.circuits]
+    return Job(circuits, best.shots_each, spec, _objection(best), best.record.forecast)
 
 
-def _objection(circuits: list[Compiled], plan: PlanRecord) -> str | None:
+def _objection(prepared: Prepared) -> str | None:
     """Return why a run is a waste of QPU time, with nested search as a remedy if it is one."""
-    objection, sampler = plan.objection(), circuits[0].sampler
-    if objection and plan.method == "standard" and sampler.is_remote and not sampler.access.force:
-        settings = plan.settings.model_copy(update={"method": "auto", "iterations": None})
-        better = prepare_run(circuits[0].search.reflections, settings, sampler)[1]
+    task, plan, runner = prepared.task, prepared.record, prepared.circuits[0].runner
+    objection = plan.objection()
+    if objection and plan.method == "standard" and runner.is_remote and not runner.call.force:
+        settings = plan.settings.replace(method="auto", iterations=None)
+        search, prediction = choose_search(task.source.reflections, settings, runner)
+        better = prepare(Task(search, task.problem, prediction, settings), runner).record
         if better.method == "nested" and better.detectable:
             return (
                 f'{objection} Nested search, --method nested (method="nested"), is forecast at '
                 f"{rate(better.forecast.expected)}."
             )
     return objection
-
-
-def job_context(workflow: str, runs: Sequence[Run]) -> dict[str, Any]:
-    """Return all that is needed to judge the runs in another process."""
-    searched = [circuits[0].search.reflections.problem for circuits, _ in runs]
-    problems = list(dict.fromkeys(searched))
-    return {
-        "description": problems[0].description,
-        "workflow": workflow,
-        "problems": [problem.to_dict() for problem in problems],
-        "circuits": [
-            {"problem": problems.index(problem), "plan": plan.to_dict()}
-            for problem, (_, plan) in zip(searched, runs, strict=True)
-        ],
-    }
-
-
-def judge_job(context: Mapping[str, Any], samples: Samples) -> list[Result]:
-    """Judge each run of a finished job."""
-    problems = [restore_problem(problem) for problem in context["problems"]]
-    results, start = [], 0
-    for entry in context["circuits"]:
-        plan = PlanRecord(**entry["plan"])
-        own = [samples.counts[start + place] for place in range(len(plan.layouts or [None]))]
-        results.append(judge_run(problems[entry["problem"]], plan, samples._replace(counts=own)))
-        start += len(own)
-    return results

@@ -9,7 +9,7 @@ from grover_qiskit.devices import cost
 from grover_qiskit.devices.isa import check_circuit
 from grover_qiskit.errors import warn
 from grover_qiskit.loops import unroll_loops
-from grover_qiskit.samplers.names import get_backend
+from grover_qiskit.runners.names import get_backend
 from grover_qiskit.transpiler.compile import compile_circuit
 
 

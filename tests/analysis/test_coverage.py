@@ -10,7 +10,7 @@ import grover_qiskit as gq
 from grover_qiskit.algorithms.count import finish_count
 from grover_qiskit.analysis.binomial import interval
 from grover_qiskit.analysis.likelihood import AmplifiedRun, from_amplified_runs
-from grover_qiskit.samplers.noisy import NoisySampler
+from grover_qiskit.workflows.job import collect
 
 MANY = 5_000_000
 
@@ -73,18 +73,18 @@ def tilted():
 )
 def test_counting_on_a_snapshot(case, backend, options, widest, monkeypatch):
     problem, preparation, truth = case
-    seen, sample = [], NoisySampler.sample
+    seen = []
 
-    def spy(self, circuits, shots, context):
-        seen.extend([context, sample(self, circuits, shots, context)])
+    def spy(job, runner):
+        seen.extend([job.spec, collect(job, runner)])
         return seen[-1]
 
-    monkeypatch.setattr(NoisySampler, "sample", spy)
+    monkeypatch.setattr("grover_qiskit.algorithms.count.collect", spy)
     gq.count(problem, backend, state_preparation=preparation, shots=MANY, seed=1, **options)
-    (context, exact), generator, results = seen, np.random.default_rng(0), []
+    (spec, exact), generator, results = seen, np.random.default_rng(0), []
     for _ in range(20):
         counts = [redrawn(each, 20_000, generator) for each in exact.counts]
-        results.append(finish_count(context, exact._replace(counts=counts), backend))
+        results.append(finish_count(spec, exact._replace(counts=counts), backend, problem))
 
     assert sum(each.interval[0] <= truth <= each.interval[1] for each in results) >= 17
     assert max(each.interval[1] - each.interval[0] for each in results) <= widest

@@ -23,9 +23,9 @@ from grover_qiskit.analysis.forecast import (
     shots_to_detect,
 )
 from grover_qiskit.devices.loss import FITTED, Factors
-from grover_qiskit.devices.options import DeviceOptions
 from grover_qiskit.errors import GroverWarning, InputError
-from grover_qiskit.samplers.names import get_backend
+from grover_qiskit.options.models import DeviceOptions
+from grover_qiskit.runners.names import get_backend
 from grover_qiskit.simulators.noisy import run_noisy
 
 rates = st.floats(0, 1)

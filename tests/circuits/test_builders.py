@@ -150,7 +150,7 @@ def test_oracle_size_is_linear_in_the_clauses():
         ({"iterations": -1}, "iterations must be at least 0"),
         ({"iterations": 10**9}, "past the limit"),
         ({"method": "fixed"}, "method must be one of"),
-        ({"failure": 0.2}, "belong to"),
+        ({"failure": 0.2}, "does not apply"),
         ({"method": "fixed-point", "min_solutions": 9}, "min_solutions"),
         ({"state_preparation": QuantumCircuit(2)}, "has 2 qubits and the problem has 3"),
         ({"initial_probability": 0.1}, "describes a state_preparation"),

@@ -2,7 +2,7 @@ import pytest
 from qiskit import QuantumCircuit
 
 from grover_qiskit.ibm.submit import submit_circuits
-from grover_qiskit.samplers.names import get_backend
+from grover_qiskit.runners.names import get_backend
 
 
 @pytest.fixture

@@ -10,13 +10,13 @@ from qiskit_ibm_runtime.executor_sampler import Sampler
 
 import grover_qiskit as gq
 from grover_qiskit.devices.loss import measure_loss
-from grover_qiskit.devices.options import DeviceOptions
 from grover_qiskit.errors import InputError, TooLargeError
 from grover_qiskit.ibm import preflight
 from grover_qiskit.ibm.account import connect, find_device, least_busy_device
 from grover_qiskit.ibm.submit import submit_circuits
 from grover_qiskit.ibm.waiting import fetch_job
-from grover_qiskit.samplers.choice import choose_sampler
+from grover_qiskit.options.models import DeviceOptions
+from grover_qiskit.runners.choice import choose_runner
 from grover_qiskit.simulators.noise_model import schedule
 
 THREE = gq.MarkedStates("101")
@@ -77,7 +77,7 @@ def test_forecast_and_quote_see_the_twirled_circuit(ibm, device):
 
     (sent,), (quote,) = ibm.jobs[0].circuits, quotes
     assert sent.count_ops()["sx"] > 2 * plan.circuit.count_ops()["sx"]
-    sampler = choose_sampler(device, DeviceOptions(twirling=True))
+    sampler = choose_runner(device, DeviceOptions(twirling=True))
     assert sampler.loss(plan.circuit) == pytest.approx(measure_loss(sent, device))
     assert quote.forecast == plan.forecast
     assert plan.forecast.expected < plain.forecast.expected

@@ -3,10 +3,10 @@ import json
 import pytest
 import qiskit
 
-from grover_qiskit.devices.options import DeviceOptions
 from grover_qiskit.errors import GroverWarning, InputError
 from grover_qiskit.ibm.store import create_record, update_record
 from grover_qiskit.ibm.waiting import fetch_job, list_jobs
+from grover_qiskit.options.models import DeviceOptions
 
 
 def store(context=None, **fields):

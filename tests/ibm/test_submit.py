@@ -11,12 +11,12 @@ from qiskit_ibm_runtime.exceptions import IBMRuntimeError
 from qiskit_ibm_runtime.executor_sampler import Sampler
 
 import grover_qiskit as gq
-from grover_qiskit.devices.options import DeviceOptions
 from grover_qiskit.errors import BackendError, GroverWarning, InputError, TooLargeError
 from grover_qiskit.ibm import preflight
 from grover_qiskit.ibm.submit import submit_circuits
 from grover_qiskit.ibm.waiting import fetch_job, list_jobs
-from grover_qiskit.samplers.names import get_backend
+from grover_qiskit.options.models import DeviceOptions
+from grover_qiskit.runners.names import get_backend
 from tests.support.ibm_server import FREE_CRN, PAID_CRN, TOKEN
 
 

@@ -12,9 +12,9 @@ from qiskit_aer.noise import NoiseModel, ReadoutError
 from scipy.stats import chi2_contingency
 
 import grover_qiskit as gq
-from grover_qiskit.devices.options import DeviceOptions
 from grover_qiskit.errors import GroverWarning, InputError, TooLargeError
-from grover_qiskit.samplers.names import get_backend
+from grover_qiskit.options.models import DeviceOptions
+from grover_qiskit.runners.names import get_backend
 from grover_qiskit.simulators import engines, noisy
 from grover_qiskit.simulators.noise_model import with_noise
 from grover_qiskit.simulators.noisy import run_noisy

@@ -123,7 +123,7 @@ def test_a_refusal_suggests_nested_search(ibm):
         ({"steps": "AAB"}, "give their sizes"),
         ({"blocks": [2, 4], "steps": "AC"}, "among A, B"),
         ({"blocks": [2, 4], "steps": "AB", "iterations": 3}, "steps holds 2"),
-        ({"blocks": [2, 4], "method": "exact"}, 'belong to method="nested"'),
+        ({"blocks": [2, 4], "method": "exact"}, 'choose method="nested"'),
         ({"state_preparation": QuantumCircuit(6)}, "even start"),
     ],
 )

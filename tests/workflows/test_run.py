@@ -11,7 +11,7 @@ from scipy.stats import chisquare
 import grover_qiskit as gq
 from grover_qiskit.circuits.reflections import Reflections
 from grover_qiskit.circuits.search import GroverSearch
-from grover_qiskit.samplers import simulation
+from grover_qiskit.runners import simulation
 from grover_qiskit.simulators.ideal import MATRIX_PRODUCT, append_loop, sample_ideal
 from grover_qiskit.simulators.noisy import run_noisy
 from grover_qiskit.theory.schedules import Schedule

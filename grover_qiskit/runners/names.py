@@ -16,7 +16,7 @@ from grover_qiskit.ibm.account import (
 from grover_qiskit.ibm.client_errors import NoAccountError, client_errors
 from grover_qiskit.internals import instance_of
 from grover_qiskit.records import Record
-from grover_qiskit.samplers.snapshots import load_snapshot, snapshot_classes, with_fractional_gates
+from grover_qiskit.runners.snapshots import load_snapshot, snapshot_classes, with_fractional_gates
 
 if TYPE_CHECKING:
     from qiskit_ibm_runtime import Batch, QiskitRuntimeService

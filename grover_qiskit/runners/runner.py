@@ -5,7 +5,7 @@ from abc import ABC, abstractmethod
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property, partial
 from typing import Any, ClassVar, NamedTuple
 
@@ -13,33 +13,20 @@ import numpy as np
 from qiskit import QuantumCircuit
 from qiskit.providers import BackendV2
 
-from grover_qiskit.circuits.search import GroverSearch
+from grover_qiskit.circuits.reflections import Reflections
+from grover_qiskit.circuits.search import GroverSearch, Source
 from grover_qiskit.devices.isa import count_placements, used_qubits
 from grover_qiskit.devices.loss import Loss, measure_loss
-from grover_qiskit.devices.options import DeviceOptions
-from grover_qiskit.devices.targets import shunning
+from grover_qiskit.devices.targets import with_penalty
 from grover_qiskit.devices.timing import qpu_seconds
 from grover_qiskit.ibm.store import JobRecord, create_record
 from grover_qiskit.ibm.waiting import fetch_job
-from grover_qiskit.samplers.compiled import Compiled
+from grover_qiskit.options.models import CallOptions, DeviceOptions
+from grover_qiskit.runners.compiled import Compiled
 from grover_qiskit.transpiler.compile import compile_circuit
 
 # Called with the work done so far and the work in all.
 Progress = Callable[[int, int], object]
-
-
-@dataclass(frozen=True)
-class Access:
-    """The options that reach an account or the user, and are never stored."""
-
-    service: Any = None
-    instance: str | None = None
-    batch: Any = None
-    force: bool = False
-    max_execution_time: int | None = None
-    confirm: Callable[[Any], bool] | None = None
-    progress: Progress | None = None
-    on_status: Callable[[str], object] | None = None
 
 
 class Samples(NamedTuple):
@@ -50,7 +37,7 @@ class Samples(NamedTuple):
     job: JobRecord | None = None
 
 
-class Sampler(ABC):
+class Runner(ABC):
     """One backend with its options. It compiles searches, and turns them into counts."""
 
     # Whether circuits are placed on qubits that have errors.
@@ -59,28 +46,30 @@ class Sampler(ABC):
     is_remote: ClassVar[bool] = False
 
     def __init__(
-        self, backend: BackendV2, options: DeviceOptions, seed: int | None, access: Access
+        self, backend: BackendV2, options: DeviceOptions, seed: int | None, call: CallOptions
     ) -> None:
-        self.backend, self.options, self.seed, self.access = backend, options, seed, access
+        self.backend, self.options, self.seed, self.call = backend, options, seed, call
         self.generator = np.random.default_rng(seed)
-        self._compiled: dict[tuple[GroverSearch, bool], Compiled] = {}
+        # Choosing an oracle compiles it, and the points of a sweep all need the same one.
+        self.reflections: dict[object, Reflections] = {}
+        self._compiled: dict[tuple[Source, bool], Compiled] = {}
 
     @cached_property
     def name(self) -> str:
         """The name that results carry."""
         return str(self.backend.name)
 
-    def compile(self, search: GroverSearch, *, measure_ancillas: bool = False) -> Compiled:
-        """Return the search for this backend. Its gates are lowered when they are first needed."""
-        compiled = Compiled(search, self.lower, self, measure_ancillas)
-        return self._compiled.setdefault((search, measure_ancillas), compiled)
+    def compile(self, source: Source, *, measure_ancillas: bool = False) -> Compiled:
+        """Return a source for this backend. Its gates are lowered when they are first needed."""
+        compiled = Compiled(source, self.lower, self, measure_ancillas)
+        return self._compiled.setdefault((source, measure_ancillas), compiled)
 
     def spread(self, first: Compiled, layouts: int) -> list[Compiled]:
         """Return the search on that many patches of the chip, with the least overlap."""
         placed, used = [first], Counter[int]()
         while self.has_chip and len(placed) < layouts:
-            used.update(used_qubits(count_placements(placed[-1].measured)))
-            target = shunning(self.backend.target, used)
+            used.update(used_qubits(count_placements(placed[-1].priced)))
+            target = with_penalty(self.backend.target, used)
             placed.append(
                 replace(first, lower=partial(compile_circuit, target=target, seed=self.seed))
             )
@@ -106,37 +95,44 @@ class Sampler(ABC):
     @contextmanager
     def reporting_part(self, before: int, size: int, total: int) -> Iterator[None]:
         """Report what is sampled inside as ``size`` units, after ``before``, of a longer task."""
-        whole = self.access
+        whole = self.call
         if report := whole.progress:
-            self.access = replace(
+            self.call = replace(
                 whole, progress=lambda done, part: report(before + size * done // part, total)
             )
             report(before, total)
         try:
             yield
         finally:
-            self.access = whole
+            self.call = whole
 
     def local_seconds(self, search: GroverSearch) -> float:
         """Return how long one shot takes here, or infinity if only compiling would tell."""
         return math.inf
 
     @abstractmethod
-    def sample(
+    def submit(
         self, circuits: Sequence[Compiled], shots: int, context: Mapping[str, Any]
-    ) -> Samples:
-        """Return the counts. Where they need a job, ``context`` is stored with it."""
+    ) -> JobRecord:
+        """Store a job with its context, and return it. On a simulator it is done already."""
+
+    def wait(self, job: JobRecord) -> Samples:
+        """Return a job's counts, once it has them."""
+        service = self.call.service or getattr(self.backend, "service", None)
+        job = fetch_job(job.id, on_status=self.call.on_status, service=service)
+        return Samples(job.counts or [], job.context["source"], job)
+
+
+class Simulator(Runner):
+    """A runner that can give counts at once, with no job."""
+
+    @abstractmethod
+    def sample(self, circuits: Sequence[Compiled], shots: int) -> Samples:
+        """Return the counts of each circuit."""
 
     def submit(
         self, circuits: Sequence[Compiled], shots: int, context: Mapping[str, Any]
     ) -> JobRecord:
-        """Store a job and return it. On a simulator it is done already."""
-        counts, source, _ = self.sample(circuits, shots, context)
+        counts, source, _ = self.sample(circuits, shots)
         facts = {"backend": self.name, "shots": shots, "options": self.options, "counts": counts}
         return create_record({**context, "source": source}, status="done", **facts)
-
-    def wait(self, job: JobRecord) -> Samples:
-        """Return a job's counts, once it has them."""
-        service = self.access.service or getattr(self.backend, "service", None)
-        job = fetch_job(job.id, on_status=self.access.on_status, service=service)
-        return Samples(job.counts or [], job.context["source"], job)

@@ -10,11 +10,11 @@ from qiskit_ibm_runtime import QiskitRuntimeService
 
 from grover_qiskit.devices.timing import qpu_seconds
 from grover_qiskit.errors import BackendError, GroverWarning, InputError, TooLargeError
-from grover_qiskit.samplers.choice import choose_sampler
-from grover_qiskit.samplers.device import DeviceSampler
-from grover_qiskit.samplers.ideal import IdealSampler
-from grover_qiskit.samplers.names import get_backend, list_backends
-from grover_qiskit.samplers.noisy import NoisySampler
+from grover_qiskit.runners.choice import choose_runner
+from grover_qiskit.runners.device import DeviceRunner
+from grover_qiskit.runners.ideal import IdealRunner
+from grover_qiskit.runners.names import get_backend, list_backends
+from grover_qiskit.runners.noisy import NoisyRunner
 from tests.support.ibm_server import FREE_CRN, PAID_CRN, TOKEN
 
 
@@ -49,18 +49,18 @@ def test_unknown_names(name, message):
 def test_kinds_and_names(ibm):
     snapshot = get_backend("fake_lagos")
     backends = {
-        IdealSampler: [AerSimulator(method="statevector"), BasicSimulator()],
-        NoisySampler: [
+        IdealRunner: [AerSimulator(method="statevector"), BasicSimulator()],
+        NoisyRunner: [
             snapshot,
             GenericBackendV2(3),
             AerSimulator.from_backend(GenericBackendV2(2)),
         ],
-        DeviceSampler: [get_backend("ibm_lagos")],
+        DeviceRunner: [get_backend("ibm_lagos")],
     }
 
     for kind, group in backends.items():
-        assert {type(choose_sampler(backend)) for backend in group} == {kind}
-    names = [choose_sampler(group[0]).name for group in backends.values()]
+        assert {type(choose_runner(backend)) for backend in group} == {kind}
+    names = [choose_runner(group[0]).name for group in backends.values()]
     assert names == ["aer", "fake_lagos", "ibm_lagos"]
 
 
@@ -69,7 +69,7 @@ def test_qpu_seconds():
     assert qpu_seconds([48e-6, 148e-6], 10_000, get_backend("fake_kingston")) == pytest.approx(
         2 + 10_000 * (300e-6 + 400e-6), rel=0.01
     )
-    assert choose_sampler(AerSimulator()).qpu_seconds([1.0], 10_000) == 0
+    assert choose_runner(AerSimulator()).qpu_seconds([1.0], 10_000) == 0
 
 
 def test_without_an_account_the_large_snapshots_are_listed():

@@ -1,14 +1,13 @@
 """Counts from a simulation of a chip's noise."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from functools import cached_property
-from typing import Any
 
 from qiskit_aer import AerSimulator
 
 from grover_qiskit.circuits.search import GroverSearch
-from grover_qiskit.samplers.compiled import Compiled
-from grover_qiskit.samplers.sampler import Sampler, Samples
+from grover_qiskit.runners.compiled import Compiled
+from grover_qiskit.runners.runner import Samples, Simulator
 from grover_qiskit.simulators.engines import choose_engines
 from grover_qiskit.simulators.noisy import run_noisy
 from grover_qiskit.theory.schedules import Schedule
@@ -16,7 +15,7 @@ from grover_qiskit.theory.schedules import Schedule
 _ALWAYS_QUICK_TO_COMPILE = 12
 
 
-class NoisySampler(Sampler):
+class NoisyRunner(Simulator):
     """A snapshot, or any other backend that stands for a chip."""
 
     def readout_error(self, qubit: int) -> tuple[float, float]:
@@ -35,21 +34,19 @@ class NoisySampler(Sampler):
             for qubits in error.get("gate_qubits", [[None]])
         }
 
-    def sample(
-        self, circuits: Sequence[Compiled], shots: int, context: Mapping[str, Any]
-    ) -> Samples:
-        for search in (each.search for each in circuits):
+    def sample(self, circuits: Sequence[Compiled], shots: int) -> Samples:
+        for search in (each.source for each in circuits if isinstance(each.source, GroverSearch)):
             # A long run is judged by one iteration, since compiling it whole takes a while.
-            if (steps := search.schedule.iterations) > _ALWAYS_QUICK_TO_COMPILE:
+            if search.schedule.iterations > _ALWAYS_QUICK_TO_COMPILE:
                 step = self.compile(GroverSearch(search.reflections, Schedule(1))).circuit
-                choose_engines([step], self.backend, shots, repeats=min(steps, 10**30))
+                choose_engines([step], self.backend, shots, repeats=search.schedule.repeats)
         counts, source = run_noisy(
             [each.executable for each in circuits],
             self.backend,
             shots=shots,
             seed=self.generator,
             options=self.options,
-            progress=self.access.progress,
-            on_status=self.access.on_status,
+            progress=self.call.progress,
+            on_status=self.call.on_status,
         )
         return Samples(counts, source)

@@ -1,22 +1,21 @@
 """Counts without noise."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from functools import cached_property
-from typing import Any
 
 from qiskit import QuantumCircuit
 from qiskit_aer import AerSimulator
 
-from grover_qiskit.circuits.search import GroverSearch, WrittenSearch
+from grover_qiskit.circuits.search import GroverSearch
 from grover_qiskit.devices.loss import Loss
 from grover_qiskit.errors import TooLargeError
-from grover_qiskit.samplers.compiled import Compiled
-from grover_qiskit.samplers.sampler import Sampler, Samples
-from grover_qiskit.samplers.simulation import Simulation
+from grover_qiskit.runners.compiled import Compiled
+from grover_qiskit.runners.runner import Samples, Simulator
+from grover_qiskit.runners.simulation import Simulation
 from grover_qiskit.simulators.drawing import draw_counts
 
 
-class IdealSampler(Sampler):
+class IdealRunner(Simulator):
     """Aer, or any other simulator that has neither errors nor a coupling map."""
 
     has_chip = False
@@ -37,16 +36,13 @@ class IdealSampler(Sampler):
     def local_seconds(self, search: GroverSearch) -> float:
         return Simulation(search, 1).seconds
 
-    def sample(
-        self, circuits: Sequence[Compiled], shots: int, context: Mapping[str, Any]
-    ) -> Samples:
-        if isinstance(circuits[0].search, WrittenSearch) or not isinstance(
-            self.backend, AerSimulator
-        ):
+    def sample(self, circuits: Sequence[Compiled], shots: int) -> Samples:
+        searches = [each.source for each in circuits if isinstance(each.source, GroverSearch)]
+        if len(searches) < len(circuits) or not isinstance(self.backend, AerSimulator):
             counts = [self._run(each.circuit, shots) for each in circuits]
             return Samples(counts, f"the simulator {self.name}")
-        simulations = [Simulation(each.search, shots) for each in circuits]
-        counts = [each.sample(self._draw_seed(), self.access.progress) for each in simulations]
+        simulations = [Simulation(search, shots) for search in searches]
+        counts = [each.sample(self._draw_seed(), self.call.progress) for each in simulations]
         return Samples(counts, simulations[-1].description)
 
     def _run(self, circuit: QuantumCircuit, shots: int) -> dict[str, int]:

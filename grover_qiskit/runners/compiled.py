@@ -1,21 +1,19 @@
 """A search as one backend gets it, with what it costs and loses there."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
-from itertools import chain
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, cast
 
 from qiskit import ClassicalRegister, QuantumCircuit
 
-from grover_qiskit.circuits.search import GroverSearch
+from grover_qiskit.circuits.search import GroverSearch, Source
 from grover_qiskit.devices.cost import CircuitCost, measure_cost, scale_cost
 from grover_qiskit.devices.isa import unmeasured_qubits
 from grover_qiskit.devices.loss import Loss
-from grover_qiskit.ir.operations import qubits_of
 
 if TYPE_CHECKING:
-    from grover_qiskit.samplers.sampler import Sampler
+    from grover_qiskit.runners.runner import Runner
 
 # Qubits summed over gates. A circuit this large compiles in a few seconds.
 _MAX_COMPILED_SIZE = 12_000
@@ -25,16 +23,16 @@ _MAX_COMPILED_SIZE = 12_000
 class Compiled:
     """Each part is worked out when first read, so a search too long to build still has a cost."""
 
-    search: GroverSearch
+    source: Source
     lower: Callable[[QuantumCircuit], QuantumCircuit]
-    sampler: "Sampler"
+    runner: "Runner"
     measures_ancillas: bool = False
     max_size: int = _MAX_COMPILED_SIZE
 
     @cached_property
     def circuit(self) -> QuantumCircuit:
         """The whole circuit, with only its data measured."""
-        return self.lower(self.search.circuit())
+        return self.lower(self.source.circuit())
 
     @cached_property
     def executable(self) -> QuantumCircuit:
@@ -47,36 +45,32 @@ class Compiled:
         return circuit
 
     @cached_property
-    def is_extrapolated(self) -> bool:
-        """Whether the search is so long that its figures are scaled up from one iteration."""
-        steps = self.search.schedule.iterations
-        if steps <= 1:
-            return False
-        halves = self.search.step(next(self.search.runs()))
-        return steps * sum(len(qubits_of(op)) for op in chain(*halves)) > self.max_size
+    def long_search(self) -> GroverSearch | None:
+        """The search, if it is so long that its figures are scaled up from one iteration."""
+        is_long = isinstance(self.source, GroverSearch) and self.source.is_longer_than(
+            self.max_size
+        )
+        return cast(GroverSearch, self.source) if is_long else None
 
     @cached_property
-    def measured(self) -> QuantumCircuit:
+    def priced(self) -> QuantumCircuit:
         """The circuit that the figures are taken from."""
-        return self._cut_to(1) if self.is_extrapolated else self.circuit
+        return (
+            self.lower(self.long_search.cut_to(1).circuit()) if self.long_search else self.circuit
+        )
 
     @cached_property
     def cost(self) -> CircuitCost:
         """Of the whole search."""
-        target = self.sampler.backend.target if self.sampler.has_chip else None
-        cost = measure_cost(self.measured, target)
-        if not self.is_extrapolated:
+        target = self.runner.backend.target if self.runner.has_chip else None
+        cost = measure_cost(self.priced, target)
+        if not (search := self.long_search):
             return cost
-        base = measure_cost(self._cut_to(0), target)
-        return scale_cost(base, cost, self.search.schedule.iterations)
+        base = measure_cost(self.lower(search.cut_to(0).circuit()), target)
+        return scale_cost(base, cost, search.schedule.iterations)
 
     @cached_property
     def loss(self) -> Loss:
         """Of the whole search."""
-        loss = self.sampler.loss(self.measured)
-        repeats = min(self.search.schedule.iterations, 10**30) if self.is_extrapolated else 1
-        return loss.repeated(repeats)
-
-    def _cut_to(self, iterations: int) -> QuantumCircuit:
-        schedule = replace(self.search.schedule, iterations=iterations)
-        return self.lower(replace(self.search, schedule=schedule).circuit())
+        repeats = self.long_search.schedule.repeats if self.long_search else 1
+        return self.runner.loss(self.priced).repeated(repeats)

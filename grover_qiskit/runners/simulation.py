@@ -24,7 +24,7 @@ from grover_qiskit.problems.logic.planes import MAX_ENUMERATED_QUBITS, set_bits
 from grover_qiskit.problems.marked import MarkedStates
 from grover_qiskit.problems.problem import Problem
 from grover_qiskit.records import amount
-from grover_qiskit.samplers.sampler import Progress
+from grover_qiskit.runners.runner import Progress
 from grover_qiskit.simulators.drawing import MANY_SHOTS
 from grover_qiskit.simulators.ideal import (
     MATRIX_PRODUCT,
@@ -82,7 +82,7 @@ class Simulation:
         sampling = min(shots, MANY_SHOTS) * (
             self.width * 2e-6 if self.method.name == MATRIX_PRODUCT else 1e-6
         )
-        steps = min(search.schedule.iterations, 10**30) + 1
+        steps = search.schedule.repeats + 1
         self.seconds = self.method.seconds_per_step * steps + sampling
         if self.seconds > MAX_SECONDS:
             raise TooLargeError(
@@ -101,7 +101,7 @@ class Simulation:
 
     def sample(self, seed: int, progress: Progress | None = None) -> dict[str, int]:
         """Return counts of the search's measured wires."""
-        measured = [self._sites[self._wires[wire]] for wire in self.search.measured]
+        measured = [self._sites[self._wires[wire]] for wire in self.search.measured_wires]
         return sample_ideal(
             self._chunks(progress), measured, method=self.method.name, shots=self.shots, seed=seed
         )

@@ -1,1 +1,0 @@
-"""A backend's name in, one of three samplers out: ideal, noisy or device."""

@@ -1,0 +1,88 @@
+"""The third stage, and the one way to send circuits: consent, then a stored job or its counts."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from grover_qiskit.analysis.forecast import Forecast
+from grover_qiskit.devices.cost import measure_cost
+from grover_qiskit.errors import GroverError, InputError
+from grover_qiskit.ibm.store import JobRecord
+from grover_qiskit.records import Record, amount, counted, seconds
+from grover_qiskit.runners.compiled import Compiled
+from grover_qiskit.runners.device import DeviceRunner
+from grover_qiskit.runners.runner import Runner, Samples, Simulator
+from grover_qiskit.workflows.specs import JobSpec
+
+
+class Quote(Record):
+    """What a job is about to spend.
+
+    Attributes:
+        shots: Of each circuit, as the device takes them. Twirling rounds them up.
+        forecast: That of the job's most promising circuit.
+        max_execution_time: The QPU seconds after which IBM stops the job.
+    """
+
+    backend: str
+    circuits: int
+    shots: int
+    two_qubit_gates: int
+    qpu_seconds: float
+    forecast: Forecast | None
+    max_execution_time: int | None = None
+
+    def summary(self) -> list[tuple[str, str]]:
+        cap = self.max_execution_time
+        return [
+            ("device", self.backend),
+            ("job", f"{counted(self.circuits, 'circuit')} of {counted(self.shots, 'shot')}"),
+            ("two-qubit gates", f"up to {amount(self.two_qubit_gates)}"),
+            *(self.forecast.summary() if self.forecast else []),
+            ("QPU time", f"about {seconds(self.qpu_seconds)}"),
+            *([("QPU time cap", f"{cap:,} s (--max-execution-time)")] if cap else []),
+        ]
+
+
+class Job(NamedTuple):
+    """Circuits that are ready to be sent together.
+
+    Attributes:
+        objection: Why the job looks like a waste of QPU time, if it does.
+        forecast: That of its most promising circuit.
+    """
+
+    circuits: Sequence[Compiled]
+    shots: int
+    spec: JobSpec
+    objection: str | None = None
+    forecast: Forecast | None = None
+
+
+def collect(job: Job, runner: Runner) -> Samples:
+    """Return a job's counts. Only a device's job is stored."""
+    if isinstance(runner, Simulator):
+        return runner.sample(job.circuits, job.shots)
+    return runner.wait(send(job, runner))
+
+
+def send(job: Job, runner: Runner) -> JobRecord:
+    """Store a job and send it, if that costs nothing or the user agrees."""
+    if isinstance(runner, DeviceRunner):
+        if job.objection and not runner.call.force:
+            raise InputError(f"{job.objection} To spend QPU time anyway, use --force (force=True).")
+        if runner.call.confirm and not runner.call.confirm(_quote(job, runner)):
+            raise GroverError("Stopped, as asked. Nothing was submitted.")
+    return runner.submit(job.circuits, job.shots, job.spec.to_dict())
+
+
+def _quote(job: Job, runner: DeviceRunner) -> Quote:
+    estimate = runner.estimate_job(job.circuits, job.shots)
+    return Quote(
+        backend=runner.name,
+        circuits=len(job.circuits),
+        shots=estimate.shots,
+        two_qubit_gates=max(measure_cost(each.executable).two_qubit_gates for each in job.circuits),
+        qpu_seconds=estimate.qpu_seconds,
+        max_execution_time=estimate.max_execution_time,
+        forecast=job.forecast,
+    )

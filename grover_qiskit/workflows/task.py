@@ -1,0 +1,125 @@
+"""The first stage: a subject and a backend in, a task and its runner out."""
+
+import math
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import Any
+
+from qiskit import QuantumCircuit
+
+from grover_qiskit.circuits.oracles.choice import announced, check_problem, rival_oracles
+from grover_qiskit.circuits.oracles.ways import rough_cost
+from grover_qiskit.circuits.reflections import Reflections
+from grover_qiskit.circuits.search import GroverSearch
+from grover_qiskit.circuits.start import StartState
+from grover_qiskit.errors import InputError
+from grover_qiskit.options.models import CallOptions, DeviceOptions, Settings
+from grover_qiskit.problems.formula import Formula
+from grover_qiskit.problems.problem import Problem
+from grover_qiskit.runners.choice import choose_runner
+from grover_qiskit.runners.runner import Runner
+from grover_qiskit.runners.simulation import check_width
+from grover_qiskit.theory.schedules import Schedule
+from grover_qiskit.workflows.method import choose_search
+from grover_qiskit.workflows.prediction import Prediction
+
+# An oracle of this rough cost takes several seconds.
+_QUICK_TO_COMPILE = 1000
+
+
+@dataclass(frozen=True)
+class Task:
+    """A circuit to run, with what is expected of it."""
+
+    source: GroverSearch
+    problem: Problem
+    prediction: Prediction
+    settings: Settings
+
+
+def make_task(
+    problem: Problem, state_preparation: QuantumCircuit | None, settings: Settings, runner: Runner
+) -> Task:
+    """Settle whatever the settings leave open, in the way that suits the runner."""
+    reflections = build_reflections(problem, state_preparation, settings, runner)
+    search, prediction = choose_search(reflections, settings, runner)
+    return Task(search, problem, prediction, settings)
+
+
+def build_reflections(
+    problem: Problem, state_preparation: QuantumCircuit | None, settings: Settings, runner: Runner
+) -> Reflections:
+    """Return the oracle and the start state, recomputing parts of the oracle on a small chip."""
+    key = (
+        problem,
+        problem.description,
+        id(state_preparation),
+        settings.oracle,
+        settings.max_ancillas,
+    )
+    if key not in runner.reflections:
+        runner.reflections[key] = _fitted(problem, state_preparation, settings, runner)
+    return runner.reflections[key]
+
+
+def _fitted(
+    problem: Problem, state_preparation: QuantumCircuit | None, settings: Settings, runner: Runner
+) -> Reflections:
+    limit = settings.max_ancillas
+    if limit is None and runner.has_chip:
+        limit = max(0, runner.backend.num_qubits - problem.num_qubits)
+        # A third of the spare qubits is left for the ANDs that join the oracle's results.
+        with suppress(InputError):
+            return _best(problem, state_preparation, settings.oracle, limit * 2 // 3, runner)
+    return _best(problem, state_preparation, settings.oracle, limit, runner)
+
+
+def _best(
+    problem: Problem,
+    preparation: QuantumCircuit | None,
+    oracle: str,
+    limit: int | None,
+    runner: Runner,
+) -> Reflections:
+    """On a chip, compile one iteration with each way to build the oracle, and keep the best."""
+    if not (runner.has_chip and oracle == "logic" and isinstance(problem, Formula)):
+        return Reflections.of(problem, preparation, oracle, limit, everywhere=False)
+    start = StartState.for_problem(problem, preparation)
+    oracles = rival_oracles(problem, limit, everywhere=preparation is not None)
+    rivals = [Reflections(problem, each, start) for each in oracles]
+
+    def loss(index: int) -> float:
+        if runner.call.on_status and rough_cost(oracles[index]) > _QUICK_TO_COMPILE:
+            runner.call.on_status(
+                f"Compiling the oracle for {runner.name}, in way {index + 1} of {len(rivals)}."
+            )
+        if len(rivals) == 1:
+            return 0
+        try:
+            return runner.compile(GroverSearch(rivals[index], Schedule(1))).loss.expected
+        except InputError:
+            return math.inf
+
+    best = min(range(len(rivals)), key=loss)
+    announced(oracles[best])
+    return rivals[best]
+
+
+def open_runner(
+    backend: Any,
+    problem: Problem | None,
+    settings: Settings,
+    call: CallOptions,
+    *,
+    runs: bool = True,
+) -> Runner:
+    """Return the runner for a backend. If the problem ``runs`` there, it must fit."""
+    options = DeviceOptions(**dict(settings))
+    if problem is None:
+        return choose_runner(backend, options, settings.seed, call)
+    check_problem(problem)
+    runner = choose_runner(backend, options, settings.seed, call, min_qubits=problem.num_qubits)
+    if runs and not runner.is_remote:
+        # Before counting solutions and compiling, which would take longer to fail.
+        check_width(problem)
+    return runner
