@@ -21,8 +21,8 @@ from benchmarks.table import megabytes, print_table, seconds
 from grover_qiskit.devices.isa import measured_qubits
 from grover_qiskit.simulators.engines import Engine
 from grover_qiskit.simulators.faults import Fault, Matrix, with_faults
-from grover_qiskit.simulators.noise_model import schedule, with_noise
-from grover_qiskit.simulators.noisy import run_noisy, sample_on
+from grover_qiskit.simulators.noise_model import with_noise
+from grover_qiskit.simulators.noisy import run_noisy, sample_on, with_idle_time
 
 BACKEND = "fake_kingston"
 PARTY = Path(__file__).parents[1] / "examples" / "data" / "party.cnf"
@@ -35,7 +35,7 @@ def scheduled(problem: gq.Problem, **options: object) -> tuple[QuantumCircuit, B
     """Return a compiled search with its idle time as delays, so that every engine decays alike."""
     backend = gq.get_backend(BACKEND, fractional_gates="fractional_gates" in options)
     circuit = gq.plan(problem, BACKEND, seed=0, **options).circuit
-    return schedule(circuit, backend.target, decouple=False), backend
+    return with_idle_time(circuit, backend), backend
 
 
 def speed_row(name: str, problem: gq.Problem, iterations: int, shots: int) -> list[object]:

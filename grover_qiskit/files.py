@@ -4,13 +4,16 @@ import codecs
 import gzip
 import os
 import shutil
+import time
 import uuid
 import zlib
+from contextlib import suppress
 from pathlib import Path
 
 from grover_qiskit.errors import InputError, TooLargeError, shorten
 
 MAX_FILE_BYTES = 64 * 2**20
+_RENAME_PAUSES = (0.01, 0.05, 0.2, 0.5)
 
 FilePath = str | os.PathLike[str]
 
@@ -75,6 +78,12 @@ def _replace(target: Path, data: bytes) -> None:
             stream.write(data)
             stream.flush()
             os.fsync(stream.fileno())
+        for pause in _RENAME_PAUSES:
+            # Windows refuses the rename while another process reads the file.
+            with suppress(PermissionError):
+                scratch.replace(target)
+                return
+            time.sleep(pause)
         scratch.replace(target)
     finally:
         scratch.unlink(missing_ok=True)

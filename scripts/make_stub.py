@@ -5,7 +5,7 @@ import inspect
 import re
 import textwrap
 from pathlib import Path
-from typing import Any
+from typing import Any, Union, get_args, get_origin
 
 from pydantic import BaseModel
 
@@ -17,7 +17,7 @@ HEAD = """# `make docs` writes this file from table.py.
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any, TypedDict
+from typing import Any, Literal, TypedDict
 
 from grover_qiskit.records import Record
 """
@@ -25,7 +25,9 @@ from grover_qiskit.records import Record
 
 def spelled(kind: Any) -> str:
     text = re.sub(r"collections\.abc\.|typing\.", "", inspect.formatannotation(kind))
-    return re.sub(r"^Optional\[(.*)\]$", r"\1 | None", text)
+    if get_origin(kind) is Union:
+        return " | ".join(spelled(each) for each in get_args(kind))
+    return text.replace("NoneType", "None")
 
 
 def record(model: type[BaseModel]) -> list[str]:

@@ -62,6 +62,7 @@ def ibm(no_ibm_account, tmp_path_factory, monkeypatch):
     monkeypatch.setenv("USAGE_DATA_OPT_OUT", "True")
     # Retries still happen, without the 15 seconds of pauses between them.
     monkeypatch.setattr("urllib3.util.Retry.get_backoff_time", lambda _: 0)
+    monkeypatch.setattr("grover_qiskit.ibm.submit._RATE_LIMIT_PAUSES", (0,) * 6)
     with StandIn() as server:
         for name, value in server.environment().items():
             monkeypatch.setenv(name, value)

@@ -131,3 +131,28 @@ def test_a_format_2_experiment_resumes_its_sweep(unpack):
     assert main(["sweep", "experiment.toml"]) == 0
 
     assert sorted(points.iterdir()) == before
+
+
+@pytest.mark.parametrize(("version", "fills_every_gap"), [(2, True), (3, False)])
+def test_an_experiment_keeps_the_decoupling_of_its_format(version, fills_every_gap, ibm, tmp_path):
+    path = tmp_path / "device.toml"
+    path.write_text(f'format = {version}\nmarked = "101"\nbackend = "ibm_lagos"\niterations = 1\n')
+    asked = True if fills_every_gap else None
+    plan = gq.plan(gq.MarkedStates("101"), "ibm_lagos", iterations=1, dynamical_decoupling=asked)
+
+    assert main(["submit", str(path), "--yes", "--force"]) == 0
+
+    assert ibm.jobs[0].circuits[0] == plan.sent_circuit
+
+
+@pytest.mark.filterwarnings("ignore::grover_qiskit.GroverWarning")
+def test_an_old_folder_gets_its_further_points_as_it_got_the_first(ibm, unpack):
+    unpack(LATEST)
+    problem, options = gq.MarkedStates("101"), {"shots": 50, "force": True}
+    gq.sweep(problem, "ibm_lagos", iterations=[1, 2], output="sweeps/device", **options)
+
+    gq.sweep(problem, "ibm_lagos", iterations=[1, 2, 3], output="sweeps/device", **options)
+
+    [[sent]] = [job.circuits for job in ibm.jobs]
+    every_gap = gq.plan(problem, "ibm_lagos", iterations=3, dynamical_decoupling=True)
+    assert sent.count_ops()["x"] == every_gap.cost.gate_counts["x"]

@@ -5,7 +5,7 @@ from typing import Any, ClassVar, Unpack
 
 from grover_qiskit.algorithms.outcome import AlgorithmResult
 from grover_qiskit.algorithms.search import DEFAULT_GROWTH, default_budget, search_with
-from grover_qiskit.errors import GroverError, truth, whole_number
+from grover_qiskit.errors import BackendError, GroverError, truth, warn, whole_number
 from grover_qiskit.options.models import BackendOptions
 from grover_qiskit.options.reading import Seed, read_options
 from grover_qiskit.problems.expressions.tables import Tables
@@ -113,10 +113,15 @@ def minimize(
             history.append(objective.value(best))
             problem = objective.above(history[-1]) if maximize else objective.below(history[-1])
     except (KeyboardInterrupt, GroverError) as stop:
-        if best is not None:
+        if best is None:
+            raise
+        if not isinstance(stop, BackendError):
             where = show_answer(objective.decode(best))
             stop.add_note(f"The best value so far is {history[-1]}, at {where}.")
-        raise
+            raise
+        # The searches so far were paid for.
+        found = found.replace(notes=[f"The search ended early, with the best value so far. {stop}"])
+        warn(found.notes[0])
     return MinimizeResult(
         description=objective.description,
         backend=runner.name,

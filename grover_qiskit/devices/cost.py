@@ -5,12 +5,14 @@ from collections import Counter
 from qiskit import QuantumCircuit
 from qiskit.transpiler import Target
 
+from grover_qiskit.devices.calibration import Calibration
+from grover_qiskit.devices.timing import PICOSECONDS
 from grover_qiskit.loops import unroll_loops
 from grover_qiskit.records import Record, amount, seconds
 
 
 class CircuitCost(Record):
-    """The size of a circuit as it is written. Barriers are not counted, and a loop's rounds are.
+    """The size of a circuit as it is written, with its loops unrolled. A delay is no gate.
 
     Attributes:
         depth: Layers of gates and measurements.
@@ -49,18 +51,21 @@ def measure_cost(circuit: QuantumCircuit, target: Target | None = None) -> Circu
     names: Counter[str] = Counter()
     durations: dict[tuple[str, tuple[int, ...]], float | None] = {}
     used: set[int] = set()
-    pairs = 0
+    pairs, calibration = 0, Calibration(target) if target else None
     for instruction in circuit.data:
         name, sites = instruction.name, tuple(map(index.__getitem__, instruction.qubits))
         if not sites:
             continue
-        is_gate = name != "barrier"
+        is_gate = name not in ("barrier", "delay")
         is_pair = is_gate and len(sites) == 2
         if is_gate:
             names[name] += 1
             pairs += is_pair
-            used.update(sites if name != "delay" else ())
-        if (name, sites) not in durations:
+            used.update(sites)
+        if name == "delay":
+            waited = calibration.delay_seconds(instruction.operation) if calibration else None
+            durations[name, sites] = waited
+        elif (name, sites) not in durations:
             durations[name, sites] = _duration(target, name, sites) if is_gate else 0.0
         depth = max(map(layers.__getitem__, sites)) + is_gate
         pair_depth = max(map(pair_layers.__getitem__, sites)) + is_pair
@@ -74,7 +79,7 @@ def measure_cost(circuit: QuantumCircuit, target: Target | None = None) -> Circu
         two_qubit_depth=max(pair_layers, default=0),
         qubits=len(used),
         gate_counts=dict(names.most_common()),
-        duration=max(clock, default=0) if is_timed else None,
+        duration=round(max(clock, default=0), PICOSECONDS) if is_timed else None,
     )
 
 

@@ -37,7 +37,7 @@ def check_isa(circuit: QuantumCircuit, backend: BackendV2) -> Counter[PlacedGate
         )
     placements = count_placements(circuit)
     for name, qubits in placements:
-        if not target.instruction_supported(name, qubits):
+        if name != "delay" and not target.instruction_supported(name, qubits):
             raise InputError(f"{backend.name} has no {name} on qubits {list(qubits)}. {remedy}")
     return placements
 

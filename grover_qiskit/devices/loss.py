@@ -88,7 +88,7 @@ def measure_loss(circuit: QuantumCircuit, backend: BackendV2) -> Loss:
 def loss_on(calibration: Calibration, circuit: QuantumCircuit) -> Loss:
     """Return the loss of a circuit that is known to fit the chip."""
     gates = readout = waiting = busy = calibrated = 0.0
-    for (name, sites), count in count_placements(circuit).items():
+    for (name, sites), count in sorted(count_placements(circuit).items()):
         calibrated += count * calibration.loss(name, sites)
         if name.startswith("measure"):
             readout += count * calibration.likely_loss(name, sites)

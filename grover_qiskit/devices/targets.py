@@ -21,6 +21,15 @@ def without_gate(target: Target, name: str) -> Target:
     return _copy(target, lambda other, stated: {} if other == name else stated)
 
 
+def without_delays(target: Target, sites: set[int]) -> Target:
+    """Return the target without a delay on those sites, so that no scheduler pads them."""
+
+    def changed(name: str, stated: dict[Sites, Any]) -> dict[Sites, Any]:
+        return {s: each for s, each in stated.items() if name != "delay" or s[0] not in sites}
+
+    return _copy(target, changed)
+
+
 def working_part(target: Target, chip: Chip) -> Target:
     """Return the target without its dead sites, couplers and gates."""
     return _copy(
@@ -55,7 +64,10 @@ def with_penalty(target: Target, used: Counter[int]) -> Target:
 
 def _copy(target: Target, change: Callable[[str, dict[Sites, Any]], dict[Sites, Any]]) -> Target:
     copy = Target(
-        num_qubits=target.num_qubits, dt=target.dt, qubit_properties=target.qubit_properties
+        num_qubits=target.num_qubits,
+        dt=target.dt,
+        qubit_properties=target.qubit_properties,
+        **vars(target.timing_constraints()),
     )
     for name in target.operation_names:
         operation = target.operation_from_name(name)

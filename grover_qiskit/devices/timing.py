@@ -13,19 +13,21 @@ from grover_qiskit.devices.calibration import Calibration, Sites
 # From IBM's guide to estimating run time.
 _JOB_OVERHEAD_SECONDS = 2.0
 _DEFAULT_REPETITION_DELAY = 250e-6
+# Digits of a second. What is left past them is rounding.
+PICOSECONDS = 12
 
 
 class Timing(NamedTuple):
     """Every operation as late as it can be, which is how IBM's devices run them.
 
     Attributes:
-        waits: For each instruction, the seconds that each of its qubits has just been idle. Until
-            a qubit's first pulse it is in |0⟩, which does not decay, so that time is left out.
-        idle: Those seconds added up for each site, inside control flow too.
+        spans: For each instruction, how long before the circuit's end it starts and ends.
+        idle: The seconds that each site waits, inside control flow too. Until a qubit's first
+            pulse it is in |0⟩, which does not decay, so that time is left out.
         seconds: The duration of the whole.
     """
 
-    waits: list[tuple[float, ...]]
+    spans: list[tuple[float, float]]
     idle: dict[int, float]
     seconds: float
 
@@ -59,21 +61,17 @@ def schedule_late(
         spans.append((name, place, end + seconds, end))
     total = max(starts.values(), default=0.0)
     # A body of control flow finds its qubits in use already, and leaves them so.
-    waits, ends = [], dict.fromkeys(sites or (), total)
-    for name, place, start, end in reversed(spans):
-        if name in ("barrier", "delay"):
-            waits.append((0.0,) * len(place))
-            continue
-        own = []
-        for site in place:
-            own.append(max(0.0, ends.get(site, start) - start))
-            idle[site] += own[-1]
+    ends = dict.fromkeys(sites or (), total)
+    spans.reverse()
+    for name, place, start, end in spans:
+        for site in place if name not in ("barrier", "delay") else ():
+            idle[site] += max(0.0, ends.get(site, start) - start)
             if start > end or site in ends:
                 ends[site] = end
-        waits.append(tuple(own))
     for site in sites or ():
         idle[site] += ends[site]
-    return Timing(waits, idle, total)
+    idle = {site: round(idle[site], PICOSECONDS) for site in sorted(idle)}
+    return Timing([span[2:] for span in spans], idle, total)
 
 
 def qpu_seconds(durations: Iterable[float], shots: int, backend: BackendV2) -> float:

@@ -12,10 +12,10 @@ from grover_qiskit.errors import InputError, shorten, suggestion, warn
 from grover_qiskit.experiments.problem_config import SOURCES, ProblemConfig
 from grover_qiskit.files import FilePath, read_text
 from grover_qiskit.options.models import FileKeys
-from grover_qiskit.options.table import OPTIONS
+from grover_qiskit.options.table import ON_DEVICES, OPTIONS
 from grover_qiskit.records import first_fault
 
-CONFIG_FORMAT = 2
+CONFIG_FORMAT = 3
 
 _PATHS = ("file", "state_preparation", "output", "plot")
 # Flags that have a second, shorter spelling.
@@ -37,17 +37,25 @@ class Config(FileKeys, ProblemConfig):
         return self.model_copy(update=dict.fromkeys(dropped) | given)
 
     def with_defaults_of_its_format(self) -> Self:
-        """Return the experiment with the noise that its file meant, and say if that is too kind."""
-        backends = self.backend if isinstance(self.backend, list) else [self.backend or ""]
-        has_snapshot = any("fake" in name.lower() for name in backends)
-        if self.format > 1 or self.idle_noise is not None or not has_snapshot:
-            return self
-        if not self.dynamical_decoupling:
-            warn(
-                "This experiment file has format 1, where qubits do not decay while they wait. For "
-                "the whole noise, write format = 2 in it or give --idle-noise."
-            )
-        return self.replace(idle_noise=False)
+        """Return the experiment as its file meant it, and say if that is no longer wise."""
+        backends = self.backend if isinstance(self.backend, list) else [self.backend or "aer"]
+        chips = [name for name in map(str.lower, backends) if name.strip() != "aer"]
+        meant: dict[str, Any] = {}
+        if self.format < 2 and self.idle_noise is None and any("fake" in name for name in chips):
+            meant["idle_noise"] = False
+            if not self.dynamical_decoupling:
+                warn(
+                    "This experiment file has format 1, where qubits do not decay while they wait. "
+                    f"For the whole noise, write format = {CONFIG_FORMAT} or give --idle-noise."
+                )
+        if self.format < 3 and self.dynamical_decoupling is None and chips:
+            meant["dynamical_decoupling"] = ON_DEVICES
+            if not all("fake" in name for name in chips):
+                warn(
+                    f"This experiment file has format {self.format}, where a device gets an X pair "
+                    f"in every wait. To echo only where it pays, write format = {CONFIG_FORMAT}."
+                )
+        return self.replace(**meant)
 
     def preparation(self) -> QuantumCircuit | None:
         """Read the state preparation, if there is one."""

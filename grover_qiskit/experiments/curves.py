@@ -105,7 +105,7 @@ class Sweep(StoredRecord):
 
 def _noise_model(result: Result) -> str:
     settings = result.settings
-    decays = settings.idle_noise or settings.dynamical_decoupling
+    decays = settings.idle_noise or settings.dynamical_decoupling is True
     model = "with idle decay" if decays else "without idle decay"
     return model + " and with fractional gates" * settings.fractional_gates if result.layout else ""
 

@@ -18,6 +18,7 @@ from grover_qiskit.options.models import RunOptions
 from grover_qiskit.options.reading import Seed, read_options
 from grover_qiskit.problems.problem import Problem
 from grover_qiskit.runners.runner import Samples
+from grover_qiskit.workflows.advice import warn_of_waste
 from grover_qiskit.workflows.job import send
 from grover_qiskit.workflows.judge import judge_job
 from grover_qiskit.workflows.own_circuit import CircuitRun, finish_circuit
@@ -56,7 +57,7 @@ def submit(
     if isinstance(iterations, Iterable):
         return submit_sweep(runner, problem, iterations, state_preparation, settings)
     task = make_task(problem, state_preparation, settings, runner)
-    return send(job_of([prepare(task, runner)]), runner)
+    return send(job_of([warn_of_waste(prepare(task, runner))]), runner)
 
 
 def fetch(

@@ -18,6 +18,7 @@ from grover_qiskit.errors import InputError, TooLargeError, listed, warn, whole_
 from grover_qiskit.experiments.sweep_folder import SweepFolder
 from grover_qiskit.options.models import Settings
 from grover_qiskit.options.reading import checked
+from grover_qiskit.options.table import ON_DEVICES
 from grover_qiskit.problems.limits import MAX_QUBITS
 from grover_qiskit.problems.marked import MarkedStates
 from grover_qiskit.problems.problem import Problem
@@ -57,10 +58,16 @@ class Rules(NamedTuple):
 
     distinct_states: bool
     idle_noise: bool
+    dynamical_decoupling: str | None
 
 
 # Newest first.
-RULES = (Rules(True, True), Rules(False, True), Rules(False, False))
+RULES = (
+    Rules(True, True, None),
+    Rules(True, False, None),
+    Rules(False, True, ON_DEVICES),
+    Rules(False, False, ON_DEVICES),
+)
 
 
 def labelled_problems(
@@ -143,7 +150,12 @@ def list_points(
             own = settings.replace(iterations=checked("iterations", steps))
             identity = shared + keyed_settings(own)
             own = own.replace(seed=int(_digest(identity)[:12], 16))
-            key = _digest(identity + ("distinct" if is_distinct_draw else ""))
+            # What releases before these meanings stored must not be mistaken for them.
+            if is_distinct_draw:
+                identity += "distinct"
+            if runner.has_chip and settings.dynamical_decoupling is None:
+                identity += "echoes"
+            key = _digest(identity)
             points[key] = SweepPoint(key, label, index, problem, own)
             if len(points) > MAX_POINTS:
                 raise TooLargeError(TOO_MANY)
@@ -157,6 +169,8 @@ def keyed_settings(settings: Settings) -> str:
     setting counts only if it differs from what a file without it means, and new ones come last.
     """
     values, unset = settings.to_dict(), Settings().to_dict()
+    if values["dynamical_decoupling"] == ON_DEVICES:
+        values["dynamical_decoupling"] = None
     order = [*_FIRST_KEYED, *sorted(values.keys() - _FIRST_KEYED)]
     return to_json({name: values[name] for name in order if values[name] != unset[name]}).decode()
 
@@ -185,10 +199,18 @@ def _warn_of_older_rules(
     folder: SweepFolder, older: list[SweepPoint], today: list[SweepPoint]
 ) -> None:
     settings = older[0].settings
-    if settings.idle_noise != today[0].settings.idle_noise and not settings.dynamical_decoupling:
+    if (
+        settings.idle_noise != today[0].settings.idle_noise
+        and settings.dynamical_decoupling is not True
+    ):
         warn(
             f"{folder.path} was begun without idle decay, and goes on without it. For the whole "
             "noise, give --idle-noise (idle_noise=True) or another folder."
+        )
+    if settings.dynamical_decoupling != today[0].settings.dynamical_decoupling:
+        warn(
+            f"{folder.path} was begun with an X pair in every wait on a device, and none on a "
+            "snapshot. It goes on so. To decouple only where it pays, name another folder."
         )
     if [point.problem for point in older] != [point.problem for point in today]:
         warn(

@@ -33,7 +33,7 @@ from grover_qiskit.workflows.job import send
 from grover_qiskit.workflows.judge import judge_job
 from grover_qiskit.workflows.preparation import prepare
 from grover_qiskit.workflows.result import Result
-from grover_qiskit.workflows.run import job_of, run_task
+from grover_qiskit.workflows.run import job_of, run_prepared
 from grover_qiskit.workflows.specs import SweepSpec
 from grover_qiskit.workflows.task import make_task, open_runner
 
@@ -96,6 +96,8 @@ def sweep(
         if options.get("idle_noise") is None:
             decays = rules.idle_noise and runner.has_chip and not runner.is_remote
             own = settings.replace(idle_noise=decays)
+        if settings.dynamical_decoupling is None and runner.has_chip:
+            own = own.replace(dynamical_decoupling=rules.dynamical_decoupling)
         return list_points(draw(rules), index, runner, iterations, state_preparation, own)
 
     points: list[SweepPoint] = []
@@ -178,7 +180,7 @@ def run_point(
 ) -> Result:
     """Run one point, in whichever process this is."""
     runner = open_runner(backend, problem, settings, CallOptions())
-    return run_task(make_task(problem, preparation, settings, runner), runner)
+    return run_prepared(prepare(make_task(problem, preparation, settings, runner), runner), runner)
 
 
 def _submit(
@@ -191,6 +193,9 @@ def _submit(
     for sent in folder.jobs() if folder else ():
         if {point.key for point in points} <= set(sent.context.get("keys", ())):
             return sent
+    # An old folder's points may mean another decoupling than the call did.
+    options = runner.options.replace(dynamical_decoupling=points[0].settings.dynamical_decoupling)
+    runner = type(runner)(runner.backend, options, runner.seed, runner.call)
     runs = [prepare(make_task(p.problem, preparation, p.settings, runner), runner) for p in points]
     job = job_of(
         runs,

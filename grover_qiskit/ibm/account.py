@@ -1,12 +1,12 @@
 """Signing in to IBM Quantum, and the devices that an account may use without surprise costs."""
 
 import sys
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from grover_qiskit.errors import BackendError, InputError, shorten, suggestion, warn
 from grover_qiskit.ibm.calibration import load_calibration
 from grover_qiskit.ibm.client_errors import UnreachableError, client_errors, safe_line
-from grover_qiskit.internals import rest_client
+from grover_qiskit.internals import limit_silence, rest_client
 
 if TYPE_CHECKING:
     from qiskit_ibm_runtime import IBMBackend, QiskitRuntimeService
@@ -30,10 +30,13 @@ def connect(
             raise InputError(
                 f"service must be a QiskitRuntimeService for IBM's cloud, got {shorten(service)}."
             )
+        limit_silence(service)
         return service
     with client_errors("sign in to IBM Quantum"):
         # "auto" keeps an instance that the account names, and otherwise loads them all.
-        return QiskitRuntimeService(instance=instance or "auto")
+        service = QiskitRuntimeService(instance=instance or "auto")
+    limit_silence(service)
+    return service
 
 
 def list_devices(
@@ -118,14 +121,12 @@ def least_busy_device(
         raise InputError(
             f"No device of this instance has fractional gates. {_NO_FRACTIONAL_GATES}."
         )
-    with client_errors("read the devices' queues", service):
-        queues = [
-            (status.pending_jobs, device)
-            for device in devices
-            if device.configuration().n_qubits >= min_qubits
-            and (status := device.status()).operational
-            and status.status_msg == "active"
-        ]
+    large = [device for device in devices if device.configuration().n_qubits >= min_qubits]
+    queues = [
+        (status.pending_jobs, device)
+        for device, status in with_status(large)
+        if status.operational and status.status_msg == "active"
+    ]
     if not queues:
         raise BackendError(
             f"No device with {min_qubits} or more qubits is online. `grover backends` lists them."
@@ -133,6 +134,22 @@ def least_busy_device(
     chosen = min(queues, key=lambda queue: queue[0])[1]
     _warn_if_costly(chosen, devices)
     return load_calibration(chosen)
+
+
+def with_status(devices: list["IBMBackend"]) -> list[tuple["IBMBackend", Any]]:
+    """Return each device with its status. One that has none is skipped, unless all are."""
+    found, failures = [], []
+    for device in devices:
+        try:
+            with client_errors(f"read the queue of {device.name}", device.service):
+                found.append((device, device.status()))
+        except BackendError as error:
+            failures.append(error)
+    if failures and not found:
+        raise failures[0]
+    for failure in failures:
+        warn(f"{failure} That device is skipped.")
+    return found
 
 
 def _warn_if_costly(chosen: "IBMBackend", devices: list["IBMBackend"]) -> None:

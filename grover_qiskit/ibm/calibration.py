@@ -6,8 +6,9 @@ from typing import TYPE_CHECKING
 from qiskit.transpiler import InstructionProperties, Target
 
 from grover_qiskit.devices.isa import PlacedGate
+from grover_qiskit.devices.targets import without_delays
 from grover_qiskit.ibm.client_errors import client_errors
-from grover_qiskit.internals import set_target
+from grover_qiskit.internals import set_target, target_from
 
 if TYPE_CHECKING:
     from qiskit_ibm_runtime import IBMBackend
@@ -18,18 +19,14 @@ _ESSENTIAL = ("sx", "x", "rx", "rz", "measure")
 
 def load_calibration(device: "IBMBackend") -> "IBMBackend":
     """Return the device, whose target now gives an error of 1 to whatever is out of order."""
-    from qiskit_ibm_runtime.utils.backend_converter import convert_to_target
-
     # Left to the first use of .target, a failure would surface deep inside the transpiler.
     with client_errors(f"read the calibration of {device.name}", device.service):
         qubits, gates = faulty_parts(device)
         if qubits or gates:
             # The client's own filter crashes on qubit 0.
-            whole = convert_to_target(
-                device.configuration(), device.properties(), filter_faulty=False
-            )
+            whole = target_from(device.configuration(), device.properties(), filter_faulty=False)
             _mark_dead(whole, qubits, gates)
-            set_target(device, whole)
+            set_target(device, without_delays(whole, qubits))
         _fill_durations(device.target)
     return device
 

@@ -13,7 +13,7 @@ from grover_qiskit.devices.timing import qpu_seconds
 from grover_qiskit.errors import BackendError, InputError, TooLargeError, warn
 from grover_qiskit.ibm.calibration import faulty_parts
 from grover_qiskit.ibm.client_errors import client_errors, safe_line
-from grover_qiskit.ibm.program import as_run, settle_options, shots_taken
+from grover_qiskit.ibm.program import as_run, shots_taken
 from grover_qiskit.ibm.spending import check_quota, execution_cap
 from grover_qiskit.internals import instance_of, rest_client
 from grover_qiskit.options.models import DeviceOptions
@@ -34,9 +34,8 @@ _RECOMPILE = "Compile it again with transpile_for(circuit, backend)."
 
 
 class JobEstimate(NamedTuple):
-    """A job as it will run: its settled options, the shots taken, its QPU time and its cap."""
+    """A job as it will run: the shots taken, its QPU time and its cap."""
 
-    options: DeviceOptions
     shots: int
     qpu_seconds: float
     max_execution_time: int
@@ -51,7 +50,6 @@ def estimate_job(
 ) -> JobEstimate:
     """Measure a job on a device whose calibration is loaded, and refuse it if IBM would."""
     check_runnable(circuits)
-    options = settle_options(options, circuits)
     shots = shots_taken(shots, options)
     # A search repeats its circuits.
     distinct = {id(circuit): circuit for circuit in circuits}
@@ -66,18 +64,20 @@ def estimate_job(
         _check_faults(placements[key], device)
     _check_sizes([placements[id(circuit)] for circuit in circuits], shots)
     seconds = qpu_seconds([durations[id(circuit)] for circuit in circuits], shots, device)
-    return JobEstimate(options, shots, seconds, execution_cap(seconds, max_execution_time))
+    return JobEstimate(shots, seconds, execution_cap(seconds, max_execution_time))
 
 
 def check_ready(device: "IBMBackend", seconds: float) -> None:
     """Raise an error unless the device takes jobs now, and the quota has ``seconds`` left."""
     with client_errors(f"read the state of {device.name}", device.service):
         status = device.status()
-        usage = rest_client(device.service, instance_of(device)).cloud_usage()
     if not status.operational:
         raise BackendError(
             f"{device.name} is offline. Choose another from `grover backends`, or use least_busy."
         )
+    # IBM's client reads this too as it submits, so there is no going on without it.
+    with client_errors("read the instance's usage, without which IBM takes no job", device.service):
+        usage = rest_client(device.service, instance_of(device)).cloud_usage()
     check_quota(usage, seconds)
     if status.status_msg != "active":
         warn(f"{device.name} is paused ({safe_line(status.status_msg)}), so the job will wait.")
@@ -105,7 +105,7 @@ def _rzz_angles(circuit: QuantumCircuit) -> Iterator[float]:
 def _check_faults(placements: Counter[PlacedGate], device: "IBMBackend") -> None:
     qubits, gates = faulty_parts(device)
     for name, place in placements:
-        if name != "delay" and ((name, place) in gates or qubits.intersection(place)):
+        if (name, place) in gates or qubits.intersection(place):
             raise InputError(
                 f"The circuit uses {name} on qubits {list(place)}, which {device.name} reports as "
                 f"faulty. {_RECOMPILE}"

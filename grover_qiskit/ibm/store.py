@@ -3,8 +3,8 @@
 import json
 import os
 import uuid
-from collections.abc import Mapping
-from contextlib import suppress
+from collections.abc import Iterator, Mapping
+from contextlib import ExitStack, contextmanager, suppress
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any, ClassVar, Literal, Self
@@ -17,6 +17,7 @@ from grover_qiskit.options.models import DeviceOptions
 from grover_qiskit.records import StoredRecord, library_versions
 
 JobStatus = Literal["submitting", "queued", "running", "done", "failed", "cancelled"]
+_LOCK_SECONDS = 30
 
 
 class JobRecord(StoredRecord):
@@ -104,14 +105,26 @@ def create_record(context: Mapping[str, Any] | None, **fields: Any) -> JobRecord
 
 def update_record(record: JobRecord, **changes: Any) -> JobRecord:
     """Store changes on top of any that other processes have made. Counts are never undone."""
-    with suppress(InputError):
-        record = JobRecord.load(_path(record.id))
-    if record.status == "done":
-        changes = {"settled": changes.get("settled", record.settled)}
-    changed = record.model_copy(update=changes)
-    if changed != record:
-        changed.save(_path(record.id))
+    with _locked():
+        with suppress(InputError):
+            record = JobRecord.load(_path(record.id))
+        if record.status == "done":
+            changes = {"settled": changes.get("settled", record.settled)}
+        changed = record.replace(**changes)
+        if changed != record:
+            changed.save(_path(record.id))
     return changed
+
+
+@contextmanager
+def _locked() -> Iterator[None]:
+    from filelock import FileLock
+
+    with ExitStack() as stack:
+        # Where no lock can be had, writing the record will say why or is worth the risk.
+        with suppress(OSError, NotImplementedError):
+            stack.enter_context(FileLock(_folder() / ".lock", timeout=_LOCK_SECONDS))
+        yield
 
 
 def find_record(job_id: str | JobRecord) -> JobRecord:

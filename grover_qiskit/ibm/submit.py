@@ -1,5 +1,6 @@
 """Sending circuits to an IBM device exactly once."""
 
+import time
 import warnings
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
@@ -11,7 +12,7 @@ from qiskit import QuantumCircuit
 from grover_qiskit.errors import BackendError, InputError, shorten, warn
 from grover_qiskit.ibm.account import is_client_object
 from grover_qiskit.ibm.calibration import load_calibration
-from grover_qiskit.ibm.client_errors import UnreachableError, client_errors
+from grover_qiskit.ibm.client_errors import RateLimitError, UnreachableError, client_errors
 from grover_qiskit.ibm.preflight import check_ready, estimate_job
 from grover_qiskit.ibm.program import as_sent, client_options
 from grover_qiskit.ibm.store import JobRecord, create_record, find_record, update_record
@@ -22,6 +23,9 @@ from grover_qiskit.options.models import DeviceOptions
 if TYPE_CHECKING:
     from qiskit_ibm_runtime import Batch, IBMBackend, QiskitRuntimeService
     from qiskit_ibm_runtime.executor_sampler import Sampler
+
+# Seconds. Together they are well past the minute by which IBM counts.
+_RATE_LIMIT_PAUSES = (2, 4, 8, 16, 32, 60)
 
 
 def submit_circuits(
@@ -40,10 +44,10 @@ def submit_circuits(
     to the reply or to this process.
 
     Args:
-        circuits: Circuits that were compiled for the device.
+        circuits: Circuits that were compiled and scheduled for the device.
         device: Where they run.
         shots: Shots of each circuit.
-        options: Dynamical decoupling and twirling.
+        options: Stored with the job. With twirling, they say what the client adds.
         context: JSON values to keep with the job.
         batch: A ``Batch`` to join, which is left open, or ``True`` for one of its own.
         max_execution_time: QPU seconds after which IBM stops the job. By default, from its size.
@@ -53,7 +57,8 @@ def submit_circuits(
         BackendError: If the device, the quota or the network does not allow the job.
     """
     load_calibration(device)
-    estimate = estimate_job(circuits, device, shots, options or DeviceOptions(), max_execution_time)
+    options = options or DeviceOptions()
+    estimate = estimate_job(circuits, device, shots, options, max_execution_time)
     check_ready(device, estimate.qpu_seconds)
     pubs = [as_sent(circuit) for circuit in circuits]
     with _open_sampler(device, batch) as sampler:
@@ -63,10 +68,10 @@ def submit_circuits(
             instance=instance_of(device),
             status="submitting",
             shots=shots,
-            options=estimate.options,
+            options=options,
             max_execution_time=estimate.max_execution_time,
         )
-        sampler.options = client_options(estimate.options)
+        sampler.options = client_options(options)
         sampler.options.max_execution_time = estimate.max_execution_time
         sampler.options.environment.job_tags = ["grover-qiskit", record.id]
         try:
@@ -136,8 +141,7 @@ def _send(
     warnings.filterwarnings("ignore", message="The backend .* currently has a status of")
     with _watch_replies(record, service) as replies:
         try:
-            with client_errors(f"submit job {record.id}", service):
-                job = sampler.run(pubs, shots=record.shots)
+            job = _run_patiently(record, sampler, pubs, service, replies)
         except BackendError as failure:
             # Even a refusal proves nothing if it answers a retry: an earlier try may have got in.
             if not isinstance(failure, UnreachableError) and all(map(_is_refusal, replies)):
@@ -145,8 +149,39 @@ def _send(
                 raise
             return _confirm(record, service)
     is_only_try = len(replies) == 1 and not _was_retried(replies[0])
-    record = update_record(record, ibm_job_id=job.job_id(), status="queued", settled=is_only_try)
+    try:
+        record = update_record(
+            record, ibm_job_id=job.job_id(), status="queued", settled=is_only_try
+        )
+    except InputError as error:
+        raise BackendError(
+            f"The job was sent, and IBM has it as {job.job_id()}, so do not send it again. Its "
+            f"record could not be updated ({error.__cause__}). Once that is mended, "
+            f"`grover fetch {record.id}` gets the result."
+        ) from None
     return record if is_only_try and not record.cancel_requested else _confirm(record, service)
+
+
+def _run_patiently(
+    record: JobRecord,
+    sampler: "Sampler",
+    pubs: list[QuantumCircuit],
+    service: "QiskitRuntimeService",
+    replies: list[Any],
+) -> Any:
+    """Send the job, and wait out IBM's rate limit as long as no try can have got in."""
+    pauses = iter(_RATE_LIMIT_PAUSES)
+    while True:
+        try:
+            with client_errors(f"submit job {record.id}", service):
+                return sampler.run(pubs, shots=record.shots)
+        except RateLimitError:
+            pause = next(pauses, None)
+            if pause is None or not all(map(_is_refusal, replies)):
+                raise
+            warn("IBM allows five submissions a minute, so this one waits its turn.")
+            time.sleep(pause)
+            replies.clear()
 
 
 @contextmanager

@@ -64,6 +64,10 @@ def sync_record(record: JobRecord, service: "QiskitRuntimeService") -> JobRecord
             changes |= _outcome(record, job.id, service)
     elif record.finished:
         pass
+    elif record.ibm_job_id and _has_instance(service, record):
+        # Unless it is late, the job is looked for again, in case IBM was merely slow to show it.
+        reason = f"IBM has deleted its job {record.ibm_job_id}"
+        changes = {"status": "failed", "error": reason, "settled": False}
     elif record.ibm_job_id:
         raise BackendError(
             f"IBM has no job {record.ibm_job_id} (stored as {record.id}) in this account. "
@@ -75,7 +79,7 @@ def sync_record(record: JobRecord, service: "QiskitRuntimeService") -> JobRecord
     elif record.status == "submitting":
         status = "cancelled" if record.cancel_requested else "failed"
         changes = {"status": status, "error": "it never reached IBM"}
-    return update_record(record, **changes, **({"settled": True} if is_late else {}))
+    return update_record(record, **changes | ({"settled": True} if is_late else {}))
 
 
 def locate_job(record: JobRecord, service: "QiskitRuntimeService") -> RemoteJob | None:
@@ -112,6 +116,11 @@ def locate_job(record: JobRecord, service: "QiskitRuntimeService") -> RemoteJob 
     return next(job for job in jobs if job.id == kept.id)
 
 
+def _has_instance(service: "QiskitRuntimeService", record: JobRecord) -> bool:
+    with client_errors("list the account's instances", service):
+        return any(entry["crn"] == record.instance for entry in service.instances())
+
+
 def _rank(job: RemoteJob) -> int:
     return _BEST_FIRST.index(job.status)
 
@@ -137,7 +146,8 @@ def _read(client: Any, job_id: str, service: "QiskitRuntimeService") -> RemoteJo
     code, text = state.get("reason_code") or state.get("reasonCode"), state.get("reason")
     if status == "failed" and not text:
         # The results then hold a traceback, which ends with the cause.
-        text = (client.job_results(job_id) or "").strip().rpartition("\n")[2]
+        with suppress(RequestsApiError):
+            text = (client.job_results(job_id) or "").strip().rpartition("\n")[2]
     parts = [f"Error code {code}" if code else None, text]
     reason = safe_line("; ".join(filter(None, parts)), service)
     if code == _CAP_REACHED:

@@ -1,15 +1,18 @@
 """Stored jobs from any later process: list them, wait for their counts, cancel them."""
 
+import importlib
 import math
 import numbers
+import threading
 import time
 from collections.abc import Callable
+from concurrent.futures import Future
 from contextlib import suppress
 from typing import TYPE_CHECKING
 
 from grover_qiskit.errors import BackendError, InputError, shorten, warn
 from grover_qiskit.ibm.account import connect
-from grover_qiskit.ibm.client_errors import RateLimitError, UnreachableError
+from grover_qiskit.ibm.client_errors import NoAccountError, RateLimitError, UnreachableError
 from grover_qiskit.ibm.store import JobRecord, find_record, stored_records, update_record
 from grover_qiskit.ibm.tracking import SEARCH_LAG_HOURS, may_have_strays, sync_record
 
@@ -23,6 +26,9 @@ _LONGEST_POLL_SECONDS = 10.0
 _LONGEST_BACKOFF_SECONDS = 60.0
 # Each of these has had the client's own retries already.
 _MAX_UNANSWERED = 3
+# How long one question may take if no timeout says, and how long past a timeout.
+_ANSWER_SECONDS = 30.0
+_GRACE_SECONDS = 3.0
 
 
 def fetch_job(
@@ -94,7 +100,7 @@ def cancel_job(
         # The wish is stored first, so that it outlives a failure to reach IBM.
         record = update_record(record, cancel_requested=True)
         try:
-            record = sync_record(record, connect(service))
+            record, _ = _ask(record, service)
         except BackendError as error:
             error.add_note("The job is marked, and `grover jobs` cancels it when it next finds it.")
             raise
@@ -124,12 +130,11 @@ def list_jobs(
     if not refresh or not pending:
         return records
     try:
-        service = connect(service)
         # Open jobs go first, so that a rate limit falls on the others.
         for index in sorted(pending, key=lambda index: records[index].finished):
             try:
-                records[index] = sync_record(records[index], service)
-            except (UnreachableError, RateLimitError):
+                records[index], service = _ask(records[index], service)
+            except (UnreachableError, RateLimitError, NoAccountError):
                 raise
             except BackendError as error:
                 if not records[index].finished:
@@ -138,6 +143,29 @@ def list_jobs(
         if not all(record.finished for record in records):
             warn(f"{error} The jobs are listed as they were last seen.")
     return records
+
+
+def _ask(
+    record: JobRecord, service: "QiskitRuntimeService | None", seconds: float | None = None
+) -> tuple[JobRecord, "QiskitRuntimeService"]:
+    """Sign in and bring a record up to date, or give up after that long."""
+    # Importing takes seconds, which are not IBM's.
+    importlib.import_module("qiskit_ibm_runtime")
+    answer: Future[tuple[JobRecord, QiskitRuntimeService]] = Future()
+
+    def work() -> None:
+        try:
+            account = connect(service)
+            answer.set_result((sync_record(record, account), account))
+        except BaseException as error:
+            answer.set_exception(error)
+
+    # An executor's thread would keep the process from ending.
+    threading.Thread(target=work, daemon=True).start()
+    try:
+        return answer.result(min(seconds or _ANSWER_SECONDS, threading.TIMEOUT_MAX))
+    except TimeoutError:
+        raise UnreachableError("IBM Quantum does not answer. Check the network.") from None
 
 
 def _follow(
@@ -151,8 +179,9 @@ def _follow(
     pause, reported, unanswered = _FIRST_POLL_SECONDS, None, 0
     while True:
         try:
-            service = connect(service)
-            record, unanswered = sync_record(record, service), 0
+            patience = max(0, deadline - time.monotonic()) + _GRACE_SECONDS
+            record, service = _ask(record, service, None if timeout == 0 else patience)
+            unanswered = 0
         except (RateLimitError, UnreachableError) as error:
             unanswered += isinstance(error, UnreachableError)
             if unanswered == _MAX_UNANSWERED or time.monotonic() >= deadline:
@@ -176,7 +205,7 @@ def _look_for_strays(record: JobRecord, service: "QiskitRuntimeService | None") 
     """Search for copies of a job that has ended. Its own outcome is known even offline."""
     with suppress(BackendError):
         if may_have_strays(record):
-            return sync_record(record, connect(service))
+            return _ask(record, service)[0]
     return record
 
 

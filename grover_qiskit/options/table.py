@@ -5,11 +5,13 @@ After a change, ``make docs`` writes ``models.pyi`` again, for editors and mypy.
 
 from collections.abc import Callable
 from functools import partial
-from typing import Any
+from typing import Any, Literal
 
 from grover_qiskit.options.option import PROBLEMS, Option
 
 METHODS = ("standard", "exact", "fixed-point", "nested", "auto")
+# The decoupling that older files mean by saying nothing: every gap, but not on snapshots.
+ON_DEVICES = "on devices"
 # Whole numbers that may be written as text, such as 0..3,8.
 NUMBERS = list[int] | int | str
 
@@ -106,11 +108,16 @@ GROUPS: dict[str, list[Option]] = {
             subjects=PROBLEMS),
     ],
     "Noise": [
-        _device("dynamical_decoupling", bool, "Protect idle qubits. On for devices."),
+        _device("dynamical_decoupling", bool | Literal["on devices"],
+            "Put an X pair in every wait, or in none. Default: only where it pays.",
+            flag=bool, toml=bool),
         _device("twirling", bool,
             "Randomise gates and readout on a device. It rounds the shots up.", False),
         _device("idle_noise", bool, "Let a snapshot's qubits decay while they wait (default).",
             True, old_default=False),
+        _device("detuning", float,
+            "Hz: the spread of each qubit's frequency from shot to shot, on a snapshot. Default 0.",
+            0.0, low=0, high=1e7, metavar="HZ"),
         _device("fractional_gates", bool,
             "Use rx and rzz, for a shorter circuit. Experimental at IBM.", False),
         _schedule("postselect", bool, "Also show the rate among shots whose ancillas read 0.",

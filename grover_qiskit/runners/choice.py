@@ -6,7 +6,7 @@ from typing import Any
 from qiskit.providers import BackendV2
 from qiskit_aer import AerSimulator
 
-from grover_qiskit.errors import InputError
+from grover_qiskit.errors import InputError, warn
 from grover_qiskit.ibm.account import is_client_object
 from grover_qiskit.options.models import CallOptions, DeviceOptions
 from grover_qiskit.runners.device import DeviceRunner
@@ -39,7 +39,10 @@ def choose_runner(
         min_qubits=min_qubits,
         fractional_gates=options.fractional_gates,
     )
-    return _kind(found)(found, options, seed, call)
+    kind = _kind(found)
+    if options.detuning and kind is not NoisyRunner:
+        warn(f"The detuning is added to snapshots only, and {found.name} is none.")
+    return kind(found, options, seed, call)
 
 
 def _kind(backend: BackendV2) -> type[Runner]:

@@ -1,7 +1,7 @@
 """A search as one backend gets it, with what it costs and loses there."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, cast
 
@@ -11,6 +11,7 @@ from grover_qiskit.circuits.search import GroverSearch, Source
 from grover_qiskit.devices.cost import CircuitCost, measure_cost, scale_cost
 from grover_qiskit.devices.isa import unmeasured_qubits
 from grover_qiskit.devices.loss import Loss
+from grover_qiskit.transpiler.lowering import Lowered
 
 if TYPE_CHECKING:
     from grover_qiskit.runners.runner import Runner
@@ -24,25 +25,26 @@ class Compiled:
     """Each part is worked out when first read, so a search too long to build still has a cost."""
 
     source: Source
-    lower: Callable[[QuantumCircuit], QuantumCircuit]
+    lower: Callable[[QuantumCircuit], Lowered]
     runner: "Runner"
     measures_ancillas: bool = False
     max_size: int = _MAX_COMPILED_SIZE
 
     @cached_property
-    def circuit(self) -> QuantumCircuit:
-        """The whole circuit, with only its data measured."""
+    def lowered(self) -> Lowered:
+        """The whole circuit in the backend's gates, with only its data measured."""
         return self.lower(self.source.circuit())
 
     @cached_property
-    def executable(self) -> QuantumCircuit:
-        """The circuit that is run."""
-        if not self.measures_ancillas or not (ancillas := unmeasured_qubits(self.circuit)):
-            return self.circuit
-        circuit, register = self.circuit.copy(), ClassicalRegister(len(ancillas), "ancillas")
-        circuit.add_register(register)
-        circuit.measure(ancillas, register)
-        return circuit
+    def circuit(self) -> QuantumCircuit:
+        """The circuit with all its measurements, before it is scheduled."""
+        return self._measured(self.lowered.circuit)
+
+    @cached_property
+    def sent(self) -> QuantumCircuit:
+        """The circuit that is costed, forecast, simulated and sent."""
+        circuit, echoes = self.runner.decoupling(self.lowered)
+        return self.runner.schedule(self._measured(circuit), echoes)
 
     @cached_property
     def long_search(self) -> GroverSearch | None:
@@ -53,24 +55,36 @@ class Compiled:
         return cast(GroverSearch, self.source) if is_long else None
 
     @cached_property
-    def priced(self) -> QuantumCircuit:
-        """The circuit that the figures are taken from."""
-        return (
-            self.lower(self.long_search.cut_to(1).circuit()) if self.long_search else self.circuit
-        )
+    def priced(self) -> "Compiled":
+        """What the figures are taken from: the circuit itself, or one iteration of it."""
+        return replace(self, source=self.long_search.cut_to(1)) if self.long_search else self
+
+    @cached_property
+    def as_run(self) -> QuantumCircuit:
+        """The sent circuit with the pulses that IBM's client adds to it, if it twirls."""
+        return self.runner.twirled(self.sent)
 
     @cached_property
     def cost(self) -> CircuitCost:
         """Of the whole search."""
-        target = self.runner.backend.target if self.runner.has_chip else None
-        cost = measure_cost(self.priced, target)
-        if not (search := self.long_search):
-            return cost
-        base = measure_cost(self.lower(search.cut_to(0).circuit()), target)
-        return scale_cost(base, cost, search.schedule.iterations)
+        if search := self.long_search:
+            base = replace(self, source=search.cut_to(0)).cost
+            return scale_cost(base, self.priced.cost, search.schedule.iterations)
+        return measure_cost(
+            self.as_run, self.runner.backend.target if self.runner.has_chip else None
+        )
 
     @cached_property
     def loss(self) -> Loss:
         """Of the whole search."""
-        repeats = self.long_search.schedule.repeats if self.long_search else 1
-        return self.runner.loss(self.priced).repeated(repeats)
+        if search := self.long_search:
+            return self.priced.loss.repeated(search.schedule.repeats)
+        return self.runner.loss(self.as_run)
+
+    def _measured(self, circuit: QuantumCircuit) -> QuantumCircuit:
+        if not self.measures_ancillas or not (ancillas := unmeasured_qubits(circuit)):
+            return circuit
+        circuit, register = circuit.copy(), ClassicalRegister(len(ancillas), "ancillas")
+        circuit.add_register(register)
+        circuit.measure(ancillas, register)
+        return circuit

@@ -8,11 +8,13 @@ from qiskit_aer import AerSimulator
 
 from grover_qiskit.circuits.search import GroverSearch
 from grover_qiskit.devices.loss import Loss
+from grover_qiskit.devices.schedule import Echoes
 from grover_qiskit.errors import TooLargeError
 from grover_qiskit.runners.compiled import Compiled
 from grover_qiskit.runners.runner import Samples, Simulator
 from grover_qiskit.runners.simulation import Simulation
 from grover_qiskit.simulators.drawing import draw_counts
+from grover_qiskit.transpiler.lowering import Lowered
 
 
 class IdealRunner(Simulator):
@@ -24,7 +26,10 @@ class IdealRunner(Simulator):
     def name(self) -> str:
         return "aer" if isinstance(self.backend, AerSimulator) else str(self.backend.name)
 
-    def lower(self, circuit: QuantumCircuit) -> QuantumCircuit:
+    def lower(self, circuit: QuantumCircuit) -> Lowered:
+        return Lowered(circuit)
+
+    def schedule(self, circuit: QuantumCircuit, echoes: Echoes) -> QuantumCircuit:
         return circuit
 
     def loss(self, circuit: QuantumCircuit) -> Loss:
@@ -46,7 +51,7 @@ class IdealRunner(Simulator):
         return Samples(counts, simulations[-1].description)
 
     def _run(self, circuit: QuantumCircuit, shots: int) -> dict[str, int]:
-        circuit, seed = super().lower(circuit), self._draw_seed()
+        circuit, seed = super().lower(circuit).circuit, self._draw_seed()
         if isinstance(self.backend, AerSimulator):
             return draw_counts(self.backend, circuit, shots=shots, seed=seed, misread={})
         result = self.backend.run(circuit, shots=shots, seed_simulator=seed).result()

@@ -1,5 +1,6 @@
 """Backends by name: the ideal simulator, IBM's snapshots and IBM's devices."""
 
+from itertools import starmap
 from typing import TYPE_CHECKING, Any
 
 from qiskit.providers import BackendV2
@@ -12,8 +13,10 @@ from grover_qiskit.ibm.account import (
     is_client_object,
     least_busy_device,
     list_devices,
+    with_status,
 )
-from grover_qiskit.ibm.client_errors import NoAccountError, client_errors
+from grover_qiskit.ibm.calibration import load_calibration
+from grover_qiskit.ibm.client_errors import NoAccountError
 from grover_qiskit.internals import instance_of
 from grover_qiskit.records import Record
 from grover_qiskit.runners.snapshots import load_snapshot, snapshot_classes, with_fractional_gates
@@ -61,12 +64,14 @@ def get_backend(
     """
     if truth("fractional_gates", fractional_gates):
         return _fractional(backend, service, instance, min_qubits)
+    if is_client_object(backend, "IBMBackend"):
+        return load_calibration(backend)
     if isinstance(backend, BackendV2):
         return backend
     if is_client_object(backend, "Batch"):
         from qiskit_ibm_runtime.executor_sampler import Sampler
 
-        return Sampler(mode=backend).backend()
+        return load_calibration(Sampler(mode=backend).backend())
     if is_client_object(backend, "Session"):
         raise InputError("A Session is billed while it idles. Pass a Batch or a backend instead.")
     if not isinstance(backend, str):
@@ -125,18 +130,19 @@ def list_backends(
     except NoAccountError:
         if instance is not None:
             raise
-        snapshots = [_describe(load_snapshot(name)) for name in sorted(snapshot_classes())]
+        snapshots = [
+            _describe(each, each.status())
+            for each in map(load_snapshot, sorted(snapshot_classes()))
+        ]
         return [info for info in snapshots if info.num_qubits >= _MIN_LISTED_QUBITS]
     devices = list_devices(service, instance=instance)
-    with client_errors("read the devices' queues", service):
-        return sorted(map(_describe, devices), key=lambda info: info.name)
+    return sorted(starmap(_describe, with_status(devices)), key=lambda info: info.name)
 
 
-def _describe(backend: BackendV2) -> BackendInfo:
+def _describe(backend: BackendV2, status: Any) -> BackendInfo:
     configuration = backend.configuration()
     processor = getattr(configuration, "processor_type", None) or {}
     revision = f" r{processor['revision']}" if "revision" in processor else ""
-    status = backend.status()
     simulated = not is_client_object(backend, "IBMBackend")
     return BackendInfo(
         name=backend.name,

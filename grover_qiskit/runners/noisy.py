@@ -3,9 +3,11 @@
 from collections.abc import Sequence
 from functools import cached_property
 
+from qiskit import QuantumCircuit
 from qiskit_aer import AerSimulator
 
 from grover_qiskit.circuits.search import GroverSearch
+from grover_qiskit.errors import InputError
 from grover_qiskit.runners.compiled import Compiled
 from grover_qiskit.runners.runner import Samples, Simulator
 from grover_qiskit.simulators.engines import choose_engines
@@ -39,14 +41,35 @@ class NoisyRunner(Simulator):
             # A long run is judged by one iteration, since compiling it whole takes a while.
             if search.schedule.iterations > _ALWAYS_QUICK_TO_COMPILE:
                 step = self.compile(GroverSearch(search.reflections, Schedule(1))).circuit
-                choose_engines([step], self.backend, shots, repeats=search.schedule.repeats)
+                choose_engines(
+                    [step],
+                    self.backend,
+                    shots,
+                    repeats=search.schedule.repeats,
+                    detuning=self.options.detuning,
+                )
+        # Pulses in every gap would mean nothing without the waits between them.
+        waits = self.options.idle_noise or self.options.dynamical_decoupling is True
+        if self.options.detuning and not waits:
+            raise InputError(
+                "A detuning acts while qubits wait. Leave it out, or keep idle_noise on."
+            )
         counts, source = run_noisy(
-            [each.executable for each in circuits],
+            [each.sent if waits else _without_waits(each) for each in circuits],
             self.backend,
             shots=shots,
             seed=self.generator,
-            options=self.options,
+            options=self.options.replace(idle_noise=waits),
             progress=self.call.progress,
             on_status=self.call.on_status,
         )
         return Samples(counts, source)
+
+
+def _without_waits(compiled: Compiled) -> QuantumCircuit:
+    """Return the sent circuit without its delays, unless the user wrote some."""
+    if "delay" in compiled.circuit.count_ops():
+        return compiled.circuit
+    circuit = compiled.sent.copy_empty_like()
+    circuit.data = [item for item in compiled.sent.data if item.name != "delay"]
+    return circuit

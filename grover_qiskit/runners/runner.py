@@ -17,13 +17,22 @@ from grover_qiskit.circuits.reflections import Reflections
 from grover_qiskit.circuits.search import GroverSearch, Source
 from grover_qiskit.devices.isa import count_placements, used_qubits
 from grover_qiskit.devices.loss import Loss, measure_loss
+from grover_qiskit.devices.schedule import (
+    EVERY_GAP,
+    NO_ECHOES,
+    Echoes,
+    scheduled,
+    with_delays_in_dt,
+)
 from grover_qiskit.devices.targets import with_penalty
 from grover_qiskit.devices.timing import qpu_seconds
+from grover_qiskit.ibm.program import as_sent, fills_every_gap
 from grover_qiskit.ibm.store import JobRecord, create_record
 from grover_qiskit.ibm.waiting import fetch_job
 from grover_qiskit.options.models import CallOptions, DeviceOptions
 from grover_qiskit.runners.compiled import Compiled
 from grover_qiskit.transpiler.compile import compile_circuit
+from grover_qiskit.transpiler.lowering import Lowered
 
 # Called with the work done so far and the work in all.
 Progress = Callable[[int, int], object]
@@ -68,16 +77,35 @@ class Runner(ABC):
         """Return the search on that many patches of the chip, with the least overlap."""
         placed, used = [first], Counter[int]()
         while self.has_chip and len(placed) < layouts:
-            used.update(used_qubits(count_placements(placed[-1].priced)))
+            used.update(used_qubits(count_placements(placed[-1].priced.circuit)))
             target = with_penalty(self.backend.target, used)
             placed.append(
                 replace(first, lower=partial(compile_circuit, target=target, seed=self.seed))
             )
         return placed
 
-    def lower(self, circuit: QuantumCircuit) -> QuantumCircuit:
+    def lower(self, circuit: QuantumCircuit) -> Lowered:
         """Return a circuit in the backend's gates."""
         return compile_circuit(circuit, self.backend.target, self.seed)
+
+    def decoupling(self, lowered: Lowered) -> tuple[QuantumCircuit, Echoes]:
+        """Return the circuit to schedule, and the waits in it that get an echo."""
+        asked, circuit = self.options.dynamical_decoupling, lowered.circuit
+        if asked is None and lowered.for_decoupling and not self.options.twirling:
+            return lowered.for_decoupling()
+        return circuit, EVERY_GAP if fills_every_gap(asked, circuit, self.is_remote) else NO_ECHOES
+
+    def schedule(self, circuit: QuantumCircuit, echoes: Echoes) -> QuantumCircuit:
+        """Return a lowered circuit as it is sent."""
+        target = self.backend.target
+        # Twirling's barriers would put our delays in a row, and a branch has no fixed time.
+        if (self.options.twirling and self.is_remote) or circuit.has_control_flow_op():
+            return as_sent(with_delays_in_dt(circuit, target))
+        return as_sent(scheduled(circuit, target, echoes))
+
+    def twirled(self, sent: QuantumCircuit) -> QuantumCircuit:
+        """Return a circuit with the pulses that twirling adds, for its cost. Their angles are 0."""
+        return sent
 
     def loss(self, circuit: QuantumCircuit) -> Loss:
         """Return what a lowered circuit loses by the calibration."""

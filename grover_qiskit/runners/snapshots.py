@@ -8,6 +8,8 @@ from qiskit.providers import BackendV2, Options
 from qiskit.transpiler import Target
 from qiskit_aer import AerSimulator
 
+from grover_qiskit.internals import target_from
+
 
 @functools.cache
 def snapshot_classes() -> dict[str, Any]:
@@ -36,14 +38,12 @@ class FractionalSnapshot(BackendV2):
     max_circuits = None
 
     def __init__(self, snapshot: BackendV2) -> None:
-        from qiskit_ibm_runtime.utils.backend_converter import convert_to_target
-
         super().__init__(name=snapshot.name)
         self.configuration, self.status = snapshot.configuration, snapshot.status
         configuration, properties = snapshot.configuration(), snapshot.properties()
         stated = {gate.gate for gate in properties.gates} if properties else set()
         configuration.basis_gates = [*configuration.basis_gates, *sorted(stated & {"rx", "rzz"})]
-        self._target = convert_to_target(configuration, properties)
+        self._target = target_from(configuration, properties)
 
     @property
     def target(self) -> Target:

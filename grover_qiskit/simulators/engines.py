@@ -9,10 +9,10 @@ from typing import NamedTuple
 from qiskit import QuantumCircuit
 from qiskit.providers import BackendV2
 from qiskit_aer import AerSimulator
-from qiskit_aer.backends.backend_utils import MAX_QUBITS_STATEVECTOR
 
 from grover_qiskit.devices.isa import check_isa, used_qubits
 from grover_qiskit.errors import TooLargeError
+from grover_qiskit.internals import aer_max_qubits
 from grover_qiskit.simulators.faults import with_faults
 
 MAX_SECONDS = 15 * 60
@@ -20,6 +20,8 @@ MAX_SECONDS = 15 * 60
 # Seconds for one noisy gate on one core: a fixed part, and a part for each entry of the state.
 GATE_SECONDS = {"density_matrix": (8e-5, 8e-9), "statevector": (2e-6, 1e-8)}
 _SHOT_SECONDS = 2e-6
+# With detuning, Aer reads the circuit anew for each shot.
+_BINDING_SECONDS = 3e-5
 # Aer approximates nothing, so it keeps what it finishes this soon.
 PROMPT_SECONDS = 0.5
 
@@ -33,10 +35,17 @@ class Engine(NamedTuple):
     name: str
     seconds: float
     sample: Callable[[int, int], Iterator[str]] | None = None
+    # The spread of the qubits' frequencies, in hertz.
+    detuning: float = 0.0
 
 
 def choose_engines(
-    circuits: Sequence[QuantumCircuit], backend: BackendV2, shots: int, repeats: int = 1
+    circuits: Sequence[QuantumCircuit],
+    backend: BackendV2,
+    shots: int,
+    repeats: int = 1,
+    *,
+    detuning: float = 0.0,
 ) -> list[Engine]:
     """Return the fastest engine for each circuit, unless they are too slow together.
 
@@ -49,15 +58,17 @@ def choose_engines(
         # rz is noiseless and diagonal, and costs little beside the rest.
         gates = repeats * sum(count for (name, _), count in placements.items() if name != "rz")
         left -= shots * _SHOT_SECONDS
-        engine = _on_aer(circuit, width, gates, shots)
+        engine = _on_aer(circuit, width, gates, shots, detuning)
         # An AerSimulator has a noise model of its own, which only Aer can read.
         may_be_sparse = not isinstance(backend, AerSimulator)
         if may_be_sparse and engine.seconds > PROMPT_SECONDS and find_spec("qblaze"):
-            sparse = _on_sparse(circuit, backend, shots, repeats, min(engine.seconds, left))
+            sparse = _on_sparse(
+                circuit, backend, shots, repeats, min(engine.seconds, left), detuning
+            )
             engine = sparse if sparse.seconds < engine.seconds else engine
         left -= engine.seconds
         if left < 0:
-            lack = "in this machine's memory or " if width >= MAX_QUBITS_STATEVECTOR else ""
+            lack = "in this machine's memory or " if width >= aer_max_qubits() else ""
             extra = (
                 ' The sparse extra (pip install ".[sparse]" in the project\'s folder) reaches '
                 "further."
@@ -72,22 +83,29 @@ def choose_engines(
     return engines
 
 
-def _on_aer(circuit: QuantumCircuit, width: int, gates: int, shots: int) -> Engine:
-    passes = {"statevector": shots, "density_matrix": shots if _measures_midway(circuit) else 1}
+def _on_aer(circuit: QuantumCircuit, width: int, gates: int, shots: int, detuning: float) -> Engine:
+    shots_differ = detuning or _measures_midway(circuit)
+    passes = {"statevector": shots, "density_matrix": shots if shots_differ else 1}
     engines = []
     for name, bits in (("statevector", width), ("density_matrix", 2 * width)):
         fixed, per_entry = GATE_SECONDS[name]
-        each = fixed + per_entry * 2**bits if bits < MAX_QUBITS_STATEVECTOR else math.inf
-        engines.append(Engine(name, passes[name] * max(gates, 1) * each))
+        each = fixed + per_entry * 2**bits if bits < aer_max_qubits() else math.inf
+        each += _BINDING_SECONDS if detuning else 0
+        engines.append(Engine(name, passes[name] * max(gates, 1) * each, detuning=detuning))
     return min(engines, key=lambda engine: engine.seconds)
 
 
 def _on_sparse(
-    circuit: QuantumCircuit, backend: BackendV2, shots: int, repeats: int, limit: float
+    circuit: QuantumCircuit,
+    backend: BackendV2,
+    shots: int,
+    repeats: int,
+    limit: float,
+    detuning: float,
 ) -> Engine:
     from grover_qiskit.simulators import sparse
 
-    faulty = with_faults(circuit, backend.target)
+    faulty = with_faults(circuit, backend.target, detuning)
     if faulty and (plan := sparse.plan(faulty, shots, limit=limit, repeats=repeats)):
         program, seconds = plan
         return Engine("sparse", seconds, partial(sparse.sample, program))

@@ -28,7 +28,10 @@ _WEAKEST_DAMPING = 0.05
 
 
 class Fault(NamedTuple):
-    """With this chance, the qubits get a Pauli other than the identity, a Z, or damping."""
+    """With this chance, the qubits get a Pauli other than the identity, a Z, or damping.
+
+    A detuning always strikes. Its ``strength`` is its angle at one standard deviation.
+    """
 
     kind: str
     chance: float
@@ -73,7 +76,9 @@ class FaultyCircuit(NamedTuple):
         return [item for part in parts for item in part if isinstance(item, Fault)]
 
 
-def with_faults(circuit: QuantumCircuit, target: Target) -> FaultyCircuit | None:
+def with_faults(
+    circuit: QuantumCircuit, target: Target, detuning: float = 0.0
+) -> FaultyCircuit | None:
     """Return the circuit with the chip's noise, if it is gates and then measurements."""
     calibration, sites = Calibration(target), used_qubits(count_placements(circuit))
     position = {circuit.qubits[site]: index for index, site in enumerate(sites)}
@@ -97,6 +102,10 @@ def with_faults(circuit: QuantumCircuit, target: Target) -> FaultyCircuit | None
             continue
         if item.name == "delay":
             seconds = calibration.delay_seconds(operation)
+            if detuning:
+                stretches[qubits[0]].append(
+                    Fault("detuning", 1, qubits, math.tau * detuning * seconds)
+                )
         elif not isinstance(operation, Gate) or len(qubits) > 2:
             return None
         else:

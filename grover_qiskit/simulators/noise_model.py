@@ -11,38 +11,32 @@ from collections.abc import Sequence
 
 import numpy as np
 from qiskit import QuantumCircuit
-from qiskit.circuit import CircuitInstruction, Delay, Gate
-from qiskit.circuit.library import IGate, XGate
+from qiskit.circuit import Gate, Parameter
+from qiskit.circuit.library import IGate
 from qiskit.quantum_info import Kraus, SuperOp
-from qiskit.transpiler import PassManager, Target
-from qiskit.transpiler.passes import ALAPScheduleAnalysis, PadDynamicalDecoupling
+from qiskit.transpiler import Target
 from qiskit_aer.noise import NoiseModel, QuantumError, ReadoutError
 
 from grover_qiskit.devices.calibration import Calibration
 from grover_qiskit.devices.isa import count_placements, used_qubits
-from grover_qiskit.devices.timing import schedule_late
 from grover_qiskit.internals import append_unchecked
 
 _Lifetimes = tuple[float, float]
-# Digits of a second. What is left past them is rounding, and no wait.
-_PICOSECONDS = 12
 
 
-def schedule(circuit: QuantumCircuit, target: Target, *, decouple: bool) -> QuantumCircuit:
-    """Make idle time explicit as delays, with pairs of X gates among them if ``decouple``."""
-    if decouple:
-        qubits = used_qubits(count_placements(circuit))
-        pad = PadDynamicalDecoupling(dd_sequence=[XGate(), XGate()], qubits=qubits, target=target)
-        return PassManager([ALAPScheduleAnalysis(target=target), pad]).run(circuit)
-    timed = circuit.copy_empty_like()
-    waits = schedule_late(circuit, Calibration(target)).waits
-    for item, seconds in zip(circuit.data, waits, strict=True):
-        for qubit, wait in zip(item.qubits, seconds, strict=True):
-            if wait := round(wait, _PICOSECONDS):
-                append_unchecked(timed, CircuitInstruction(Delay(wait, "s"), (qubit,)))
-        if item.name != "delay":
-            append_unchecked(timed, item)
-    return timed
+def with_detuning(
+    circuit: QuantumCircuit, target: Target
+) -> tuple[QuantumCircuit, list[Parameter]]:
+    """Turn each qubit while it waits, at a frequency in hertz that is left free."""
+    calibration, turned = Calibration(target), circuit.copy_empty_like()
+    frequencies: dict[object, Parameter] = {}
+    for item in circuit.data:
+        append_unchecked(turned, item)
+        if item.name == "delay":
+            [qubit] = item.qubits
+            frequency = frequencies.setdefault(qubit, Parameter(f"frequency{len(frequencies)}"))
+            turned.rz(math.tau * calibration.delay_seconds(item.operation) * frequency, qubit)
+    return turned, list(frequencies.values())
 
 
 def with_noise(circuit: QuantumCircuit, target: Target) -> tuple[QuantumCircuit, NoiseModel]:

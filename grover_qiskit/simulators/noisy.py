@@ -8,18 +8,20 @@ from typing import NamedTuple
 
 import numpy as np
 from qiskit import QuantumCircuit
+from qiskit.circuit import Parameter
 from qiskit.providers import BackendV2
-from qiskit.transpiler import TranspilerError
 from qiskit_aer import AerSimulator
 
 from grover_qiskit.devices.calibration import Calibration
 from grover_qiskit.devices.isa import check_isa, check_runnable, count_placements, used_qubits
-from grover_qiskit.errors import InputError, warn
+from grover_qiskit.devices.schedule import scheduled
+from grover_qiskit.errors import warn
+from grover_qiskit.internals import append_unchecked
 from grover_qiskit.options.models import DeviceOptions
 from grover_qiskit.simulators.drawing import draw_counts, final_measurements, run_up_to_last
 from grover_qiskit.simulators.engines import MAX_SECONDS, Engine, choose_engines
 from grover_qiskit.simulators.ideal import statevector_fits
-from grover_qiskit.simulators.noise_model import schedule, with_noise
+from grover_qiskit.simulators.noise_model import with_detuning, with_noise
 
 __all__ = ["MAX_SECONDS", "NoisyRun", "run_noisy", "sample_on"]
 
@@ -65,9 +67,9 @@ def run_noisy(
     check_runnable(circuits)
     if options.twirling:
         warn("Twirling is left out on a simulator, whose noise has no coherent part to remove.")
-    if options.idle_noise or options.dynamical_decoupling:
-        circuits = [_scheduled(circuit, backend, options) for circuit in circuits]
-    engines = choose_engines(circuits, backend, shots)
+    if options.idle_noise:
+        circuits = [with_idle_time(circuit, backend) for circuit in circuits]
+    engines = choose_engines(circuits, backend, shots, detuning=options.detuning)
     seconds = sum(engine.seconds for engine in engines)
     if on_status and seconds > _SECONDS_WORTH_SAYING:
         on_status(
@@ -99,17 +101,15 @@ def _source(engines: Sequence[Engine], backend: BackendV2) -> str:
     return source
 
 
-def _scheduled(
-    circuit: QuantumCircuit, backend: BackendV2, options: DeviceOptions
-) -> QuantumCircuit:
+def with_idle_time(circuit: QuantumCircuit, backend: BackendV2) -> QuantumCircuit:
+    """Return the circuit with a delay for each wait, but for those of qubits still in |0⟩."""
     check_isa(circuit, backend)
-    try:
-        return schedule(circuit, backend.target, decouple=bool(options.dynamical_decoupling))
-    except TranspilerError:
-        raise InputError(
-            f"The circuit cannot be scheduled on {backend.name}: some operation has no known "
-            "duration. Turn off dynamical_decoupling."
-        ) from None
+    timed, touched = circuit.copy_empty_like(), set[object]()
+    for item in scheduled(circuit, backend.target).data:
+        if item.name != "delay" or item.qubits[0] in touched:
+            append_unchecked(timed, item)
+            touched.update(item.qubits if item.name != "barrier" else ())
+    return timed
 
 
 def sample_on(
@@ -133,7 +133,9 @@ def sample_on(
         while chunk := Counter(islice(stream, size)):
             yield chunk
         return
-    method, misread = engine.name, None
+    method, misread, frequencies = engine.name, None, list[Parameter]()
+    if engine.detuning:
+        circuit, frequencies = with_detuning(circuit, backend.target)
     if isinstance(backend, AerSimulator):
         simulator = backend
         if backend.options.method != "automatic":
@@ -150,9 +152,30 @@ def sample_on(
     size = size if method == engine.name else shots
     for done in range(0, shots, size):
         part = min(size, shots - done)
+        if frequencies:
+            yield _detuned(simulator, circuit, frequencies, engine.detuning, seed + done, part)
+            continue
         yield draw_counts(
             simulator, circuit, shots=part, seed=seed + done, misread=misread, method=method
         )
+
+
+def _detuned(
+    simulator: AerSimulator,
+    circuit: QuantumCircuit,
+    frequencies: list[Parameter],
+    spread: float,
+    seed: int,
+    shots: int,
+) -> dict[str, int]:
+    """Run each shot as a circuit of its own, with its own frequency for each qubit."""
+    drawn = [
+        np.random.default_rng(seed + i).normal(0, spread, len(frequencies)) for i in range(shots)
+    ]
+    binds = [dict(zip(frequencies, np.transpose(drawn).tolist(), strict=True))]
+    result = simulator.run(circuit, shots=1, parameter_binds=binds, seed_simulator=seed).result()
+    keys = (key for shot in range(shots) for key in result.data(shot)["counts"])
+    return Counter(f"{int(key, 16):0{circuit.num_clbits}b}" for key in keys)
 
 
 def _stages(

@@ -5,7 +5,8 @@ in superposition. So after a fault, a qubit is measured wherever it should have 
 """
 
 import math
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
 from operator import itemgetter, methodcaller
 from random import Random
 
@@ -15,11 +16,12 @@ from qblaze import Simulator
 from grover_qiskit.errors import TooLargeError
 from grover_qiskit.simulators.faults import FaultyCircuit
 from grover_qiskit.simulators.sparse_program import PlacedFault, Program, write_program
-from grover_qiskit.simulators.sparse_state import Call, MemoryGuard, amplitudes, new_state, rotation
+from grover_qiskit.simulators.sparse_state import Call, MemoryGuard, amplitudes, new_state
 
-# Seconds on one core: to start a shot, for a link, and for each amplitude that a link meets.
+# Seconds on one core: to start a shot, for a link, for a fault, and for a link on one amplitude.
 _START_SECONDS = 5e-4
 _LINK_SECONDS = 4e-6
+_FAULT_SECONDS = 8e-6
 _AMPLITUDE_SECONDS = 2.5e-8
 # The same for writing the program, which is done in Python.
 _WRITING_LINK_SECONDS = 3e-4
@@ -45,6 +47,7 @@ def plan(
     passes = repeats * (shots * (1 + math.expm1(-expected) / expected) + math.ceil(shots / _BATCH))
     links = len(circuit.links)
     seconds = shots * _START_SECONDS + links * (passes * _LINK_SECONDS + _WRITING_LINK_SECONDS)
+    seconds += shots * expected * _FAULT_SECONDS
     if seconds > limit:
         return None
     each_amplitude = passes * _AMPLITUDE_SECONDS + _WRITING_AMPLITUDE_SECONDS
@@ -117,7 +120,11 @@ def _calls_from(
             for position, qubit in program.resting
             if position > struck[0].position
         ]
-    added += [(each.position, _strike(each, program.circuit.num_qubits, random)) for each in struck]
+    frequencies = defaultdict[int, float](lambda: random.gauss(0, 1))
+    added += [
+        (each.position, _strike(each, program.circuit.num_qubits, frequencies, random))
+        for each in struck
+    ]
     calls: list[Call] = []
     for position, extra in sorted(added, key=itemgetter(0)):
         if stop is None or position < stop:
@@ -126,18 +133,20 @@ def _calls_from(
     return calls + program.calls[start:stop]
 
 
-def _strike(placed: PlacedFault, spare: int, random: Random) -> list[Call]:
+def _strike(
+    placed: PlacedFault, spare: int, frequencies: Mapping[int, float], random: Random
+) -> list[Call]:
     kind, _, qubits, strength = placed.fault
     calls: list[Call]
-    if kind == "damping":
+    if kind == "detuning":
+        calls = [methodcaller("rz", qubits[0], strength * frequencies[qubits[0]])]
+    elif kind == "damping":
         calls = _damping(qubits[0], spare, strength, random.getrandbits(64))
     else:
         code = 3 if kind == "z" else random.randrange(1, 4 ** len(qubits))
         letters = ["ixyz"[code >> 2 * index & 3] for index in range(len(qubits))]
         calls = [methodcaller(p, q) for p, q in zip(letters, qubits, strict=True) if p != "i"]
-    if placed.basis is None:
-        return calls
-    return [rotation(qubits[0], placed.basis), *calls, rotation(qubits[0], placed.basis.conj().T)]
+    return calls if placed.frame is None else [placed.frame[0], *calls, placed.frame[1]]
 
 
 def _damping(qubit: int, spare: int, strength: float, bits: int) -> list[Call]:

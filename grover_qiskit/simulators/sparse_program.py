@@ -8,6 +8,8 @@ no count.
 
 import math
 from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
 from operator import methodcaller
 from typing import Any, NamedTuple
 
@@ -26,12 +28,21 @@ _GRID = math.pi / 1024
 _Step = tuple[Call, list[tuple[Fault, Matrix | None]]]
 
 
-class PlacedFault(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class PlacedFault:
     """A fault before call number ``position``. ``basis`` leads to the state that it strikes."""
 
     position: int
     fault: Fault
     basis: Matrix | None = None
+
+    @cached_property
+    def frame(self) -> tuple[Call, Call] | None:
+        """The calls that lead to the state that the fault strikes, and back."""
+        if self.basis is None:
+            return None
+        qubit = self.fault.qubits[0]
+        return rotation(qubit, self.basis), rotation(qubit, self.basis.conj().T)
 
 
 class Program(NamedTuple):

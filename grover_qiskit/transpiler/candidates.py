@@ -14,7 +14,7 @@ from grover_qiskit.ir.layers import LayeredCircuit, find_layers
 from grover_qiskit.ir.operations import Toggle
 from grover_qiskit.transpiler.dense import dense_blocks, with_diagonals
 from grover_qiskit.transpiler.finish import finished
-from grover_qiskit.transpiler.lowering import clean_qubits
+from grover_qiskit.transpiler.lowering import Lowered, clean_qubits
 from grover_qiskit.transpiler.on_line import lower_on_line
 from grover_qiskit.transpiler.routing.mirrors import with_mirrors
 from grover_qiskit.transpiler.routing.standing import left_standing
@@ -30,7 +30,7 @@ _FRAGMENTS = 3
 _LONG = 500
 
 
-def candidates(circuit: QuantumCircuit, target: Target, seed: int) -> list[QuantumCircuit]:
+def candidates(circuit: QuantumCircuit, target: Target, seed: int) -> list[Lowered]:
     """Return the circuit in the target's gates, in each way that may be the best."""
     chip = read_chip(target)
     if not chip.edge_loss and circuit.num_qubits > 1:
@@ -77,7 +77,7 @@ def _is_one_search(blocks: Counter[Block], width: int) -> bool:
 
 def _routed(
     circuit: QuantumCircuit, program: LayeredCircuit, chip: Chip, target: Target, seed: int
-) -> list[QuantumCircuit]:
+) -> list[Lowered]:
     lowering = lower_by_routing(program.block_counts(), chip, clean_qubits(circuit, program), seed)
     return finished(circuit, program, [lowering and left_standing(program, lowering)], chip, target)
 
@@ -85,11 +85,11 @@ def _routed(
 def _stock(
     circuit: QuantumCircuit,
     program: LayeredCircuit,
-    results: list[QuantumCircuit],
+    results: list[Lowered],
     chip: Chip,
     target: Target,
     seed: int,
-) -> list[QuantumCircuit]:
+) -> list[Lowered]:
     """Return Qiskit's result, unless it would take long and could not win.
 
     It takes six gates for each further control of a toggle, and its routing about triples that.
@@ -106,9 +106,9 @@ def _stock(
     return []
 
 
-def _is_short(results: list[QuantumCircuit]) -> bool:
+def _is_short(results: list[Lowered]) -> bool:
     return _fewest_gates(results) < _LONG
 
 
-def _fewest_gates(results: list[QuantumCircuit]) -> int:
-    return min((int(result.num_nonlocal_gates()) for result in results), default=0)
+def _fewest_gates(results: list[Lowered]) -> int:
+    return min((int(result.circuit.num_nonlocal_gates()) for result in results), default=0)

@@ -14,9 +14,10 @@ from grover_qiskit.ir.flatten import starts_at_zero
 from grover_qiskit.ir.resets import split_opening_resets
 from grover_qiskit.loops import unroll_loops
 from grover_qiskit.transpiler.candidates import candidates
+from grover_qiskit.transpiler.lowering import Lowered
 
 
-def compile_circuit(circuit: QuantumCircuit, target: Target, seed: int | None) -> QuantumCircuit:
+def compile_circuit(circuit: QuantumCircuit, target: Target, seed: int | None) -> Lowered:
     """Return the circuit in the target's gates, with its ``layout`` set."""
     seed = 0 if seed is None else whole_number("seed", seed)
     if target.num_qubits and circuit.num_qubits > target.num_qubits:
@@ -25,7 +26,7 @@ def compile_circuit(circuit: QuantumCircuit, target: Target, seed: int | None) -
             "Choose a larger backend, a smaller problem or a lower max_ancillas."
         )
     if _is_compiled(circuit, target):
-        return circuit.copy()
+        return Lowered(circuit.copy())
     reset, circuit = split_opening_resets(unroll_loops(circuit))
     if "reset" not in target and (
         "reset" in circuit.count_ops() or (reset and not starts_at_zero(circuit))
@@ -36,19 +37,22 @@ def compile_circuit(circuit: QuantumCircuit, target: Target, seed: int | None) -
         )
     try:
         if target.build_coupling_map() is None:
-            result = transpile(circuit, target=target, optimization_level=1, seed_transpiler=0)
+            lowered = Lowered(
+                transpile(circuit, target=target, optimization_level=1, seed_transpiler=0)
+            )
         else:
-            result = least_lossy(candidates(circuit, target, seed), target)
+            lowered = least_lossy(candidates(circuit, target, seed), target)
     except TranspilerError as error:
         raise InputError(
             f"The circuit does not fit this backend's gates and working qubits: {error.message} "
             "Choose another backend or a smaller circuit."
         ) from error
     if reset and not starts_at_zero(circuit):
+        result = lowered.circuit
         sites = result.layout.initial_index_layout() if result.layout else range(result.num_qubits)
         for qubit in reset:
             result.data.insert(0, CircuitInstruction(Reset(), [result.qubits[sites[qubit]]]))
-    return result
+    return lowered
 
 
 def _is_compiled(circuit: QuantumCircuit, target: Target) -> bool:
@@ -62,14 +66,17 @@ def _is_compiled(circuit: QuantumCircuit, target: Target) -> bool:
     return is_native and all(
         target.instruction_supported(name, sites) and works(target, chip, name, sites)
         for name, sites in count_placements(circuit)
+        # A scheduler pads every qubit, dead ones too.
+        if name != "delay"
     )
 
 
-def least_lossy(circuits: list[QuantumCircuit], target: Target) -> QuantumCircuit:
+def least_lossy(circuits: list[Lowered], target: Target) -> Lowered:
     """Return the circuit that loses least or, on a chip with no calibration, the shortest."""
     calibration = Calibration(target)
 
-    def rank(circuit: QuantumCircuit) -> tuple[float, int, int]:
+    def rank(lowered: Lowered) -> tuple[float, int, int]:
+        circuit = lowered.circuit
         return loss_on(calibration, circuit).expected, circuit.num_nonlocal_gates(), len(circuit)
 
     return min(circuits, key=rank) if circuits[1:] else circuits[0]

@@ -1,14 +1,16 @@
 """What each way of lowering produces, and how that becomes a circuit."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import lru_cache
+from itertools import islice
 from typing import Any, NamedTuple
 
 from qiskit import QuantumCircuit, QuantumRegister
-from qiskit.circuit import CircuitInstruction
+from qiskit.circuit import Barrier, CircuitInstruction
 from qiskit.circuit.library import get_standard_gate_name_mapping
 
 from grover_qiskit.devices.chip import Chip
+from grover_qiskit.devices.schedule import REST, Echoes
 from grover_qiskit.internals import append_unchecked
 from grover_qiskit.ir.blocks import Block
 from grover_qiskit.ir.emit import one_qubit_gate
@@ -17,7 +19,7 @@ from grover_qiskit.ir.layers import LayeredCircuit
 from grover_qiskit.ir.operations import qubits_of
 from grover_qiskit.transpiler.gadgets import Step
 
-_STANDARD_GATES = get_standard_gate_name_mapping()
+_STANDARD_GATES = get_standard_gate_name_mapping() | {"rest": Barrier(1, label=REST)}
 
 
 class Lowering(NamedTuple):
@@ -27,6 +29,25 @@ class Lowering(NamedTuple):
     steps: Mapping[Block, Sequence[Step]]
     # If given, the steps of each block in the order of the circuit, which take their place.
     in_order: Sequence[Sequence[Step]] | None = None
+
+
+class Lowered(NamedTuple):
+    """A circuit in a chip's gates.
+
+    Attributes:
+        for_decoupling: If the circuit's structure is known, gives it with its rests marked, and
+            the waits that are safe to echo.
+    """
+
+    circuit: QuantumCircuit
+    for_decoupling: Callable[[], tuple[QuantumCircuit, Echoes]] | None = None
+
+
+def blocks_in_order(program: LayeredCircuit, lowering: Lowering) -> Sequence[Sequence[Step]]:
+    """Return the steps of each block of the program."""
+    return lowering.in_order or [
+        lowering.steps[block] for layer in program.layers for block in layer.blocks
+    ]
 
 
 def block_qubits(block: Block) -> set[int]:
@@ -71,7 +92,7 @@ def assemble(
     for register in source.cregs:
         circuit.add_register(register)
     wires = circuit.qubits
-    in_order = iter(lowering.in_order or ())
+    in_order = iter(blocks_in_order(program, lowering))
     built: dict[int, tuple[list[CircuitInstruction], float]] = {}
     global_phase = program.global_phase
     for layer in program.layers:
@@ -79,8 +100,7 @@ def assemble(
             gate, phase = one_qubit_gate(matrix)
             append_unchecked(circuit, CircuitInstruction(gate, (wires[sites[qubit]],)))
             global_phase += phase
-        for block in layer.blocks:
-            steps = next(in_order) if lowering.in_order else lowering.steps[block]
+        for steps in islice(in_order, len(layer.blocks)):
             if id(steps) not in built:
                 built[id(steps)] = _instructions(steps, wires)
             instructions, phase = built[id(steps)]

@@ -41,7 +41,7 @@ class _Lower(TransformationPass):
             # Given a coupling map alone, Qiskit leaves the choice of gates open.
             names = ["cx", "u", "measure", "reset", "delay"]
             target = Target.from_configuration(names, coupling_map=target.build_coupling_map())
-        compiled = compile_circuit(stated, target, self.seed)
+        compiled = compile_circuit(stated, target, self.seed).circuit
         layout = compiled.layout
         # A result that permutes qubits is Qiskit's own, which the later stages will reproduce.
         if layout is None or layout.final_layout is not None:

@@ -12,6 +12,7 @@ from grover_qiskit.devices.isa import count_placements
 from grover_qiskit.devices.targets import working_part, works
 from grover_qiskit.internals import set_input_width
 from grover_qiskit.ir.flatten import starts_at_zero
+from grover_qiskit.transpiler.lowering import Lowered
 
 _ANCILLAS_ALWAYS_WIN = 3
 
@@ -57,9 +58,9 @@ def on_working_parts(
     target: Target,
     chip: Chip,
     seed: int,
-) -> QuantumCircuit:
+) -> Lowered:
     """Transpile for the whole target and, only if that touches something dead, for the rest."""
     result = transpile(circuit, target, seed)
     if all(works(target, chip, *placed) for placed in count_placements(result)):
-        return result
-    return transpile(circuit, working_part(target, chip), seed)
+        return Lowered(result)
+    return Lowered(transpile(circuit, working_part(target, chip), seed))

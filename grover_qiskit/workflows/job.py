@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from grover_qiskit.analysis.forecast import Forecast
-from grover_qiskit.devices.cost import measure_cost
 from grover_qiskit.errors import GroverError, InputError
 from grover_qiskit.ibm.store import JobRecord
 from grover_qiskit.records import Record, amount, counted, seconds
@@ -21,6 +20,7 @@ class Quote(Record):
         shots: Of each circuit, as the device takes them. Twirling rounds them up.
         forecast: That of the job's most promising circuit.
         max_execution_time: The QPU seconds after which IBM stops the job.
+        advice: What is forecast to do clearly better, if anything.
     """
 
     backend: str
@@ -30,6 +30,7 @@ class Quote(Record):
     qpu_seconds: float
     forecast: Forecast | None
     max_execution_time: int | None = None
+    advice: str | None = None
 
     def summary(self) -> list[tuple[str, str]]:
         cap = self.max_execution_time
@@ -40,6 +41,7 @@ class Quote(Record):
             *(self.forecast.summary() if self.forecast else []),
             ("QPU time", f"about {seconds(self.qpu_seconds)}"),
             *([("QPU time cap", f"{cap:,} s (--max-execution-time)")] if cap else []),
+            *([("advice", self.advice)] if self.advice else []),
         ]
 
 
@@ -56,6 +58,7 @@ class Job(NamedTuple):
     spec: JobSpec
     objection: str | None = None
     forecast: Forecast | None = None
+    advice: str | None = None
 
 
 def collect(job: Job, runner: Runner) -> Samples:
@@ -81,8 +84,9 @@ def _quote(job: Job, runner: DeviceRunner) -> Quote:
         backend=runner.name,
         circuits=len(job.circuits),
         shots=estimate.shots,
-        two_qubit_gates=max(measure_cost(each.executable).two_qubit_gates for each in job.circuits),
+        two_qubit_gates=max(each.cost.two_qubit_gates for each in job.circuits),
         qpu_seconds=estimate.qpu_seconds,
         max_execution_time=estimate.max_execution_time,
         forecast=job.forecast,
+        advice=job.advice,
     )

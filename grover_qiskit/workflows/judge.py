@@ -98,6 +98,8 @@ def judge_run(problem: Problem, plan: PlanRecord, samples: Samples) -> Result:
             clean[bits[-width:]] += 0 if "1" in bits[:-width] else count
     counts = sum(parts, Counter())
     facts["notes"] = [MULTIPLIED_NOTE] if plan.multiplied_out else []
+    if plan.advice:
+        facts["notes"].append(plan.advice)
     if plan.layouts:
         facts["layouts"] = list(map(partial(_layout_rate, problem), plan.layouts, parts))
         facts["notes"] += _weak_layouts(facts["layouts"], plan.noise_rate)

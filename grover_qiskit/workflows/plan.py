@@ -1,7 +1,6 @@
 """A run that is ready to be made: its record, and the circuit behind it."""
 
 from dataclasses import replace
-from functools import partial
 from typing import Any, Self, Unpack
 
 from pydantic import PrivateAttr
@@ -11,13 +10,15 @@ from qiskit.providers import BackendV2
 from grover_qiskit.analysis.forecast import Forecast, forecast_from
 from grover_qiskit.devices.cost import CircuitCost
 from grover_qiskit.errors import GroverError, InputError, TooLargeError, warn
-from grover_qiskit.options.models import DeviceOptions, RunOptions
+from grover_qiskit.options.models import RunOptions
 from grover_qiskit.options.reading import Seed, read_options
 from grover_qiskit.problems.problem import Problem
 from grover_qiskit.records import Record
 from grover_qiskit.runners.choice import choose_runner
 from grover_qiskit.runners.compiled import Compiled
+from grover_qiskit.transpiler.lowering import Lowered
 from grover_qiskit.transpiler.stock import transpile_stock, transpile_tuned
+from grover_qiskit.workflows.advice import with_advice
 from grover_qiskit.workflows.plan_record import PlanRecord
 from grover_qiskit.workflows.preparation import Prepared, prepare
 from grover_qiskit.workflows.task import make_task, open_runner
@@ -58,6 +59,7 @@ class Plan(PlanRecord):
         settings: The options that were given.
         layouts: With several, each one's qubits and forecast. ``forecast`` is then their mean.
         standard_expected: Beside a nested search, the forecast of the best standard one.
+        advice: If another length is forecast to do clearly better, or classical search, says so.
     """
 
     _compiled: Compiled = PrivateAttr()
@@ -71,8 +73,16 @@ class Plan(PlanRecord):
 
     @property
     def circuit(self) -> QuantumCircuit:
-        """The circuit for the backend. If the cost was extrapolated, it is compiled now."""
-        return self._compiled.executable
+        """The circuit in the backend's gates, before it is scheduled."""
+        return self._compiled.circuit
+
+    @property
+    def sent_circuit(self) -> QuantumCircuit:
+        """The circuit that is costed, forecast, simulated and sent, with its delays and pulses.
+
+        With twirling on a device it has neither, since IBM's client then schedules it.
+        """
+        return self._compiled.sent
 
     @property
     def logical_circuit(self) -> QuantumCircuit:
@@ -92,8 +102,8 @@ class Plan(PlanRecord):
         if not self.has_chip:
             raise InputError("Aer needs no transpiling. Plan for a chip such as fake_kingston.")
         transpile = transpile_tuned if tuned else transpile_stock
-        lower = partial(transpile, target=self.resolved_backend.target, seed=self.settings.seed)
-        theirs = replace(self._compiled, lower=lower)
+        target, seed = self.resolved_backend.target, self.settings.seed
+        theirs = replace(self._compiled, lower=lambda each: Lowered(transpile(each, target, seed)))
         # The steps of a nested search differ, so one cannot stand for all.
         if quick and self.method != "nested" and self.cost.two_qubit_gates > HOPELESS_GATES / 4:
             scaled = self._priced(replace(theirs, max_size=0))
@@ -109,7 +119,9 @@ class Plan(PlanRecord):
         if self.cost.two_qubit_gates > HOPELESS_GATES:
             return None
         try:
-            runner = choose_runner(backend, DeviceOptions(fractional_gates=True), settings.seed)
+            runner = choose_runner(
+                backend, self._compiled.runner.options.replace(fractional_gates=True), settings.seed
+            )
         except GroverError:
             return None
         return self._priced(runner.compile(self._compiled.source))
@@ -144,4 +156,4 @@ def plan(
             warn(f"Assuming one solution. {error}")
             settings = settings.replace(num_solutions=1)
     task = make_task(problem, state_preparation, settings, runner)
-    return Plan._of(prepare(task, runner))  # noqa: SLF001 (this module's own)
+    return Plan._of(with_advice(prepare(task, runner)))  # noqa: SLF001 (this module's own)

@@ -37,6 +37,7 @@ class PlanRecord(Prediction):
     layouts: list[Patch] | None = None
     standard_expected: float | None = None
     multiplied_out: bool = False
+    advice: str | None = None
 
     @property
     def has_chip(self) -> bool:
@@ -52,6 +53,8 @@ class PlanRecord(Prediction):
         """Return why this run would be a waste of QPU time, or ``None``."""
         if self.detectable:
             return None
+        if self.advice and "Better:" in self.advice:
+            return f"{self.shots:,} shots cannot tell this run from chance. {self.advice}"
         remedy = "Use a smaller problem."
         if self.shots_needed is not None and self.shots_needed <= 100_000:
             remedy = f"Use {self.shots_needed:,} shots or more."
@@ -105,5 +108,5 @@ class PlanRecord(Prediction):
             self._standard_row(),
             ("shots to beat chance", needed),
             ("QPU time", f"about {seconds(self.qpu_seconds)} for {self.shots:,} shots"),
-            *(("note", note) for note in filter(None, [*notes, self.objection()])),
+            *(("note", note) for note in filter(None, [*notes, self.objection() or self.advice])),
         ]

@@ -7,6 +7,7 @@ from grover_qiskit.analysis.forecast import Forecast, forecast_from, shots_to_de
 from grover_qiskit.circuits.oracles.forms import ComputedOracle
 from grover_qiskit.circuits.search import GroverSearch
 from grover_qiskit.devices.isa import measured_qubits, unmeasured_qubits
+from grover_qiskit.devices.loss import Loss
 from grover_qiskit.runners.compiled import Compiled
 from grover_qiskit.runners.runner import Runner
 from grover_qiskit.theory.schedules import Schedule
@@ -74,11 +75,7 @@ def _search_facts(task: Task, compiled: Compiled) -> dict[str, Any]:
     share = reflections.share(prediction.num_solutions, task.settings.initial_probability)
     best, standard = best_iterations(share), None
     if runner.has_chip and best:
-        if search.schedule.nesting or not search.schedule.iterations:
-            step = runner.compile(GroverSearch(reflections, Schedule(1))).loss
-        else:
-            step = compiled.loss.repeated(1 / search.schedule.repeats)
-        best = best_length(share, step, prediction.noise_rate)
+        best = best_length(share, one_iteration_loss(search, compiled), prediction.noise_rate)
     if runner.has_chip and prediction.method == "nested":
         asked = task.settings.replace(iterations=best, num_solutions=prediction.num_solutions)
         standard = best_standard(reflections, asked, runner).expected
@@ -89,11 +86,18 @@ def _search_facts(task: Task, compiled: Compiled) -> dict[str, Any]:
     }
 
 
+def one_iteration_loss(search: GroverSearch, compiled: Compiled) -> Loss:
+    """Return the loss of a standard search of one iteration, from this circuit if it can tell."""
+    if search.schedule.nesting or not search.schedule.iterations:
+        return compiled.runner.compile(GroverSearch(search.reflections, Schedule(1))).loss
+    return compiled.loss.repeated(1 / search.schedule.repeats)
+
+
 def _patch(compiled: Compiled, forecast: Forecast) -> Patch:
-    layout = measured_qubits(compiled.priced)
+    layout = measured_qubits(compiled.priced.lowered.circuit)
     return Patch(
         layout=layout,
-        ancilla_qubits=unmeasured_qubits(compiled.priced),
+        ancilla_qubits=unmeasured_qubits(compiled.priced.lowered.circuit),
         readout_errors=list(map(compiled.runner.readout_error, layout)),
         forecast=forecast,
     )

@@ -8,15 +8,14 @@ from qiskit import QuantumCircuit
 from grover_qiskit.options.models import RunOptions
 from grover_qiskit.options.reading import Seed, read_options
 from grover_qiskit.problems.problem import Problem
-from grover_qiskit.records import rate
 from grover_qiskit.runners.runner import Runner
+from grover_qiskit.workflows.advice import warn_of_waste
 from grover_qiskit.workflows.job import Job, collect
 from grover_qiskit.workflows.judge import judge_run
-from grover_qiskit.workflows.method import choose_search
 from grover_qiskit.workflows.preparation import Prepared, prepare
 from grover_qiskit.workflows.result import Result
 from grover_qiskit.workflows.specs import Entry, RunSpec, RunsSpec
-from grover_qiskit.workflows.task import Task, make_task, open_runner
+from grover_qiskit.workflows.task import make_task, open_runner
 
 
 def run(
@@ -54,14 +53,14 @@ def run(
     named = {"iterations": iterations, "shots": shots, "seed": seed, "method": method}
     settings, call = read_options(options, RunOptions, **named)
     runner = open_runner(backend, problem, settings, call)
-    return run_task(make_task(problem, state_preparation, settings, runner), runner)
+    task = make_task(problem, state_preparation, settings, runner)
+    return run_prepared(warn_of_waste(prepare(task, runner)), runner)
 
 
-def run_task(task: Task, runner: Runner) -> Result:
-    """Take a task through each stage in turn."""
-    prepared = prepare(task, runner)
+def run_prepared(prepared: Prepared, runner: Runner) -> Result:
+    """Take a prepared task through the last two stages."""
     samples = collect(job_of([prepared]), runner)
-    return judge_run(task.problem, prepared.record, samples)
+    return judge_run(prepared.task.problem, prepared.record, samples)
 
 
 def job_of(runs: Sequence[Prepared], kind: type[RunsSpec] = RunSpec, **more: Any) -> Job:
@@ -77,20 +76,11 @@ def job_of(runs: Sequence[Prepared], kind: type[RunsSpec] = RunSpec, **more: Any
         runs, key=lambda r: (r.record.detectable, r.record.forecast.expected - r.record.chance)
     )
     circuits = [compiled for each in runs for compiled in each.circuits]
-    return Job(circuits, best.shots_each, spec, _objection(best), best.record.forecast)
-
-
-def _objection(prepared: Prepared) -> str | None:
-    """Return why a run is a waste of QPU time, with nested search as a remedy if it is one."""
-    task, plan, runner = prepared.task, prepared.record, prepared.circuits[0].runner
-    objection = plan.objection()
-    if objection and plan.method == "standard" and runner.is_remote and not runner.call.force:
-        settings = plan.settings.replace(method="auto", iterations=None)
-        search, prediction = choose_search(task.source.reflections, settings, runner)
-        better = prepare(Task(search, task.problem, prediction, settings), runner).record
-        if better.method == "nested" and better.detectable:
-            return (
-                f'{objection} Nested search, --method nested (method="nested"), is forecast at '
-                f"{rate(better.forecast.expected)}."
-            )
-    return objection
+    return Job(
+        circuits,
+        best.shots_each,
+        spec,
+        best.record.objection(),
+        best.record.forecast,
+        best.record.advice,
+    )

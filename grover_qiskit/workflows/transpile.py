@@ -37,7 +37,7 @@ def transpile_for(
         ]
     check_circuit(circuit)
     target = get_backend(backend, fractional_gates=fractional_gates).target
-    return compile_circuit(circuit, target, seed)
+    return compile_circuit(circuit, target, seed).circuit
 
 
 def circuit_cost(
@@ -52,7 +52,7 @@ def circuit_cost(
         return cost.measure_cost(circuit)
     target = get_backend(backend, fractional_gates=fractional_gates).target
     if foreign := sorted(
-        set(unroll_loops(circuit).count_ops()) - {"barrier", *target.operation_names}
+        set(unroll_loops(circuit).count_ops()) - {"barrier", "delay", *target.operation_names}
     ):
         warn(f"The backend has no {foreign[0]} gate. For its true cost, call transpile_for first.")
     return cost.measure_cost(circuit, target)

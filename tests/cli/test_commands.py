@@ -219,7 +219,7 @@ def test_an_old_experiment_file_keeps_its_noise_model(grover):
     for head, decays in (("", False), ("format = 1\n", False), ("format = 2\n", True)):
         Path("old.toml").write_text(head + keys)
         assert grover("run old.toml --json")["settings"]["idle_noise"] is decays
-        assert ("format = 2" not in grover.err) is decays
+        assert ("format = 3" not in grover.err) is decays
         assert grover("run old.toml --idle-noise --json")["settings"]["idle_noise"]
 
 

@@ -45,7 +45,9 @@ def test_a_whole_search_is_priced_beside_qiskit(ask):
 
 
 def test_what_inspect_wrote_passes_through(ask):
-    planned = ask("inspect --marked 1011 --backend fake_brisbane --qasm chip.qasm")
+    planned = ask(
+        "inspect --marked 1011 --backend fake_brisbane --no-dynamical-decoupling --qasm chip.qasm"
+    )
     assert ask("transpile chip.qasm --backend fake_brisbane")["cost"] == planned["cost"]
 
 

@@ -9,15 +9,13 @@ from qiskit_ibm_runtime.exceptions import IBMRuntimeError
 from qiskit_ibm_runtime.executor_sampler import Sampler
 
 import grover_qiskit as gq
-from grover_qiskit.devices.loss import measure_loss
-from grover_qiskit.errors import InputError, TooLargeError
+from grover_qiskit.errors import BackendError, InputError, TooLargeError
 from grover_qiskit.ibm import preflight
 from grover_qiskit.ibm.account import connect, find_device, least_busy_device
 from grover_qiskit.ibm.submit import submit_circuits
 from grover_qiskit.ibm.waiting import fetch_job
 from grover_qiskit.options.models import DeviceOptions
-from grover_qiskit.runners.choice import choose_runner
-from grover_qiskit.simulators.noise_model import schedule
+from tests.support.ibm_server import FREE_CRN
 
 THREE = gq.MarkedStates("101")
 
@@ -44,17 +42,73 @@ def entangled(gate, *angles):
     return circuit
 
 
-def test_the_pulses_that_are_sent_are_those_that_are_simulated(ibm):
-    ibm.untimed_gates = {("x", (155,))}
+@pytest.mark.parametrize("decoupling", [None, True, False])
+def test_the_circuit_that_is_sent_is_the_one_that_is_costed_and_forecast(ibm, decoupling):
+    ibm.untimed_gates, ibm.faulty_qubits = {("x", (155,))}, {0, 40}
     device, problem = gq.get_backend("ibm_kingston"), gq.MarkedStates("10110")
-    plan = gq.plan(problem, device, iterations=1, seed=1)
+    options = {"method": "nested", "blocks": [2, 3], "steps": "AABAB"}
+    plan = gq.plan(problem, device, dynamical_decoupling=decoupling, **options)
 
-    gq.submit(problem, device, iterations=1, seed=1)
+    gq.submit(problem, device, dynamical_decoupling=decoupling, **options)
 
-    sent = ibm.jobs[0].circuits[0]
-    assert sorted(by_qubit(sent)) == sorted(plan.layout + plan.ancilla_qubits)
-    assert sent.count_ops()["x"] > plan.circuit.count_ops().get("x", 0)
-    assert by_qubit(sent) == by_qubit(schedule(plan.circuit, device.target, decouple=True))
+    [sent] = ibm.jobs[0].circuits
+    assert sent == plan.sent_circuit
+    assert gq.circuit_cost(sent, device) == plan.cost
+    assert gq.forecast(sent, device, ideal=plan.predicted, chance=1 / 32) == plan.forecast
+    assert plan.cost.duration == pytest.approx(sent.estimate_duration(device.target))
+    assert (sent.count_ops().get("x") == plan.circuit.count_ops().get("x")) == (decoupling is False)
+    assert "delay" not in plan.circuit.count_ops()
+
+
+def test_the_stand_in_refuses_a_delay_on_a_faulty_qubit(ibm, device, circuit):
+    ibm.faulty_qubits = {6}
+    circuit.delay(16, 6)
+    with pytest.raises(BackendError, match="faulty qubit 6"):
+        submit_circuits([circuit], device, shots=1)
+
+
+def test_the_clients_own_decoupling_of_a_twirled_job_spares_faulty_qubits(ibm):
+    ibm.faulty_qubits = {0}
+    gq.submit(
+        gq.MarkedStates("10"), "ibm_lagos", twirling=True, dynamical_decoupling=True, force=True
+    )
+    assert "delay" in ibm.jobs[0].circuits[0].count_ops()
+
+
+def test_a_users_own_backend_may_have_qubit_0_out_of_order(ibm):
+    ibm.faulty_qubits = {0}
+    service = QiskitRuntimeService(instance=FREE_CRN)
+
+    circuit = gq.transpile_for(gq.grover_circuit(THREE), service.backend("ibm_lagos"))
+    plan = gq.plan(THREE, service.backend("ibm_fez"), fractional_gates=True)
+
+    assert 0 not in by_qubit(circuit)
+    assert "rx" in plan.cost.gate_counts
+
+
+def test_a_delay_arrives_at_its_length_whatever_its_unit(ibm, device):
+    circuit = QuantumCircuit(1, 1)
+    circuit.x(0)
+    circuit.delay(20, 0, "us")
+    circuit.measure(0, 0)
+
+    gq.run_circuit(circuit, device, force=True)
+
+    [delay] = ibm.jobs[0].circuits[0].get_instructions("delay")
+    assert delay.operation.duration * device.dt == pytest.approx(20e-6, rel=1e-3)
+
+
+def test_a_circuit_that_qiskit_scheduled_passes_through(ibm):
+    ibm.faulty_qubits = {6}
+    device = gq.get_backend("ibm_lagos")
+    circuit = gq.transpile_for(gq.grover_circuit(THREE, iterations=1), device)
+    padded = circuit.copy()
+    padded.delay(160, 6)
+
+    assert gq.transpile_for(padded, device) == padded
+    gq.run_circuit(padded, device, force=True)
+
+    assert gq.circuit_cost(ibm.jobs[0].circuits[0]) == gq.circuit_cost(circuit)
 
 
 def test_a_barrier_starts_no_decoupling_on_unused_qubits(ibm, device):
@@ -77,14 +131,11 @@ def test_forecast_and_quote_see_the_twirled_circuit(ibm, device):
 
     (sent,), (quote,) = ibm.jobs[0].circuits, quotes
     assert sent.count_ops()["sx"] > 2 * plan.circuit.count_ops()["sx"]
-    sampler = choose_runner(device, DeviceOptions(twirling=True))
-    assert sampler.loss(plan.circuit) == pytest.approx(measure_loss(sent, device))
+    assert plan.cost.gate_counts["sx"] == sent.count_ops()["sx"]
     assert quote.forecast == plan.forecast
     assert plan.forecast.expected < plain.forecast.expected
     assert quote.shots == ibm.jobs[0].program.shots * ibm.jobs[0].program.items[0].shape[0] == 1024
-    assert plan.qpu_seconds - 2 == pytest.approx((plain.qpu_seconds - 2) * 1.024)
-    longer = sent.estimate_duration(device.target) - plan.cost.duration
-    assert quote.qpu_seconds == pytest.approx(plan.qpu_seconds + 1024 * longer)
+    assert quote.qpu_seconds == pytest.approx(plan.qpu_seconds)
 
 
 def test_size_limits_count_the_added_pulses(ibm, submit, monkeypatch):

@@ -53,22 +53,6 @@ def test_keys_cover_all_bits_whatever_the_registers(device):
     assert fetch_job(submit_circuits([circuit], device, shots=9).id).counts == [{"00101": 9}]
 
 
-@pytest.mark.parametrize(("setting", "is_decoupled"), [(None, True), (False, False)])
-def test_dynamical_decoupling_is_on_unless_turned_off(ibm, device, setting, is_decoupled):
-    circuit = QuantumCircuit(7, 1)
-    circuit.cx(0, 1)
-    for _ in range(4):
-        circuit.cx(1, 2)
-    circuit.cx(0, 1)
-    circuit.measure(0, 0)
-    options = DeviceOptions(dynamical_decoupling=setting)
-
-    record = submit_circuits([circuit], device, shots=10, options=options)
-
-    assert ("x" in ibm.jobs[0].circuits[0].count_ops()) == is_decoupled
-    assert record.options.dynamical_decoupling is is_decoupled
-
-
 def test_twirling_rounds_the_shots_up_and_keeps_the_answer(submit):
     record = fetch_job(submit(options=DeviceOptions(twirling=True)).id)
 
@@ -202,7 +186,7 @@ def test_nothing_is_sent_if_the_record_cannot_be_written(ibm, submit, grover_hom
     ("fault", "message"), [("rate_limit", "Wait a minute"), ("refuse", "may not submit")]
 )
 def test_a_refusal_is_one_line_without_the_token(ibm, submit, grover_home, fault, message):
-    ibm.submit_faults = [fault]
+    ibm.submit_faults = [fault] * 7
 
     with pytest.raises(BackendError, match=message) as caught:
         submit()

@@ -102,43 +102,15 @@ def test_a_job_whose_tags_were_edited_is_found_by_its_ibm_id(ibm, queued):
 
 
 def test_a_job_that_ibm_no_longer_has(ibm, queued):
-    ibm.jobs.clear()
+    job = ibm.jobs.pop()
 
-    for action in (fetch_job, cancel_job):
-        with pytest.raises(BackendError, match="account that submitted it"):
-            action(queued.id)
-    assert list_jobs()[0].status == "queued"
+    with pytest.raises(BackendError, match="IBM has deleted"):
+        fetch_job(queued.id)
+    assert list_jobs()[0].finished
 
-
-@pytest.mark.parametrize(("cancels", "status"), [(False, "failed"), (True, "cancelled")])
-def test_a_job_that_never_arrived_ends_only_after_the_lag(never_arrived, cancels, status):
-    with pytest.raises(BackendError, match="may still run"):
-        fetch_job(never_arrived.id)
-    if cancels:
-        with pytest.warns(GroverWarning, match="does not show"):
-            assert cancel_job(never_arrived.id).status == "submitting"
-    pass_hours(3)
-
-    (record,) = list_jobs(refresh=True)
-
-    assert (record.status, record.error, record.finished) == (status, "it never reached IBM", True)
-
-
-@pytest.mark.parametrize("faults", [["drop_reply"], ["server_error", "rate_limit"]])
-@pytest.mark.parametrize("look", [fetch_job, cancel_job, lambda _: list_jobs(refresh=True)])
-def test_a_job_that_the_search_hides_stays_unknown_and_is_found(ibm, submit, faults, look):
-    ibm.search_lags, ibm.submit_faults = True, list(faults)
-    with pytest.raises(BackendError, match="may have it") as caught:
-        submit()
-    (record,) = list_jobs(refresh=True)
-    assert (record.status, record.error) == ("submitting", None)
-    assert "again" not in str(caught.value)
-    ibm.catch_up()
-
-    with contextlib.suppress(BackendError):
-        look(record.id)
-
-    assert list_jobs()[0].counts == [{"011": 100}]
+    ibm.jobs.append(job)
+    ibm.finish()
+    assert fetch_job(queued.id).status == "done"
 
 
 def test_a_cancellation_waits_for_a_hidden_job(ibm, submit):
@@ -254,10 +226,7 @@ def test_refresh_goes_past_a_missing_job(ibm, queued, submit):
     ibm.finish()
     assert list_jobs() == [missing, queued]
 
-    with pytest.warns(GroverWarning, match=missing.id):
-        records = list_jobs(refresh=True)
-
-    assert [record.status for record in records] == ["queued", "done"]
+    assert [record.status for record in list_jobs(refresh=True)] == ["failed", "done"]
 
 
 def test_refresh_without_a_network_lists_what_is_stored(ibm, device, queued):

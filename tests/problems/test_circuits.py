@@ -150,7 +150,7 @@ def test_mirrors_with_turns_equal_their_source(quick_routing):
     @settings(max_examples=15)
     @given(mirrored_circuits(), chips())
     def check(circuit, chip):
-        for compiled in candidates(circuit, chip[0].target, 0):
+        for compiled, _ in candidates(circuit, chip[0].target, 0):
             assert_equal_on_a_random_state(circuit, compiled, 5)
 
     check()

@@ -12,6 +12,7 @@ from qiskit_aer.noise import NoiseModel, ReadoutError
 from scipy.stats import chi2_contingency
 
 import grover_qiskit as gq
+from grover_qiskit.devices.schedule import EVERY_GAP, NO_ECHOES, scheduled
 from grover_qiskit.errors import GroverWarning, InputError, TooLargeError
 from grover_qiskit.options.models import DeviceOptions
 from grover_qiskit.runners.names import get_backend
@@ -114,17 +115,16 @@ def test_waiting_qubits_decay_only_when_scheduled():
     circuit.barrier(0, 1)
     circuit.measure(0, 0)
 
-    def survival(**options):
-        (counts,) = run_noisy(
-            [circuit], backend, shots=4000, seed=1, options=DeviceOptions(**options)
-        ).counts
-        return counts["1"] / 4000
+    def survival(echoes=NO_ECHOES, **options):
+        timed = scheduled(circuit, backend.target, echoes) if options else circuit
+        run = run_noisy([timed], backend, shots=4000, seed=1, options=DeviceOptions(**options))
+        return run.counts[0]["1"] / 4000
 
     assert survival() > 0.95
     assert survival(idle_noise=True) == pytest.approx(1 / math.e, abs=0.04)
     # The X gates come after a quarter and three quarters of the wait.
     flipped_back = 1 - (1 - math.exp(-1 / 4)) * math.exp(-1 / 2)
-    assert survival(dynamical_decoupling=True) == pytest.approx(
+    assert survival(EVERY_GAP, idle_noise=True) == pytest.approx(
         flipped_back * math.exp(-1 / 4), abs=0.04
     )
 

@@ -12,9 +12,10 @@ from scipy.stats import chisquare
 
 import grover_qiskit as gq
 from grover_qiskit.devices.isa import measured_qubits
+from grover_qiskit.devices.schedule import scheduled
 from grover_qiskit.simulators import sparse_state
 from grover_qiskit.simulators.faults import relaxation, with_faults
-from grover_qiskit.simulators.noise_model import schedule, with_noise
+from grover_qiskit.simulators.noise_model import with_noise
 from grover_qiskit.simulators.sparse import plan, sample
 from grover_qiskit.simulators.sparse_program import write_program
 
@@ -100,7 +101,7 @@ def test_searches_follow_the_density_matrix(problem, options):
     target = gq.get_backend("fake_kingston", fractional_gates="fractional_gates" in options).target
     circuit = gq.plan(problem, "fake_kingston", seed=0, **options).circuit
 
-    assert_follows_the_density_matrix(schedule(circuit, target, decouple=False), target, 1000)
+    assert_follows_the_density_matrix(scheduled(circuit, target), target, 1000)
 
 
 def chain(width, angle):

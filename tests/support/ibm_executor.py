@@ -3,13 +3,14 @@
 import functools
 import json
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 from ibm_quantum_schemas.common import CompressedTensorModel
 from ibm_quantum_schemas.executor.version_2_0 import ParamsModel
 from qiskit.converters import circuit_to_dag, dag_to_circuit
 from qiskit_aer import AerSimulator
-from qiskit_ibm_runtime import fake_provider
+from qiskit_ibm_runtime import IBMBackend, fake_provider
 from qiskit_ibm_runtime.models import QasmBackendConfiguration
 from qiskit_ibm_runtime.quantum_program.converters.converters_2_0 import quantum_program_from_2_0
 from qiskit_ibm_runtime.utils import validate_isa_circuits
@@ -61,10 +62,19 @@ def _target(device):
     return convert_to_target(configuration)
 
 
-def decode_program(params, device):
-    """Return the submitted program, or raise the client's error for an illegal gate or angle."""
+def decode_program(params, device, faulty_qubits=(), faulty_gates=()):
+    """Return the submitted program, or raise the error that the client's own checks would."""
     program, _ = quantum_program_from_2_0(ParamsModel.model_validate(params))
-    validate_isa_circuits([item.circuit for item in program.items], _target(device))
+    circuits = [item.circuit for item in program.items]
+    validate_isa_circuits(circuits, _target(device))
+    properties = SimpleNamespace(
+        faulty_qubits=lambda: list(faulty_qubits),
+        faulty_gates=lambda: [
+            SimpleNamespace(qubits=qubits) for name, qubits in faulty_gates if name != "rzz"
+        ],
+    )
+    for circuit in circuits if faulty_qubits or faulty_gates else ():
+        IBMBackend.check_faulty(SimpleNamespace(properties=lambda: properties), circuit)
     return program
 
 

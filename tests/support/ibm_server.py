@@ -79,6 +79,7 @@ class StandIn:
         seconds_left: What remains of the free instance's quota.
         token: The only API key that is accepted.
         network_down: Close every connection without a reply.
+        silent: Keep every connection open without a reply.
         submit_faults: What happens to the next submissions, one entry each. ``"rate_limit"``,
             ``"refuse"``, ``"unavailable"`` and ``"drop_request"`` keep no job. ``"server_error"``,
             ``"drop_reply"`` and ``"go_down"`` (which also sets ``network_down``) keep it. A
@@ -110,6 +111,8 @@ class StandIn:
         self.seconds_left = 600
         self.token = TOKEN
         self.network_down = False
+        self.silent = False
+        self._closed = threading.Event()
         self.submit_faults = []
         self._lock = threading.Lock()
         self._server = ThreadingHTTPServer(("127.0.0.1", 0), _Handler)
@@ -121,6 +124,7 @@ class StandIn:
         return self
 
     def __exit__(self, *_):
+        self._closed.set()
         self._server.shutdown()
         self._server.server_close()
 
@@ -156,7 +160,9 @@ class StandIn:
         fault = next((s for pattern, s in self.outages.items() if re.search(pattern, path)), None)
         if not fault and self.request_faults and (method, path) != ("POST", "/jobs"):
             fault = self.request_faults.pop(0)
-        if self.network_down or fault == "drop_request":
+        if self.silent:
+            self._closed.wait()
+        if self.silent or self.network_down or fault == "drop_request":
             return _NO_REPLY
         if isinstance(fault, int):
             return fault, {"errors": [{"message": "Try again later"}]}
@@ -256,8 +262,10 @@ class StandIn:
         if fault == "drop_request":
             return _NO_REPLY
         try:
-            program = decode_program(request["params"], request["backend"])
-        except IBMInputValueError as error:
+            program = decode_program(
+                request["params"], request["backend"], self.faulty_qubits, self.faulty_gates
+            )
+        except (IBMInputValueError, ValueError) as error:
             return 400, {"errors": [{"message": str(error)}]}
         with self._lock:
             job = ReceivedJob(

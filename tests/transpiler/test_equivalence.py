@@ -90,7 +90,7 @@ def assert_equal_on_a_random_state(circuit, compiled, num_qubits):
 @given(circuits(), chips())
 def test_every_candidate_equals_its_source(circuit, chip):
     backend, dead = chip
-    for compiled in candidates(circuit, backend.target, 0):
+    for compiled, _ in candidates(circuit, backend.target, 0):
         assert_conforms(compiled, backend, dead)
         assert_equal_on_a_random_state(circuit, compiled, circuit.num_qubits)
 
@@ -174,7 +174,7 @@ def test_other_circuits_are_right_and_no_worse_than_stock(seed):
     circuit = random_circuit(5, 5, max_operands=4, measure=True, seed=seed)
     backend = gq.get_backend("fake_kingston")
     stock = transpile(circuit, backend, optimization_level=3, seed_transpiler=seed)
-    for compiled in candidates(circuit, backend.target, seed):
+    for compiled, _ in candidates(circuit, backend.target, seed):
         assert distribution(compiled) == pytest.approx(distribution(circuit), abs=1e-7)
     best = gq.transpile_for(circuit, backend, seed=seed)
     ours, theirs = (gq.forecast(each, backend, ideal=1, chance=0) for each in (best, stock))

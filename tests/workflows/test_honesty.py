@@ -98,3 +98,20 @@ def test_readout_correction_inverts_the_confusion_matrix(width):
 
     assert counts["1" * width] / 200_000 < 0.67
     assert corrected == pytest.approx(0.7, abs=0.005)
+
+
+def test_a_default_that_would_waste_minutes_is_called_out_before_anything_is_sent(ibm):
+    quotes = []
+    with pytest.warns(gq.GroverWarning) as warned, pytest.raises(gq.GroverError, match="Stopped"):
+        gq.run(gq.MarkedStates("10110101"), "ibm_kingston", confirm=quotes.append)
+
+    [quote] = quotes
+    assert [quote.advice] == [str(each.message) for each in warned]
+    for part in ("a classical search with as many", "--iterations 4", 'method="auto"'):
+        assert part in str(quote)
+    assert ibm.jobs == []
+
+
+@pytest.mark.filterwarnings("error::grover_qiskit.GroverWarning")
+def test_a_good_default_gets_no_advice():
+    assert gq.run(gq.MarkedStates("101"), "fake_kingston").notes == []

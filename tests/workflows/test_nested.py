@@ -112,7 +112,7 @@ def test_nested_counts_can_be_judged_later(tmp_path):
 
 
 def test_a_refusal_suggests_nested_search(ibm):
-    with pytest.raises(gq.InputError, match="--method nested"):
+    with pytest.raises(gq.InputError, match="--method auto"):
         gq.submit(gq.MarkedStates("1011010"), "ibm_fez", shots=100)
 
 

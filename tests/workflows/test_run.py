@@ -150,7 +150,7 @@ def test_compare_hints_at_bit_order(tmp_path):
 
 def test_a_plan_agrees_with_its_circuit_and_finds_the_best_count():
     plan = gq.plan(SIX, "fake_fez", shots=2000)
-    assert plan.cost == gq.circuit_cost(plan.circuit, "fake_fez")
+    assert plan.cost == gq.circuit_cost(plan.sent_circuit, "fake_fez")
     assert plan.forecast == gq.forecast(
         plan.circuit, "fake_fez", ideal=plan.predicted, chance=1 / 64
     )
