@@ -6,35 +6,54 @@ from collections.abc import Iterable
 import numpy as np
 from numpy.typing import NDArray
 
+from grover_qiskit.ir.matrices import Matrix
 from grover_qiskit.ir.operations import Literals, OneQubit, Operation, Toggle
 
 MAX_DENSE_QUBITS = 24
+_SHORT_STRIDE = 8
 
 Amplitudes = NDArray[np.complex128]
 
 
 def evolve(amplitudes: Amplitudes, operations: Iterable[Operation]) -> Amplitudes:
     """Return the state after the operations. Qubit 0 is the lowest bit of an index."""
-    width = len(amplitudes).bit_length() - 1
-    state = np.array(amplitudes, dtype=complex).reshape((2,) * width)
-
-    def part(literals: Literals) -> Amplitudes:
-        index = [slice(None)] * width
-        for qubit, value in literals:
-            index[width - 1 - qubit] = slice(value, value + 1)
-        return state[tuple(index)]
-
+    state = np.array(amplitudes, dtype=complex)
     for operation in operations:
-        if isinstance(operation, OneQubit):
-            zero, one = (part(((operation.qubit, value),)) for value in (0, 1))
-            (a, b), (c, d) = operation.matrix
-            zero[...], one[...] = a * zero + b * one, c * zero + d * one
-        elif isinstance(operation, Toggle):
-            zero, one = (part((*operation.controls, (operation.target, value))) for value in (0, 1))
-            zero[...], one[...] = one.copy(), zero.copy()
-        else:
-            part(operation.literals)[...] *= cmath.exp(1j * operation.angle)
-    return state.reshape(-1)
+        state = apply(state, operation)
+    return state
+
+
+def apply(state: Amplitudes, operation: Operation) -> Amplitudes:
+    """Return the state after one operation. The array that is given may be overwritten."""
+    if isinstance(operation, OneQubit):
+        return _turned(state, *operation)
+    if isinstance(operation, Toggle):
+        controls, target = operation
+        zero, one = (_part(state, (*controls, (target, value))) for value in (0, 1))
+        kept = zero.copy()
+        zero[...] = one
+        one[...] = kept
+    else:
+        _part(state, operation.literals)[...] *= cmath.exp(1j * operation.angle)
+    return state
+
+
+def _part(state: Amplitudes, literals: Literals) -> Amplitudes:
+    width = len(state).bit_length() - 1
+    index = [slice(None)] * width
+    for qubit, value in literals:
+        index[width - 1 - qubit] = slice(value, value + 1)
+    return state.reshape((2,) * width)[tuple(index)]
+
+
+def _turned(state: Amplitudes, qubit: int, matrix: Matrix) -> Amplitudes:
+    stride = 1 << qubit
+    if stride <= _SHORT_STRIDE:
+        # NumPy is slow over many short rows, so these go through one wider product.
+        wide = np.zeros((2, stride, 2, stride), dtype=complex)
+        wide[:, range(stride), :, range(stride)] = matrix.T
+        return (state.reshape(-1, 2 * stride) @ wide.reshape(2 * stride, -1)).reshape(-1)
+    return (matrix @ state.reshape(-1, 2, stride)).reshape(-1)
 
 
 def basis_state(index: int, width: int) -> Amplitudes:

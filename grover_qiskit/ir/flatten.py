@@ -2,6 +2,7 @@
 
 import cmath
 import re
+from collections.abc import Iterable, Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -56,6 +57,15 @@ class FlatCircuit(NamedTuple):
     zeros: frozenset[int] = frozenset()
 
 
+class Piece(NamedTuple):
+    """An instruction with its index in the circuit, its qubits, and its operations if it has any."""
+
+    origin: int
+    instruction: Any
+    qubits: list[int]
+    operations: list[Operation]
+
+
 def starts_at_zero(circuit: QuantumCircuit) -> bool:
     """A circuit that measures is a whole program. Any other may be a part, and meet any state."""
     return "measure" in circuit.count_ops() and circuit.metadata.get(INITIALLY_ZERO, True)
@@ -75,6 +85,12 @@ def flatten(circuit: QuantumCircuit, *, matrices: bool = False) -> FlatCircuit:
     A dense matrix takes thousands of gates that hide nothing, so it is expanded only on request.
     """
     return _Flattener(matrices).circuit(circuit, 0)._replace(zeros=zero_qubits(circuit))
+
+
+def flatten_each(circuit: QuantumCircuit, *, refold: bool) -> Iterator[Piece]:
+    """Yield the instructions one at a time, resets and measurements too, without the barriers."""
+    instructions = refolded(circuit) if refold else enumerate(circuit.data)
+    return _Flattener(matrices=True).pieces(circuit, instructions, 0)
 
 
 def flatten_gates(circuit: QuantumCircuit | Gate, role: str) -> list[Operation]:
@@ -106,32 +122,42 @@ class _Flattener:
         operations: list[Operation] = [Phase((), circuit.global_phase)]
         measurements: list[tuple[int, int]] = []
         measured: set[int] = set()
-        index = {qubit: position for position, qubit in enumerate(circuit.qubits)}
-        # Gates that toggle with phases besides come in pairs, and every second one is turned round.
-        opened: set[tuple[int, ...]] = set()
-        for instruction in refolded(circuit):
-            qubits = [index[qubit] for qubit in instruction.qubits]
-            if instruction.name == "barrier" or (instruction.name == "delay" and self._matrices):
-                continue
+        for _, instruction, qubits, inner in self.pieces(circuit, refolded(circuit), depth):
             if instruction.name == "measure" and depth == 0:
                 measurements.append((qubits[0], circuit.find_bit(instruction.clbits[0]).index))
                 measured.add(qubits[0])
             elif instruction.clbits or measured.intersection(qubits):
                 raise NotFlattenable("The circuit measures before its end. Measure last.")
-            elif (
+            elif instruction.name == "reset":
+                raise NotFlattenable("The circuit holds 'reset', which is no gate. Remove it.")
+            _check_size(len(operations) + len(inner))
+            operations += inner
+        return FlatCircuit(operations, measurements)
+
+    def pieces(
+        self, circuit: QuantumCircuit, instructions: Iterable[tuple[int, Any]], depth: int
+    ) -> Iterator[Piece]:
+        index = {qubit: position for position, qubit in enumerate(circuit.qubits)}
+        # Gates that toggle with phases besides come in pairs, and every second one is turned round.
+        opened: set[tuple[int, ...]] = set()
+        for origin, instruction in instructions:
+            qubits = [index[qubit] for qubit in instruction.qubits]
+            operations: list[Operation] = []
+            if instruction.name == "barrier" or (instruction.name == "delay" and self._matrices):
+                continue
+            if (
                 instruction.is_standard_gate()
                 and len(qubits) == 1
                 and not instruction.is_parameterized()
             ):
-                operations.append(OneQubit(qubits[0], instruction.matrix))
-            else:
+                operations = [OneQubit(qubits[0], instruction.matrix)]
+            elif not instruction.clbits and instruction.name != "reset":
                 inner = self._gate(instruction.operation, depth)
                 if isinstance(inner, PhasedToggle):
                     opened ^= {tuple(qubits)}
                     inner = inner if tuple(qubits) in opened else inner.toggle_first()
-                _check_size(len(operations) + len(inner))
-                operations += [relabelled(operation, qubits) for operation in inner]
-        return FlatCircuit(operations, measurements)
+                operations = [relabelled(operation, qubits) for operation in inner]
+            yield Piece(origin, instruction, qubits, operations)
 
     def _gate(self, gate: Any, depth: int) -> list[Operation]:
         if depth > MAX_NESTING:

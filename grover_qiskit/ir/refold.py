@@ -1,4 +1,4 @@
-"""Put Qiskit's own decompositions of multi-controlled gates back together.
+"""Put Qiskit's and Cirq's decompositions of multi-controlled gates back together.
 
 A match is by the gates on each wire, so their order in the list does not matter, and nor does how
 the one-qubit gates between them were merged or renamed. Nothing is simulated.
@@ -7,7 +7,6 @@ the one-qubit gates between them were merged or renamed. Nothing is simulated.
 import cmath
 import math
 from collections import defaultdict
-from collections.abc import Sequence
 from functools import cache
 from itertools import pairwise
 from typing import Any, NamedTuple
@@ -25,6 +24,7 @@ from qiskit.circuit.library import (
     UnitaryGate,
 )
 
+from grover_qiskit.ir.barenco import barenco_circuit
 from grover_qiskit.ir.matrices import IDENTITY, Matrix
 
 # The gates that those decompositions use on more than one qubit.
@@ -32,6 +32,8 @@ _JOINTS = frozenset(("cx", "ccx", "rccx", "cp", "cu1", "crx", "crz"))
 _PLAIN = frozenset(("h", "x", "z", "cx", "cz", "ccx", "ccz", "mcx", "barrier", "measure"))
 _MAX_WIDTH = 24
 _MAX_DEPTH = 3
+# Cirq rounds its angles to ten digits, which is exact only this far.
+_BARENCO_WIDTHS = range(4, 12)
 _MATCH_TOLERANCE = 1e-10
 
 
@@ -41,6 +43,7 @@ class _Joint(NamedTuple):
     item: Any
     wires: tuple[int, ...]
     before: list[Matrix]
+    origin: int
 
 
 class _Wiring:
@@ -53,7 +56,7 @@ class _Wiring:
         self.links: dict[tuple[int, int, int], int] = {}
         self.phase = circuit.global_phase
         last: dict[int, int] = {}
-        for item in circuit.data:
+        for origin, item in enumerate(circuit.data):
             wires = tuple(index[qubit] for qubit in item.qubits)
             if len(wires) == 1 and item.is_standard_gate() and not item.is_parameterized():
                 self.trailing[wires[0]] = item.matrix @ self.trailing.get(wires[0], IDENTITY)
@@ -63,7 +66,8 @@ class _Wiring:
                     self.links[last[wire], wire, 1] = len(self.joints)
                     self.links[len(self.joints), wire, -1] = last[wire]
                 last[wire] = len(self.joints)
-            self.joints.append(_Joint(item, wires, [self.trailing.pop(w, IDENTITY) for w in wires]))
+            before = [self.trailing.pop(wire, IDENTITY) for wire in wires]
+            self.joints.append(_Joint(item, wires, before, origin))
 
 
 class _Match(NamedTuple):
@@ -75,12 +79,15 @@ class _Match(NamedTuple):
     phase: float
 
 
-def refolded(circuit: QuantumCircuit) -> Sequence[Any]:
-    """Return the circuit's instructions, with each decomposition that is found as one gate."""
+def refolded(circuit: QuantumCircuit) -> list[tuple[int, Any]]:
+    """Return the circuit's instructions, with each decomposition that is found as one gate.
+
+    Each comes with the index in the circuit that it stands at, or stands just before.
+    """
     counts = circuit.count_ops()
     size = sum(counts.get(name, 0) for name in _JOINTS)
     if size < 3 or counts.keys() <= _PLAIN or circuit.num_qubits < 3:
-        return list(circuit.data)
+        return list(enumerate(circuit.data))
     wiring, matches, taken = _Wiring(circuit), [], set[int]()
     templates = [each for width in _widths(wiring, size) for each in _templates(width)]
     for gate, template in sorted(templates, key=lambda each: -len(each[1].joints)):
@@ -89,13 +96,13 @@ def refolded(circuit: QuantumCircuit) -> Sequence[Any]:
             if found and taken.isdisjoint(found.joints.values()):
                 matches.append(found)
                 taken.update(found.joints.values())
-    return (matches and _rebuilt(circuit, wiring, matches)) or list(circuit.data)
+    return (matches and _rebuilt(circuit, wiring, matches)) or list(enumerate(circuit.data))
 
 
 def _widths(wiring: _Wiring, size: int) -> range:
     """A decomposition on w qubits joins one of them to all the others, in w²/4 gates or more."""
     partners: dict[int, set[int]] = defaultdict(set)
-    for item, wires, _ in wiring.joints:
+    for item, wires, *_ in wiring.joints:
         for wire in wires if item.name in _JOINTS else ():
             partners[wire].update(wires)
     return range(3, 1 + min(_MAX_WIDTH, 2 * math.isqrt(size) + 1, max(map(len, partners.values()))))
@@ -117,6 +124,9 @@ def _templates(width: int) -> list[tuple[Any, _Wiring]]:
             if names[2:] and names not in seen:
                 seen.append(names)
                 templates.append((gate, wiring))
+    if width in _BARENCO_WIDTHS:
+        templates.append((gates[0], _Wiring(barenco_circuit(width, is_toggle=True))))
+        templates.append((gates[1], _Wiring(barenco_circuit(width, is_toggle=False))))
     return templates
 
 
@@ -156,7 +166,9 @@ def _is_same(wanted: Any, found: Any) -> bool:
     return not found.is_parameterized() and all(abs(a - b) < _MATCH_TOLERANCE for a, b in pairs)
 
 
-def _rebuilt(circuit: QuantumCircuit, wiring: _Wiring, matches: list[_Match]) -> list[Any] | None:
+def _rebuilt(
+    circuit: QuantumCircuit, wiring: _Wiring, matches: list[_Match]
+) -> list[tuple[int, Any]] | None:
     """Return the instructions in order, or ``None`` if a gate runs in the middle of a match."""
     leader = {joint: max(m.joints.values()) for m in matches for joint in m.joints.values()}
     led = {leader[match.joints[0]]: match for match in matches}
@@ -168,19 +180,20 @@ def _rebuilt(circuit: QuantumCircuit, wiring: _Wiring, matches: list[_Match]) ->
     graph.add_edges_from_no_data([(a, b) for a, b in edges if a != b])
     if not rustworkx.is_directed_acyclic_graph(graph):
         return None
-    items: list[Any] = []
+    items: list[tuple[int, Any]] = []
+    origin = 0
 
     def turn(wire: int, matrix: Matrix) -> None:
         if matrix is not IDENTITY:
             gate = UnitaryGate(matrix, check_input=False)
-            items.append(CircuitInstruction(gate, [circuit.qubits[wire]]))
+            items.append((origin, CircuitInstruction(gate, [circuit.qubits[wire]])))
 
     for place in rustworkx.lexicographical_topological_sort(graph, key=lambda p: f"{p:012}"):
+        item, wires, before, origin = wiring.joints[place]
         if place not in leader:
-            item, wires, before = wiring.joints[place]
             for wire, matrix in zip(wires, before, strict=True):
                 turn(wire, matrix)
-            items.append(item)
+            items.append((origin, item))
         elif match := led.get(place):
             template = match.template
             for own, joint in match.joints.items():
@@ -191,10 +204,11 @@ def _rebuilt(circuit: QuantumCircuit, wiring: _Wiring, matches: list[_Match]) ->
                     if (own, wire, -1) not in template.links:
                         turn(match.wires[wire], expected.conj().T @ actual)
             qubits = [circuit.qubits[match.wires[wire]] for wire in sorted(match.wires)]
-            items.append(CircuitInstruction(match.gate, qubits))
-            items.append(CircuitInstruction(GlobalPhaseGate(match.phase), []))
+            items.append((origin, CircuitInstruction(match.gate, qubits)))
+            items.append((origin, CircuitInstruction(GlobalPhaseGate(match.phase), [])))
             for wire, matrix in template.trailing.items():
                 turn(match.wires[wire], matrix.conj().T)
+    origin = len(circuit) - 1
     for wire, matrix in wiring.trailing.items():
         turn(wire, matrix)
     return items
