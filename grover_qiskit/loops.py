@@ -53,15 +53,15 @@ def _written_out(item: Any) -> Iterator[Any]:
     operation = item.operation
     blocks = [unroll_loops(block) for block in operation.blocks]
     if item.name == "box":
-        yield from _placed(blocks[0], item)
+        yield from placed(blocks[0], item)
     elif item.name == "for_loop" and not _jumps(blocks[0]) and not blocks[0].num_input_vars:
         values, counter, _ = operation.params
         if _depends_on(blocks[0], counter):
             for value in values:
-                yield from _placed(blocks[0].assign_parameters({counter: value}), item)
+                yield from placed(blocks[0].assign_parameters({counter: value}), item)
         else:
             body = blocks[0].assign_parameters({counter: 0}, strict=False) if counter else blocks[0]
-            yield from _placed(body, item) * len(values)
+            yield from placed(body, item) * len(values)
     else:
         yield item.replace(operation=operation.replace_blocks(blocks))
 
@@ -75,10 +75,10 @@ def _depends_on(body: QuantumCircuit, counter: Parameter | None) -> bool:
     return any(counter in getattr(value, "parameters", ()) for value in values)
 
 
-def _placed(body: QuantumCircuit, item: Any) -> list[Any]:
+def placed(body: QuantumCircuit, item: Any) -> list[Any]:
     """Return a block's instructions on the qubits and bits of the one that holds it."""
     outer = dict(zip([*body.qubits, *body.clbits], [*item.qubits, *item.clbits], strict=True))
-    placed = [
+    items = [
         inner.replace(
             qubits=[outer[qubit] for qubit in inner.qubits],
             clbits=[outer[bit] for bit in inner.clbits],
@@ -86,8 +86,8 @@ def _placed(body: QuantumCircuit, item: Any) -> list[Any]:
         for inner in body.data
     ]
     if body.global_phase:
-        placed.append(CircuitInstruction(GlobalPhaseGate(body.global_phase)))
-    return placed
+        items.append(CircuitInstruction(GlobalPhaseGate(body.global_phase)))
+    return items
 
 
 def _jumps(body: QuantumCircuit) -> bool:

@@ -1,17 +1,15 @@
 """Choosing a circuit, registers and bits among those that a result holds."""
 
-import numbers
-import re
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 
-from grover_qiskit.analysis.formats.arrays import MAX_WIDTH
 from grover_qiskit.analysis.formats.outcomes import BITS, Measured
-from grover_qiskit.errors import InputError, listed, shorten, warn, whole_number
+from grover_qiskit.circuits.bits import BitChoice as BitChoice
+from grover_qiskit.circuits.bits import RegisterChoice as RegisterChoice
+from grover_qiskit.circuits.bits import bit_positions, position_of, register_positions
+from grover_qiskit.errors import InputError, shorten, warn
 
 CircuitChoice = int | str | None
-RegisterChoice = int | str | Iterable[int | str] | None
-BitChoice = int | str | Iterable[int] | None
 
 _MAX_LISTED = 8
 _PICK_REGISTER = "with --register (register= in Python)"
@@ -22,7 +20,7 @@ def pick_circuit(circuits: Sequence[Measured], choice: CircuitChoice, place: str
     names = [circuit.name for circuit in circuits]
     if choice is None and len(circuits) == 1:
         return circuits[0]
-    if (index := _position(choice, names)) is not None:
+    if (index := position_of(choice, names)) is not None:
         return circuits[index]
     fault = f"there are {len(circuits)} circuits"
     if choice is not None:
@@ -39,15 +37,8 @@ def pick_registers(
     if len({len(layout) for layout in layouts}) > 1:
         raise InputError(f"{place}the outcomes differ in their registers. Write them all alike.")
     layout = max(layouts)
-    wanted = choice.split(",") if isinstance(choice, str) and choice not in names else choice
-    picked = []
-    for each in listed("register", wanted, MAX_WIDTH):
-        if (index := _position(each, names or [""] * len(layout))) is None or index in picked:
-            raise InputError(
-                f"{place}{shorten(each)} names no register, or one that is picked already. Pick "
-                f"from {_registers(layout, names)} {_PICK_REGISTER}."
-            )
-        picked.append(index)
+    choices = f"{_registers(layout, names)} {_PICK_REGISTER}"
+    picked = register_positions(choice, names or [""] * len(layout), place, choices)
     return _keep_registers(counts, picked)
 
 
@@ -63,7 +54,7 @@ def check_one_register(counts: Mapping[str, int], names: Sequence[str], place: s
 
 def pick_bits(counts: Mapping[str, int], choice: BitChoice, place: str) -> dict[str, int]:
     """Keep those bits, counted from 0 at the right. The first of them becomes qubit 0."""
-    positions = _bit_positions(choice)
+    positions = bit_positions(choice)
     kept: Counter[str] = Counter()
     for outcome, shots in counts.items():
         bits = outcome.replace(" ", "")
@@ -144,36 +135,6 @@ def _keep_registers(counts: Mapping[str, int], picked: Sequence[int] | None) -> 
         parts = outcome.split()
         kept["".join(parts if picked is None else (parts[-1 - i] for i in picked[::-1]))] += shots
     return dict(kept)
-
-
-def _position(choice: object, names: Sequence[str]) -> int | None:
-    """Return the position that a name or a number stands for. Flags give numbers as text."""
-    if isinstance(choice, str):
-        if (choice := choice.strip()) and names.count(choice) == 1:
-            return names.index(choice)
-        choice = int(choice) if re.fullmatch("[0-9]{1,9}", choice) else None
-    is_number = isinstance(choice, numbers.Integral) and not isinstance(choice, bool)
-    return next((index for index in range(len(names)) if is_number and index == choice), None)
-
-
-def _bit_positions(choice: BitChoice) -> list[int]:
-    if isinstance(choice, str):
-        spans = [re.fullmatch(r" *(\d{1,4})(?:\.\.(\d{1,4}))? *", s) for s in choice.split(",")]
-        if not all(spans):
-            raise InputError(f"bits must be like 0..2 or 0,1,4, got {shorten(choice)}.")
-        ends = [(int(span[1]), int(span[2] or span[1])) for span in spans if span]
-        choice = [
-            bit
-            for first, last in ends
-            for bit in (range(first, last + 1) if first <= last else range(first, last - 1, -1))
-        ]
-    positions = [
-        whole_number("bits", bit, maximum=MAX_WIDTH - 1)
-        for bit in listed("bits", choice, MAX_WIDTH)
-    ]
-    if len(set(positions)) < len(positions):
-        raise InputError(f"bits names a bit twice: {shorten(positions)}. Give each once.")
-    return positions
 
 
 def _how_to_pick_bits(num_qubits: int) -> str:

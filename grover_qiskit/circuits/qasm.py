@@ -4,6 +4,7 @@ import cmath
 import contextlib
 import io
 import math
+import os
 import re
 from itertools import accumulate, chain
 
@@ -12,10 +13,11 @@ import openqasm3
 import qiskit_qasm3_import
 from qiskit import QuantumCircuit, qasm2, qasm3
 from qiskit.circuit import Gate
-from qiskit.circuit.library import get_standard_gate_name_mapping
+from qiskit.circuit.library import GlobalPhaseGate, get_standard_gate_name_mapping
 from qiskit.exceptions import QiskitError
 from qiskit.quantum_info import Operator
 
+from grover_qiskit.circuits.qasm3.dialects import in_standard_gates
 from grover_qiskit.circuits.qasm3.unroll import check_size, unrolled
 from grover_qiskit.devices.isa import qubit_places
 from grover_qiskit.errors import InputError, TooLargeError
@@ -30,12 +32,41 @@ _HEADER = re.compile(r"\A\s*openqasm\s+(\d)", re.IGNORECASE)
 _REGISTER = re.compile(r"\b[qc]reg\s+(\w+)\s*\[\s*([0-9]+)\s*\]", re.IGNORECASE)
 _PHYSICAL_QUBIT = re.compile(r"\$([0-9]+)")
 _DEFINITION = re.compile(r"\bgate\s+(\w+)[^{};]*\{([^{}]*)\}", re.IGNORECASE)
+_GLOBAL_PHASE = re.compile(r"(\bgphase\s*\([^;]*\))([^;()]*);")
 _INCLUDE = re.compile(r"\binclude\s*[\"']([^\"'\n]*)", re.IGNORECASE)
 
 
 def read_qasm(path: FilePath) -> QuantumCircuit:
-    """Read an OpenQASM 2 or 3 file. It may include only the standard gate libraries."""
-    text = read_text(path)
+    """Read OpenQASM 2 or 3. It may include only the standard gate libraries.
+
+    Args:
+        path: A file's path, or the program's text.
+
+    Returns:
+        The circuit, with the program's own qubits and bits in their order.
+
+    Raises:
+        InputError: If it cannot be read. The message names the line.
+        TooLargeError: If it stands for more qubits or gates than the limits.
+
+    Example:
+        >>> read_qasm("OPENQASM 3; qubit[3] q; for int i in [0:2] { h q[i]; }").size()
+        3
+    """
+    if is_qasm_text(path):
+        return _read(str(path).removeprefix("\ufeff"), "The OpenQASM text")
+    return _read(read_text(path), path)
+
+
+def is_qasm_text(source: object) -> bool:
+    """Tell a program from a path. Every statement ends in a semicolon, and few file names do."""
+    if not isinstance(source, str) or not (";" in source or "\n" in source):
+        return False
+    # Unlike Path.exists, this takes a name that is too long for a file.
+    return not os.path.exists(source)  # noqa: PTH110
+
+
+def _read(text: str, path: FilePath) -> QuantumCircuit:
     if len(text) > MAX_QASM_CHARACTERS:
         raise TooLargeError(
             f"{path} is past the limit of {MAX_QASM_CHARACTERS:,} characters. "
@@ -92,7 +123,7 @@ def _restore_standard_gates(circuit: QuantumCircuit) -> None:
 
 def _parse(text: str, path: FilePath) -> QuantumCircuit:
     header = _HEADER.match(text)
-    is_version_2 = header[1] == "2" if header else "qelib1.inc" in text
+    is_version_2 = header[1] == "2" if header else "qelib1.inc" in text and "qreg" in text
     text = re.sub("openqasm", "OPENQASM", text, count=1, flags=re.IGNORECASE) if header else text
     complaints = io.StringIO()
     try:
@@ -108,7 +139,7 @@ def _parse(text: str, path: FilePath) -> QuantumCircuit:
 
 
 def _parse_version_3(text: str) -> QuantumCircuit:
-    return qiskit_qasm3_import.convert(unrolled(openqasm3.parse(text)))
+    return qiskit_qasm3_import.convert(unrolled(in_standard_gates(openqasm3.parse(text))))
 
 
 def _parse_version_2(text: str) -> QuantumCircuit:
@@ -116,6 +147,12 @@ def _parse_version_2(text: str) -> QuantumCircuit:
     # Qiskit's exports use gates such as p and swap that the original library lacks.
     defined = set(re.findall(r"\bgate\s+(\w+)", text))
     extras = [gate for gate in qasm2.LEGACY_CUSTOM_INSTRUCTIONS if gate.name not in defined]
+    if "gphase" not in defined:
+        # PennyLane writes its global phase, which is e^(-iφ), with any number of qubits after it.
+        text = _GLOBAL_PHASE.sub(lambda found: found[1] + "\n" * found[2].count("\n") + ";", text)
+        extras.append(
+            qasm2.CustomInstruction("gphase", 1, 0, lambda phi: GlobalPhaseGate(-phi), builtin=True)
+        )
     return qasm2.loads(text, include_path=(), custom_instructions=extras)
 
 

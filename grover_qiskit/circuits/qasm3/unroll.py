@@ -5,7 +5,7 @@ Qiskit's importer takes few of those, and builds whatever size a number in the f
 
 import copy
 from collections import ChainMap
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 from openqasm3 import ast
@@ -17,6 +17,7 @@ from grover_qiskit.circuits.qasm3.values import (
     converted,
     evaluate,
     known_integer,
+    nodes,
     refuse,
     selection,
 )
@@ -156,7 +157,7 @@ class _Unroller:
             return True
         return any(
             _mentions(each.target, node.identifier.name)
-            for each in _nodes(self._program)
+            for each in nodes(self._program)
             if isinstance(each, ast.QuantumMeasurementStatement)
         )
 
@@ -312,24 +313,15 @@ def _changed(node: Any, **fields: Any) -> Any:
     return changed
 
 
-def _nodes(tree: Any) -> Iterator[Any]:
-    if isinstance(tree, ast.QASMNode):
-        yield tree
-        tree = list(vars(tree).values())
-    if isinstance(tree, list):
-        for branch in tree:
-            yield from _nodes(branch)
-
-
 def _mentions(tree: Any, name: str) -> bool:
-    return any(isinstance(node, ast.Identifier) and node.name == name for node in _nodes(tree))
+    return any(isinstance(node, ast.Identifier) and node.name == name for node in nodes(tree))
 
 
 def _assigns(tree: Any) -> bool:
-    return any(isinstance(node, ast.ClassicalAssignment) for node in _nodes(tree))
+    return any(isinstance(node, ast.ClassicalAssignment) for node in nodes(tree))
 
 
 def _check_no_jump(loop: Any) -> None:
-    for node in _nodes(loop):
+    for node in nodes(loop):
         if isinstance(node, ast.BreakStatement | ast.ContinueStatement):
             refuse(node, "a loop that uses its counter cannot hold break or continue")

@@ -2,7 +2,7 @@
 
 import math
 import operator
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from itertools import groupby
 from typing import Any, NamedTuple, NoReturn
 
@@ -73,6 +73,16 @@ class Wires(NamedTuple):
 def refuse(node: Any, message: str) -> NoReturn:
     """Raise the importer's own error, which carries the line."""
     raise ConversionError(message, node)
+
+
+def nodes(tree: Any) -> Iterator[Any]:
+    """Yield every node of a tree, or of a list of trees."""
+    if isinstance(tree, ast.QASMNode):
+        yield tree
+        tree = list(vars(tree).values())
+    if isinstance(tree, list):
+        for branch in tree:
+            yield from nodes(branch)
 
 
 def evaluate(node: Any, names: Mapping[str, Any]) -> Any:
