@@ -58,7 +58,7 @@ class FlatCircuit(NamedTuple):
 
 
 class Piece(NamedTuple):
-    """An instruction with its index in the circuit, its qubits, and its operations if it has any."""
+    """An instruction with its index in the circuit, its qubits, and any operations."""
 
     origin: int
     instruction: Any

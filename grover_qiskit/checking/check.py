@@ -1,0 +1,181 @@
+"""The check of one circuit: tell what kind of circuit it is, and judge it as that."""
+
+import os
+from typing import Any, get_args
+
+from qiskit import QuantumCircuit
+from qiskit.circuit import Operation
+
+from grover_qiskit.checking.evidence import Evidence
+from grover_qiskit.checking.goal import Goal
+from grover_qiskit.checking.parts import check_part
+from grover_qiskit.checking.program import MAX_CHECKED_QUBITS, Program
+from grover_qiskit.checking.record import Check, Kind
+from grover_qiskit.checking.search import check_search
+from grover_qiskit.checking.wires import superposes, wire_uses
+from grover_qiskit.circuits.bits import BitChoice, RegisterChoice, chosen_bits
+from grover_qiskit.circuits.reading import read_circuit
+from grover_qiskit.errors import InputError, TooLargeError, one_of, shorten, whole_number
+from grover_qiskit.files import FilePath
+from grover_qiskit.ir.matrices import HADAMARD
+from grover_qiskit.ir.operations import OneQubit
+from grover_qiskit.problems.problem import FrozenProblem, Problem
+
+
+def check(
+    circuit: QuantumCircuit | Operation | FilePath,
+    problem: Problem | None = None,
+    kind: str | None = None,
+    *,
+    iterations: int | None = None,
+    register: RegisterChoice = None,
+    bits: BitChoice = None,
+) -> Check:
+    """Say what a circuit does without noise, and why it does not find its answer.
+
+    The circuit is simulated exactly, on up to 22 qubits in use. Only the first fault is reported,
+    since the later ones are usually its consequences.
+
+    Args:
+        circuit: An oracle, a diffuser or a whole search: a circuit, a gate, or what
+            ``read_circuit`` takes.
+        problem: What it is meant to solve. Without one, a search for the wrong states passes.
+        kind: ``"oracle"``, ``"diffuser"`` or ``"search"``. By default it is inferred.
+        iterations: The number that you meant a search to have. That number is then no fault, even
+            if it is far from the best.
+        register: The classical register that holds the data, or several, with qubit 0 in the
+            first. By default the data is inferred from the gates.
+        bits: The bit that each data qubit is measured into, such as ``range(3)`` or ``"0..2"``.
+
+    Returns:
+        The roles of its qubits, the states that it marks, its exact success and any finding.
+
+    Raises:
+        InputError: If the circuit cannot be read, has unbound parameters or branches on a
+            measurement, or if an argument does not fit it.
+        TooLargeError: Past 22 qubits, 100,000 gates, or 2³² for the gates times the amplitudes.
+
+    Example:
+        >>> from grover_qiskit import MarkedStates, grover_circuit
+        >>> found = check(grover_circuit(MarkedStates("011")), MarkedStates("110"))
+        >>> found.ok, found.findings[0].code, round(found.success_probability, 3)
+        (False, 'bit_order', 0.008)
+    """
+    check_arguments(problem, kind, iterations)
+    program = load_program(circuit, problem)
+    goal = None if problem is None else Goal.of(problem)
+    if program.readout or kind == "search":
+        if kind not in (None, "search"):
+            raise InputError(f"A circuit that measures is no {kind}. Remove its measurements.")
+        return check_search(
+            Evidence(program, goal, named_data(program, goal, register, bits), iterations)
+        )
+    if register is not None or bits is not None:
+        raise InputError("The circuit measures nothing, so register and bits do not apply.")
+    if kind is None:
+        return _check_any_kind(program, goal, iterations)
+    if iterations is not None:
+        raise InputError(f"iterations applies to a search, and kind is {kind!r}. Leave it out.")
+    return check_part(program, "oracle" if kind == "oracle" else "diffuser", goal)
+
+
+def check_arguments(problem: object, kind: object, iterations: object) -> None:
+    """Raise an error for an argument that could suit no circuit."""
+    if problem is not None and not isinstance(problem, FrozenProblem):
+        raise InputError(
+            f"problem must be a problem, got {shorten(problem)}. Make one with MarkedStates, "
+            "Formula, read_dimacs or CircuitOracle."
+        )
+    if kind is not None:
+        one_of("kind", kind, get_args(Kind))
+    if iterations is not None:
+        whole_number("iterations", iterations)
+
+
+def load_program(circuit: Any, problem: Problem | None) -> Program:
+    """Return the program of a circuit, a gate or a file, if it is wide enough for the problem."""
+    if isinstance(circuit, str | os.PathLike):
+        circuit = read_circuit(circuit)
+    elif isinstance(circuit, Operation):
+        gate, circuit = circuit, QuantumCircuit(circuit.num_qubits, circuit.num_clbits)
+        circuit.append(gate, circuit.qubits, circuit.clbits)
+    elif not isinstance(circuit, QuantumCircuit):
+        raise InputError(
+            f"circuit must be a QuantumCircuit, a gate or a file's path, got {shorten(circuit)}."
+        )
+    program = Program.of(circuit)
+    if problem is not None and problem.num_qubits > MAX_CHECKED_QUBITS:
+        raise TooLargeError(
+            f"A check simulates up to {MAX_CHECKED_QUBITS} qubits, and the problem has "
+            f"{problem.num_qubits}. Check a smaller case of the same construction."
+        )
+    return program
+
+
+def named_data(
+    program: Program, goal: Goal | None, register: RegisterChoice, bits: BitChoice
+) -> list[int] | None:
+    """Return the qubits that are measured into the chosen bits, if any were chosen."""
+    if register is None and bits is None:
+        return None
+    chosen = chosen_bits(program.circuit, register, bits)
+    data = [program.readout.get(bit, -1) for bit in chosen]
+    for bit, wire in zip(chosen, data, strict=True):
+        if wire not in program.qubits or data.count(wire) > 1:
+            raise InputError(
+                f"Bit {bit} holds no last measurement of a qubit of its own. Pick from bits "
+                f"{shorten(list(program.readout))}."
+            )
+    if goal is not None and goal.num_qubits != len(data):
+        raise InputError(
+            f"{len(data)} bits are picked, and the problem has {goal.num_qubits} qubits. Pick one "
+            "for each."
+        )
+    return data
+
+
+def _check_any_kind(program: Program, goal: Goal | None, iterations: int | None) -> Check:
+    """Take the kind as which the circuit is right, or else the kind that it looks like."""
+    likely = _likely_kind(program)
+    found: dict[Kind, Check] = {}
+    kinds: list[Kind] = [likely, "oracle", "diffuser", "search"]
+    for kind in dict.fromkeys(kinds):
+        if kind == "search":
+            evidence = Evidence(program, goal, None, iterations)
+            found[kind] = check_search(evidence)
+            if evidence.followed and evidence.followed.progress > 2:
+                return found[kind]
+        else:
+            found[kind] = check_part(program, kind, goal)
+        if found[kind].ok:
+            return found[kind]
+    if likely != "search" and (started := _check_iterations(program, goal)):
+        return started
+    note = f"It measures nothing, and was taken for the {likely} by its form. If not, give kind."
+    return found[likely].model_copy(update={"notes": [*found[likely].notes, note]})
+
+
+def _likely_kind(program: Program) -> Kind:
+    """An oracle and a diffuser undo their one-qubit gates, and a diffuser has H on every qubit."""
+    uses = wire_uses(program.refolded.steps)
+    qubits = [qubit for qubit in program.qubits if not program.is_ancilla(qubit)]
+    if 2 * sum(superposes(uses[qubit].frame) for qubit in qubits) > len(qubits):
+        return "search"
+    # Where a diffuser's gate asks for |+⟩, an oracle's asks for |0⟩ or |1⟩.
+    is_diffuser = 2 * sum(uses[qubit].readiness == 0.5 for qubit in qubits) > len(qubits)
+    is_turned = 2 * sum(uses[qubit].is_turned for qubit in qubits) > len(qubits)
+    return "diffuser" if is_diffuser and is_turned else "oracle"
+
+
+def _check_iterations(program: Program, goal: Goal | None) -> Check | None:
+    """Judge iterations that come with no start as a part of a search, not as a faulty one."""
+    uses = wire_uses(program.steps)
+    data = [qubit for qubit in program.qubits if uses[qubit].is_turned]
+    data = [qubit for qubit in data if not program.is_ancilla(qubit)]
+    started = program.opened([OneQubit(qubit, HADAMARD) for qubit in data])
+    followed = Evidence(started, goal).followed if data else None
+    if followed is None or followed.marked is None or not followed.marked.any():
+        return None
+    found = check_search(Evidence(started, goal, data, len(followed.structure.diffusers)))
+    note = "It has no start and measures nothing, so it was judged after an H on each data qubit."
+    return found.model_copy(update={"notes": [note, *found.notes]})

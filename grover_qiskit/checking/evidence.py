@@ -1,0 +1,213 @@
+"""What can be learnt about a whole search: its structure if it can be found, and its outcomes."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import islice, zip_longest
+
+from grover_qiskit.checking.diagnosis import Diagnosis
+from grover_qiskit.checking.goal import GOOD_ENOUGH, Amplification, Goal, Outcomes
+from grover_qiskit.checking.probe import Mask, Probe
+from grover_qiskit.checking.program import Program
+from grover_qiskit.checking.readings import Reading, readings
+from grover_qiskit.checking.structure import find_structure
+from grover_qiskit.checking.wires import WireUse, is_plain, search_data, wire_uses
+
+# Gates times amplitudes that all readings together may take. Each gate has a fixed cost too.
+_WORK = 2**31
+_GATE_OVERHEAD = 2**15
+MIN_RUNS = 3
+# Faults that no other reading would explain better.
+_SETTLED = ("iterations", "bit_order", "measurement")
+
+
+@dataclass(frozen=True, eq=False)
+class Evidence:
+    """One search, with each fact about it worked out when it is first needed.
+
+    Attributes:
+        given_data: The data qubits in order, if the user has named their bits.
+        intended_iterations: A number of iterations that is meant, though it is not the best.
+    """
+
+    program: Program
+    goal: Goal | None
+    given_data: list[int] | None = None
+    intended_iterations: int | None = None
+
+    @cached_property
+    def uses(self) -> dict[int, WireUse]:
+        """How each wire is used."""
+        return wire_uses(self.program.refolded.steps)
+
+    @property
+    def affordable_runs(self) -> int:
+        """How many times the circuit may be simulated in search of an explanation."""
+        cost = (1 + len(self.program.steps)) * ((1 << len(self.program.wires)) + _GATE_OVERHEAD)
+        return max(MIN_RUNS, _WORK // cost)
+
+    @cached_property
+    def is_plain(self) -> bool:
+        """Whether the circuit is in gates as people write them, or can be put back in those."""
+        return is_plain([step.operation for step in self.program.refolded.steps])
+
+    @cached_property
+    def diagnosis(self) -> Diagnosis | None:
+        """That of the reading which explains most of the circuit."""
+        best = None
+        for reading in islice(self._readings(), self.affordable_runs):
+            if (structure := find_structure(reading)) is None:
+                continue
+            goal = self.goal if self.fits(reading.data) else None
+            found = Diagnosis(structure, goal, self.uses, self.intended_iterations)
+            # Any part of the data passes for all of it, with the rest as entangled work qubits.
+            if not structure.is_sound and reading.data != self._choices[0]:
+                continue
+            if reading.is_prepared and not found.is_prepared:
+                continue
+            if best is None or self._merit(found) > self._merit(best):
+                best = found
+            if self._merit(found)[0]:
+                break
+        return best
+
+    @property
+    def followed(self) -> Diagnosis | None:
+        """The diagnosis, if it follows the circuit to its end on as many qubits as it should."""
+        found = self.diagnosis
+        if not found or not found.structure.is_whole or not self.fits(found.data):
+            return None
+        return found if self.is_plain or found.structure.is_sound else None
+
+    @cached_property
+    def outcomes(self) -> Outcomes:
+        """The outcomes on the data qubits. Without a structure, those that look most like it."""
+        found = self.diagnosis
+        if found and found.structure.diffusers and self.fits(found.data):
+            return Outcomes.of(found.structure.reading.program, found.data)
+        choices = list(filter(self.fits, self._choices)) or self._choices
+        choices = [data for data in choices if set(data) <= set(self.measured)] or choices
+        candidates = [Outcomes.of(self.program, data) for data in choices]
+        if self.goal is not None and self.fits(choices[0]):
+            solutions = self.goal.solutions
+            best = max(candidates, key=lambda each: round(each.chance_of(solutions), 6))
+            if best.chance_of(solutions) > 0.5:
+                return best
+        searches = filter(self._amplification_in, candidates)
+        # A part of the data looks like a search too, but is entangled with the rest.
+        whole = (each for each in searches if not self.entangled_with(each.data))
+        return next(whole, candidates[0])
+
+    @cached_property
+    def amplification(self) -> Amplification | None:
+        """The right search that has the same outcomes, if there is one."""
+        found, diagnosis = self._amplification_in(self.outcomes), self.diagnosis
+        if found is None or diagnosis is None or diagnosis.data != self.outcomes.data:
+            return found
+        # A faulty diffuser can give the outcomes of a search for other states than are marked.
+        is_known = diagnosis.has_right_oracle or (self.is_plain and diagnosis.marked is not None)
+        return None if is_known and not diagnosis.marks(found.marked) else found
+
+    @cached_property
+    def measured(self) -> list[int]:
+        """The qubits that are measured at the end, in the order of their bits."""
+        wires = dict.fromkeys(self.program.readout.values())
+        return [wire for wire in wires if wire in self.program.qubits]
+
+    @cached_property
+    def marked(self) -> Mask | None:
+        """The states that the oracle marks, if that can be told."""
+        found = self.diagnosis
+        if found and found.marked is not None and found.data == self.outcomes.data:
+            # Up to a global sign, the other states are marked as well. Exact search may mean them.
+            is_inverse = self.outcomes.chance_of(~found.marked) > GOOD_ENOUGH
+            if self.goal is None and found.has_other_phases and is_inverse:
+                return ~found.marked
+            if self.followed or self.is_plain or found.has_right_oracle:
+                return found.marked
+        return self.amplification.marked if self.amplification and not self.followed else None
+
+    @cached_property
+    def wanted(self) -> Mask | None:
+        """The states that count as a success."""
+        if self.goal is not None:
+            return self.goal.solutions if self.fits(self.outcomes.data) else None
+        if self.marked is not None:
+            return self.marked
+        peaks = self.outcomes.peaks
+        return peaks if peaks.sum() == 1 or 2 * peaks.sum() < len(peaks) else None
+
+    @property
+    def success(self) -> float | None:
+        """The exact chance of one of those states."""
+        return None if self.wanted is None else self.outcomes.chance_of(self.wanted)
+
+    @cached_property
+    def chance(self) -> float | None:
+        """That chance before any iteration."""
+        if self.wanted is None:
+            return None
+        if self.followed and self.followed.is_prepared:
+            return self.followed.share
+        states = len(self.wanted) if self.goal is None else self.goal.space.sum()
+        return float(self.wanted.sum() / states)
+
+    @property
+    def iterations(self) -> int | None:
+        """The number of oracle calls, if that can be told."""
+        if self.followed:
+            return len(self.followed.structure.diffusers)
+        return self.amplification.iterations if self.amplification else None
+
+    def entangled_with(self, data: list[int]) -> list[int]:
+        """Return the other wires that end entangled with those."""
+        final = Probe(self.program.final_matrix(data) * 2 ** (len(data) / 2))
+        others = [wire for wire in self.program.wires if wire not in data]
+        return [] if final.data is not None else final.entangled(others)
+
+    def fits(self, data: list[int]) -> bool:
+        """Whether those are as many qubits as the problem has, if there is one."""
+        return self.goal is None or len(self.goal.solutions) == 1 << len(data)
+
+    def _amplification_in(self, outcomes: Outcomes) -> Amplification | None:
+        has_space = self.goal is not None and self.fits(outcomes.data)
+        return outcomes.amplification(self.goal.space if self.goal and has_space else None)
+
+    @cached_property
+    def _choices(self) -> list[list[int]]:
+        """The likely choices of data qubits, each in the order of its classical bits."""
+        if self.given_data is not None:
+            return [self.given_data]
+        choices = search_data(self.program, self.uses)
+        is_chosen = not self.program.used <= set(self.measured)
+        # A transpiler's gates say little about the roles of the qubits.
+        if self.measured and (is_chosen or not self.is_plain):
+            choices.insert(0, self.measured)
+        if self.goal is not None:
+            width = self.goal.num_qubits
+            firsts = [self.measured[:width], self.program.qubits[:width]]
+            # The circuit may search more qubits or fewer than the problem has.
+            choices = [*filter(self.fits, [*choices, *firsts]), choices[0]]
+        ordered = (
+            sorted(data, key=self.measured.index) if set(data) <= set(self.measured) else data
+            for data in choices
+        )
+        return [list(data) for data in dict.fromkeys(map(tuple, ordered))]
+
+    def _readings(self) -> Iterator[Reading]:
+        """Yield each choice's likelier readings before any choice's rarer ones."""
+        each = [readings(self.program, data, self.uses) for data in self._choices]
+        yield from islice(each[0], 2)
+        for turn in zip_longest(*each):
+            yield from filter(None, turn)
+
+    def _merit(self, found: Diagnosis) -> tuple[float, ...]:
+        """Rank the readings. The one that finds most of the circuit right is the likeliest."""
+        structure = found.structure
+        if not self.fits(found.data):
+            # It beats a reading that fits only if that one fails at once, and is not sound.
+            return False, 1, structure.is_sound
+        is_settled = structure.is_sound and (not found.proven or found.proven.code in _SETTLED)
+        marks = int(found.marked.sum()) if found.marked is not None else 0
+        simplicity = 1 / marks if marks else 0
+        return is_settled, found.progress, structure.is_sound, structure.is_whole, simplicity
