@@ -2,12 +2,14 @@
 
 import os
 from collections.abc import Iterable
+from pathlib import PurePosixPath
 from typing import Any
 
+from grover_qiskit.analysis.formats.archives import archived_texts, is_archive
 from grover_qiskit.analysis.formats.documents import find_circuits
+from grover_qiskit.analysis.formats.lines import text_entries
 from grover_qiskit.analysis.formats.outcomes import BITS, Measured, tally
 from grover_qiskit.analysis.formats.printed import has_printed_counts, parse_document
-from grover_qiskit.analysis.formats.table import csv_entries
 from grover_qiskit.analysis.selection import (
     BitChoice,
     CircuitChoice,
@@ -35,12 +37,15 @@ def read_counts(
     numbers that start with ``0x`` or ``0b``. Nothing in a file is imported or evaluated.
 
     Args:
-        path: A CSV file, a printed dictionary, or JSON such as a job's result from IBM. Also a
-            mapping, one of Qiskit's result objects, or a list of those.
+        path: A CSV or text file, a printed dictionary, JSON, or IBM's download of a job. Also a
+            mapping, a list of shots, a pandas Series, one of Qiskit's results, or a list of those.
         circuit: Its position from 0, or its name, if there are several.
         register: Its name, or its position from 0 at the right. Several are joined, the first
             rightmost.
         bits: The bits to keep, such as ``range(3)`` or ``"0..2"``. The first becomes bit 0.
+
+    Returns:
+        The number of shots for each outcome.
 
     Raises:
         InputError: If the file cannot be read or its meaning is unclear.
@@ -64,8 +69,21 @@ def data_counts(
 ) -> dict[str, int]:
     """Return counts keyed by bit strings of ``num_qubits`` bits, without outcomes never seen.
 
-    It takes what :func:`read_counts` takes. Registers are joined if that gives ``num_qubits``
+    It takes what ``read_counts`` takes. Registers are joined if that gives ``num_qubits``
     bits; if not, the one of that width is taken, or the one of those that is not always 0.
+
+    Args:
+        counts: A file or a result, as for ``read_counts``.
+        num_qubits: How many bits the data has.
+        circuit: As for ``read_counts``.
+        register: As for ``read_counts``.
+        bits: As for ``read_counts``.
+
+    Returns:
+        The number of shots for each value of the data, in order.
+
+    Raises:
+        InputError: If the counts cannot be read, or it is unclear which bits are the data.
 
     Example:
         >>> data_counts({"0x5": 3, 1: 2}, 3)
@@ -111,10 +129,20 @@ def _place(source: Any) -> str:
 
 
 def _circuits_in(path: FilePath) -> list[Measured]:
-    text, kind = read_text(path), file_kind(path)
+    if not is_archive(path):
+        return _circuits_in_text(read_text(path), path)
+    return [
+        circuit._replace(name=circuit.name or PurePosixPath(name).stem.removesuffix("-result"))
+        for name, text in archived_texts(path).items()
+        for circuit in _circuits_in_text(text, f"{path}/{shorten(name)[1:-1]}")
+    ]
+
+
+def _circuits_in_text(text: str, path: FilePath) -> list[Measured]:
+    kind = file_kind(path)
     is_printed = kind != ".csv" and has_printed_counts(text)
     if not (text.lstrip().startswith(("{", "[")) or kind == ".json" or is_printed):
-        return [Measured("", lambda: csv_entries(text, path))]
+        return [Measured("", lambda: text_entries(text, path))]
     document = parse_document(text, path)
     if isinstance(document, str):
         # IBM's REST client returns a result as text, which json.dump then quotes.

@@ -1,7 +1,8 @@
 """Finding every circuit's counts in parsed JSON or in Python objects, however deep they lie."""
 
 import numbers
-from collections.abc import Iterator, Mapping
+import re
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from enum import IntEnum
 from itertools import islice
 from typing import Any, NamedTuple
@@ -9,6 +10,7 @@ from typing import Any, NamedTuple
 from qiskit.primitives import DataBin, PrimitiveResult, PubResult
 from qiskit.result import QuasiDistribution, Result
 
+from grover_qiskit.analysis.formats.lists import as_list, pairs_listed, records_listed, shots_listed
 from grover_qiskit.analysis.formats.outcomes import Entry, Measured, is_outcome
 from grover_qiskit.analysis.formats.results import (
     MAX_CIRCUITS,
@@ -22,6 +24,7 @@ from grover_qiskit.errors import TooLargeError, shorten, warn
 from grover_qiskit.records import Record
 
 _MAX_DEPTH = 32
+_LIST_KEYS = ("memory", "samples", "shots", "measurements", "bitstrings", "outcomes", "histogram")
 
 
 class _Certainty(IntEnum):
@@ -52,7 +55,7 @@ def find_circuits(document: Any, place: str) -> list[Measured]:
             own = document
         # Taken even if no key is an outcome, so that the message can say what is wrong with one.
         if isinstance(own, Mapping) and not any(isinstance(v, Mapping) for v in own.values()):
-            return [_plain(own, _Spot(place, shots=_shots_in(document)))[0]]
+            return [_plain(own.items(), _Spot(place, shots=_shots_in(document)))[0]]
     found = list(islice(_walk(document, _Spot(place)), MAX_CIRCUITS + 1))
     if len(found) > MAX_CIRCUITS:
         raise TooLargeError(f"{place}there are over {MAX_CIRCUITS:,} circuits. Save fewer.")
@@ -64,13 +67,16 @@ def _walk(node: Any, spot: _Spot) -> Iterator[tuple[Measured, _Certainty]]:
     """Yield each circuit, and how sure it is that these are its counts."""
     if spot.depth > _MAX_DEPTH or node is None or isinstance(node, str | numbers.Number):
         return
-    if isinstance(node, Result):
-        node = node.to_dict()
+    node = node.to_dict() if isinstance(node, Result) else as_list(node)
     below = spot._replace(depth=spot.depth + 1)
     if (circuits := _known_result(node, spot.place)) is not None:
         yield from ((circuit, _Certainty.DECLARED) for circuit in circuits)
-    elif isinstance(node, Mapping) and _looks_like_counts(node, spot.is_declared):
-        yield _plain(node, spot)
+    elif isinstance(node, Mapping) and _looks_like_counts(
+        node, spot.is_declared or _is_shares(node, spot)
+    ):
+        yield _plain(node.items(), spot)
+    elif isinstance(node, list | tuple) and (listed := _listed(node, spot)):
+        yield listed
     elif isinstance(node, Mapping):
         below = below._replace(shots=_shots_in(node) or spot.shots)
         # Whatever lies under a key called counts is declared too.
@@ -129,10 +135,20 @@ def _is_counts_key(key: object) -> bool:
     return isinstance(key, str) and key.lower() == "counts"
 
 
+def _is_shares(node: Mapping[Any, Any], spot: _Spot) -> bool:
+    return names_shares(spot.path.rpartition(".")[2]) and total_of(node.values()) is not None
+
+
 def _looks_like_counts(node: Mapping[Any, Any], is_declared: bool) -> bool:
     fits = [is_outcome(k) and isinstance(v, str | numbers.Number) for k, v in node.items()]
     # One good entry shows that declared counts are damaged, which must not be passed over.
-    return any(fits) if is_declared else bool(fits) and all(fits)
+    if is_declared:
+        return any(fits)
+    # Any table by qubit number has decimal keys.
+    is_decimal = any(
+        isinstance(key, str) and re.fullmatch("[0-9]*[2-9][0-9]*", key) for key in node
+    )
+    return bool(fits) and all(fits) and not is_decimal
 
 
 def _shots_in(node: Mapping[Any, Any]) -> Any:
@@ -145,13 +161,29 @@ def _shots_in(node: Mapping[Any, Any]) -> Any:
     return None
 
 
-def _plain(values: Mapping[Any, Any], spot: _Spot) -> tuple[Measured, _Certainty]:
-    values = {key: value for key, value in values.items() if not is_shots_name(key)}
-    total = total_of(values.values())
-    is_named = names_shares(spot.path.rpartition(".")[2])
-    has_floats = any(isinstance(value, float) for value in values.values())
+def _listed(items: Sequence[Any], spot: _Spot) -> tuple[Measured, _Certainty] | None:
+    """Read a list of shots, pairs or records. Only records are known by their form alone."""
+    if records := records_listed(items, spot.place):
+        return _plain(records[0], spot, label=records[1])
+    key = spot.path.rpartition(".")[2].partition("[")[0].lower()
+    if not spot.is_declared and key not in _LIST_KEYS and not names_shares(key):
+        return None
+    if pairs := shots_listed(items):
+        return _plain(pairs, spot._replace(shots=None), label="shots")
+    pairs = pairs_listed(items, spot.place)
+    return _plain(pairs, spot) if pairs else None
+
+
+def _plain(
+    items: Iterable[tuple[Any, Any]], spot: _Spot, *, label: str = ""
+) -> tuple[Measured, _Certainty]:
+    """Read outcomes with their counts or shares. By default, their key says which those are."""
+    pairs = [(key, value) for key, value in items if not is_shots_name(key)]
+    total = total_of(value for _, value in pairs)
+    is_named = names_shares(label or spot.path.rpartition(".")[2])
+    has_floats = any(isinstance(value, float) for _, value in pairs)
     if total and (is_named or (total == 1 and has_floats and spot.shots)):
-        shares = from_shares(values, spot.shots, spot.place, whole=total)
+        shares = from_shares(dict(pairs), spot.shots, spot.place, whole=total)
         return shares._replace(name=spot.path), _Certainty.SHARES
 
     def entries() -> Iterator[Entry]:
@@ -160,7 +192,7 @@ def _plain(values: Mapping[Any, Any], spot: _Spot) -> tuple[Measured, _Certainty
                 f"{spot.place}the counts add up to 100, though {shorten(spot.shots)} shots are "
                 "stated. If they are percentages, give the raw counts."
             )
-        return ((spot.place, key, value) for key, value in values.items())
+        return ((spot.place, key, value) for key, value in pairs)
 
     certainty = _Certainty.DECLARED if spot.is_declared else _Certainty.GUESSED
     return Measured(spot.path, entries), certainty

@@ -12,6 +12,7 @@ MAX_SHOTS = 2**53
 
 BITS = re.compile(r"[01]+(?: [01]+)*")
 PREFIXED = re.compile(r"0x[0-9a-f]+|0b[01]+")
+_DECIMAL = re.compile(r"0|[1-9][0-9]{0,99}")
 
 # Where an outcome was found (the start of a message), the outcome, and its count.
 Entry = tuple[str, object, object]
@@ -35,8 +36,9 @@ def tally(entries: Iterable[Entry], place: str, *, may_repeat: bool) -> dict[str
     """Check each outcome and count. Outcomes keep their form, and integers become ``0x``."""
     counts: Counter[str] = Counter()
     entries = list(entries)
+    are_numbers = _are_decimal([key for _, key, _ in entries])
     for where, key, value in entries:
-        outcome = _outcome(key, where)
+        outcome = _outcome(int(_bare(str(key))) if are_numbers else key, where)
         if outcome in counts and not may_repeat:
             raise InputError(f"{where}the outcome {shorten(outcome)} appears twice. Keep one row.")
         counts[outcome] += _count(value, key, where)
@@ -53,8 +55,8 @@ def tally(entries: Iterable[Entry], place: str, *, may_repeat: bool) -> dict[str
 def is_outcome(key: object) -> bool:
     """Tell whether a key could stand for a measured state."""
     if isinstance(key, str):
-        text = " ".join(key.lower().split())
-        return bool(BITS.fullmatch(text) or PREFIXED.fullmatch(text))
+        text = _bare(key)
+        return bool(BITS.fullmatch(text) or PREFIXED.fullmatch(text) or _DECIMAL.fullmatch(text))
     return isinstance(key, numbers.Integral) and not isinstance(key, bool) and int(key) >= 0
 
 
@@ -74,13 +76,28 @@ def parse_number(cell: str, place: str) -> float:
     return int(number) if cell.strip().isdecimal() else number
 
 
+def _bare(key: str) -> str:
+    """Return an outcome without its case, its spacing or the brackets of a ket."""
+    text = " ".join(key.lower().split())
+    return text[1:-1].strip() if text.startswith("|") and text.endswith((">", "⟩", "〉")) else text
+
+
+def _are_decimal(keys: list[object]) -> bool:
+    """JSON writes integer keys as text. A digit past 1 shows it, and a leading zero denies it."""
+    texts = [_bare(key) for key in keys if isinstance(key, str)]
+    if len(texts) < len(keys) or not all(map(_DECIMAL.fullmatch, texts)):
+        return False
+    others = [text for text in texts if not BITS.fullmatch(text)]
+    longest = max((len(text) for text in texts if BITS.fullmatch(text)), default=0)
+    # Among long strings of 0 and 1, a stray digit is a slip of the finger.
+    return bool(others) and (longest < 3 or 2 * len(others) > len(texts))
+
+
 def _outcome(key: object, place: str) -> str:
-    if is_outcome(key):
-        return (
-            hex(int(key))
-            if isinstance(key, numbers.Integral)
-            else " ".join(str(key).lower().split())
-        )
+    if is_outcome(key) and isinstance(key, numbers.Integral):
+        return hex(int(key))
+    if isinstance(key, str) and (BITS.fullmatch(_bare(key)) or PREFIXED.fullmatch(_bare(key))):
+        return _bare(key)
     raise InputError(
         f"{place}the outcome {shorten(key)} is not a bit string. Write it like 0101 or 0x5, "
         "and as text in a spreadsheet."

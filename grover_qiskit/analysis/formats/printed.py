@@ -1,4 +1,4 @@
-"""Dictionaries as Python prints them, rewritten as JSON so that nothing has to be evaluated."""
+"""Dictionaries and lists as Python prints them, rewritten as JSON so that nothing is evaluated."""
 
 import json
 import re
@@ -8,19 +8,19 @@ from grover_qiskit.errors import InputError
 from grover_qiskit.files import FilePath
 from grover_qiskit.records import parse_json
 
-_COUNTS = re.compile(r"""\{\s*['"]?[0-9][0-9a-fx ]*['"]?\s*:""")
-_START = re.compile(r"(?:\[\s*){0,8}\{")
+_COUNTS = re.compile(r"""\{\s*['"]?\|?[0-9][0-9a-fx ]*[>⟩]?['"]?\s*:|\[\s*[\[(]?'[01][01 ]*',""")
+_START = re.compile(r"""(?:\[\s*){0,8}\{|\[\s*(?:[\[(]\s*)?['"]\|?[0-9]""")
 _TOKEN = re.compile(
     r"""'(?P<single>[^'\\\n]*)'|"[^"\\\n]*"|(?P<key>(?:np\.\w+\()?\d+\)?)(?=\s*:)"""
     r"""|(?:np\.\w+|Counter)\(|[-+.\w]+|\S|\n"""
 )
-_CLOSING = re.compile(r"\s*[\]}]")
+_CLOSING = re.compile(r"\s*[\]})]")
 _WORDS = {"True": "true", "False": "false", "None": "null"}
 _STRAIGHT_QUOTES = str.maketrans("‘’“”", "''\"\"")
 
 
 def has_printed_counts(text: str) -> bool:
-    """Tell whether a dictionary of counts starts anywhere in the text."""
+    """Tell whether a dictionary of counts or a list of outcomes starts anywhere in the text."""
     return _COUNTS.search(text.translate(_STRAIGHT_QUOTES)) is not None
 
 
@@ -55,6 +55,8 @@ def _as_json(text: str, start: int) -> tuple[str, int]:
     """Rewrite the brackets that open at ``start``, and say where they close."""
     parts: list[str] = []
     depth = 0
+    # For each round bracket that is open, whether it is a tuple's and no call's.
+    tuples: list[bool] = []
     for match in _TOKEN.finditer(text, start):
         token = match[0]
         if match["single"] is not None:
@@ -62,7 +64,15 @@ def _as_json(text: str, start: int) -> tuple[str, int]:
         elif match["key"]:
             # Base 0 refuses leading zeros, which would mean that these are bits after all.
             token = json.dumps(hex(int(token.rpartition("(")[2].rstrip(")"), 0)))
-        elif token.endswith(("(", ")")) or (token == "," and _CLOSING.match(text, match.end())):
+        elif token == "(":
+            tuples.append(True)
+            token = "["
+        elif token.endswith("("):
+            tuples.append(False)
+            continue
+        elif token == ")" and tuples and tuples.pop():
+            token = "]"
+        elif token == ")" or (token == "," and _CLOSING.match(text, match.end())):
             continue
         parts.append(_WORDS.get(token, token))
         depth += (token in ("{", "[")) - (token in ("}", "]"))

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -28,6 +28,12 @@ def names_shares(label: str) -> bool:
 def is_shots_name(key: object) -> bool:
     """Tell whether a heading or a key names the number of shots."""
     return isinstance(key, str) and bool(_SHOTS.fullmatch(re.sub("[ _-]", "", key.lower())))
+
+
+def is_total(name: object, values: Sequence[Any], shares: Sequence[Any]) -> bool:
+    """Tell whether a column beside shares repeats the number of all shots on each row."""
+    # Equal shares have equal counts too.
+    return is_shots_name(name) and len(set(values)) == 1 < len(set(shares))
 
 
 def total_of(values: Iterable[Any]) -> int | None:

@@ -2,17 +2,19 @@
 
 import csv
 import re
+from collections import Counter
 from io import StringIO
 from typing import NamedTuple
 
-from grover_qiskit.analysis.formats.outcomes import BITS, PREFIXED, Entry, parse_number
-from grover_qiskit.analysis.formats.shares import from_shares, is_shots_name, names_shares, total_of
+from grover_qiskit.analysis.formats.outcomes import BITS, PREFIXED, Entry, is_outcome, parse_number
+from grover_qiskit.analysis.formats.shares import from_shares, is_total, names_shares, total_of
 from grover_qiskit.errors import InputError, shorten, warn
 from grover_qiskit.files import FilePath
 
 _DELIMITERS = ",;\t"
 _STATE_WORDS = {"state", "bitstring", "bits", "bit", "outcome", "key", "binary", "string"}
 _COUNT_WORDS = {"count", "shots", "frequency", "freq", "occurrences", "hits"}
+_NUMBERING_WORDS = ("", "#", "shot", "index", "no", "run", "trial", "sample")
 _EXAMPLE = "Give each outcome as a bit string with its count, such as 0101,37."
 
 
@@ -44,6 +46,12 @@ def csv_entries(text: str, path: FilePath) -> list[Entry]:
         shots = None if share_column == count_column else data[0].cells[count_column]
         return _share_entries(data, state_column, share_column, shots, path)
 
+    if _is_numbering(count_column, header, rows[start:]):
+        shots_seen = Counter(
+            "".join(row.cells[state_column : state_column + 1]) for row in rows[start:]
+        )
+        return [(f"{path}: ", outcome, count) for outcome, count in shots_seen.items()]
+
     entries: list[Entry] = []
     total = 0.0
     for line, cells in rows[start:]:
@@ -65,13 +73,35 @@ def csv_entries(text: str, path: FilePath) -> list[Entry]:
     return entries
 
 
+def names_counts(label: str) -> bool:
+    """Tell whether a heading or a key names counts."""
+    return bool(_words(label) & _COUNT_WORDS)
+
+
+def names_states(label: str) -> bool:
+    """Tell whether a heading or a key names outcomes."""
+    return bool(_words(label) & _STATE_WORDS)
+
+
+def _words(label: str) -> set[str]:
+    words = set(re.findall("[a-z]+", label.lower()))
+    return words | {word.removesuffix("s") for word in words}
+
+
 def _is_total(column: int, shares: int | None, header: list[str], rows: list[_Row]) -> bool:
     """Tell whether a column beside the shares repeats the number of all shots on each row."""
-    if shares is None or not is_shots_name("".join(header[column : column + 1])):
+    if shares is None or column >= len(header):
         return False
     whole = [row.cells for row in rows if _is_data(row) and len(row.cells) > max(column, shares)]
-    # Equal shares have equal counts too.
-    return len({row[column] for row in whole}) == 1 < len({row[shares] for row in whole})
+    return is_total(header[column], [row[column] for row in whole], [row[shares] for row in whole])
+
+
+def _is_numbering(column: int, header: list[str], rows: list[_Row]) -> bool:
+    """Tell whether a column that is not headed as counts numbers the rows, one for each shot."""
+    cells = ["".join(row.cells[column : column + 1]) for row in rows]
+    counted = ([str(first + place) for place in range(len(rows))] for first in (0, 1))
+    heading = "".join(header[column : column + 1]).lower()
+    return bool(header) and heading in _NUMBERING_WORDS and cells in counted
 
 
 def _share_entries(
@@ -115,18 +145,18 @@ def _is_data(row: _Row) -> bool:
     """Tell data, even damaged, from titles: it starts with an outcome, or has two numbers."""
     cells = [cell.lower() for cell in row.cells]
     numeric = [cell for cell in cells if re.fullmatch(r"[-+]?[0-9][0-9a-fx.,+ ]*", cell)]
-    return bool(BITS.fullmatch(cells[0]) or PREFIXED.fullmatch(cells[0])) or len(numeric) >= 2
+    has_ket = any(cell.startswith("|") and is_outcome(cell) for cell in cells)
+    starts_so = BITS.fullmatch(cells[0]) or PREFIXED.fullmatch(cells[0])
+    return bool(starts_so) or has_ket or len(numeric) >= 2
 
 
 def _columns(header: list[str], used: list[int], path: FilePath) -> tuple[int, int]:
     """Return the positions of the outcomes and the counts, among the columns in use."""
-    words = [set(re.findall("[a-z]+", cell.lower())) for cell in header]
-    words = [found | {word.removesuffix("s") for word in found} for found in words]
-    counts = [index for index in used if index < len(words) and words[index] & _COUNT_WORDS]
+    counts = [index for index in used if index < len(header) and names_counts(header[index])]
     shares = [index for index in used if index < len(header) and names_shares(header[index])]
     counts = [index for index in counts if index not in shares] or shares
     others = [index for index in used if index not in counts]
-    states = [index for index in others if index < len(words) and words[index] & _STATE_WORDS]
+    states = [index for index in others if index < len(header) and names_states(header[index])]
     if len(counts) == 1 and len(states or others) == 1:
         return (states or others)[0], counts[0]
     if len(used) == 2:
