@@ -5,7 +5,12 @@ import random
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 
-from qiskit import QuantumCircuit, transpile
+from qiskit import QuantumCircuit, qasm2, transpile
+from qiskit.circuit.library import DiagonalGate, MCMTGate, ZGate
+from qiskit.converters import circuit_to_dag, dag_to_circuit
+from qiskit.transpiler import CouplingMap
+
+import grover_qiskit as gq
 
 # Each fault, and the code that names it.
 FAULTS = {
@@ -55,9 +60,9 @@ class Recipe:
 
     @property
     def num_work(self) -> int:
-        return {"flag": 1, "flag and kickback": 1, "chain": (self.num_qubits - 1) // 2}.get(
-            self.oracle, 0
-        )
+        if "chain" in self.oracle:
+            return (self.num_qubits - 1) // 2
+        return int("flag" in self.oracle)
 
     @property
     def has_kickback(self) -> bool:
@@ -107,23 +112,31 @@ def flip_sign(circuit: QuantumCircuit, qubits: list[int], style: str, recipe: Re
         circuit.h(last)
     elif style == "phase":
         circuit.mcp(math.pi, controls, last)
+    elif style == "Z.control":
+        circuit.append(ZGate().control(len(controls), annotated=False), qubits)
+    elif style == "MCMT":
+        circuit.append(MCMTGate(ZGate(), len(controls), 1), qubits)
+    elif style == "diagonal":
+        circuit.append(DiagonalGate([1] * (2 ** len(qubits) - 1) + [-1]), qubits)
+    elif style == "first as target":
+        flip_sign(circuit, qubits[::-1], "H-MCX-H", recipe)
     elif style == "kickback" and recipe.fault == "row of CX" and circuit.name == "oracle":
         circuit.cx(qubits, recipe.helpers[-1])
     elif style == "kickback":
         circuit.mcx(qubits, recipe.helpers[-1])
     else:
         compute = QuantumCircuit(recipe.width)
-        if style == "chain":
+        if "chain" in style:
             pairs = list(zip(qubits[::2], qubits[1::2], work, strict=False))
             for first, second, target in pairs:
-                compute.ccx(first, second, target)
+                (compute.rccx if style == "RCCX chain" else compute.ccx)(first, second, target)
             flags = [*work[: len(pairs)], *qubits[2 * len(pairs) :]]
         else:
             compute.mcx(qubits, work[0])
             flags = work
         circuit.compose(compute, inplace=True)
-        if style == "flag and kickback":
-            circuit.cx(flags[0], recipe.helpers[-1])
+        if "kickback" in style:
+            circuit.mcx(flags, recipe.helpers[-1])
         elif len(flags) == 1:
             circuit.z(flags)
         else:
@@ -197,6 +210,9 @@ def _iterate(circuit: QuantumCircuit, recipe: Recipe) -> None:
     if recipe.form == "loop":
         circuit.for_loop(range(count), None, parts[0].compose(parts[1]), circuit.qubits, [])
         return
+    if recipe.form == "one gate, repeated":
+        circuit.append(parts[0].compose(parts[1]).to_gate().repeat(count), circuit.qubits)
+        return
     for part in parts * count:
         if recipe.form == "barriers":
             circuit.barrier()
@@ -217,18 +233,29 @@ def _without_victim(recipe: Recipe, qubits: list[int], fault: str) -> list[int]:
     return [qubit for qubit in qubits if qubit != recipe.data[recipe.victim]]
 
 
-def _transpiled(level: int, *gates: str, **options: object) -> Callable:
-    return lambda circuit: transpile(
-        circuit, basis_gates=list(gates), optimization_level=level, seed_transpiler=1, **options
-    )
+def _transpiled(level: int, gates: str, *, on_line: bool = False) -> Callable:
+    def form(circuit: QuantumCircuit) -> QuantumCircuit:
+        return transpile(
+            circuit,
+            basis_gates=gates.split(),
+            coupling_map=CouplingMap.from_line(circuit.num_qubits) if on_line else None,
+            optimization_level=level,
+            seed_transpiler=1,
+        )
+
+    return form
 
 
 FORMS: dict[str, Callable[[QuantumCircuit], QuantumCircuit]] = {
-    **dict.fromkeys(("flat", "barriers", "gates", "loop"), lambda circuit: circuit),
+    **dict.fromkeys(("flat", "barriers", "gates", "loop", "one gate, repeated"), lambda same: same),
     "decompose()": lambda circuit: circuit.decompose(reps=2),
-    "U and CX, level 0": _transpiled(0, "u", "cx", qubits_initially_zero=False),
-    "U and CX, level 1": _transpiled(1, "u", "cx", qubits_initially_zero=False),
-    "U and CX, level 2": _transpiled(2, "u", "cx"),
+    "U and CX, level 0": _transpiled(0, "u cx"),
+    "U and CX, level 1": _transpiled(1, "u cx"),
+    "reordered": lambda circuit: dag_to_circuit(circuit_to_dag(circuit)),
+    "OpenQASM 2": lambda circuit: gq.read_circuit(qasm2.dumps(circuit)),
+    "decompose() once": lambda circuit: circuit.decompose(),
+    "RZ, SX and CZ, level 2": _transpiled(2, "rz sx x cz"),
+    "routed on a line, level 1": _transpiled(1, "rz sx x cx", on_line=True),
 }
 
 
@@ -246,6 +273,14 @@ DEVELOPMENT = Styles(
     ("H-MCX-H", "phase", "kickback", "H-MCX-H, signed"),
     ("flat", "barriers", "gates", "loop", "decompose()", "U and CX, level 0", "U and CX, level 1"),
 )
+
+# These were first run when the checker was finished.
+HELD_OUT = Styles(
+    ("Z.control", "MCMT", "diagonal", "first as target", "RCCX chain", "chain and kickback"),
+    ("Z.control", "MCMT", "diagonal", "first as target", "MCMT, signed"),
+    ("flat", "one gate, repeated", "reordered", "OpenQASM 2", "decompose() once"),
+)
+OPTIMISED = replace(DEVELOPMENT, forms=("RZ, SX and CZ, level 2", "routed on a line, level 1"))
 
 
 def recipes(styles: Styles, seed: int, sizes: range) -> Iterator[Recipe]:

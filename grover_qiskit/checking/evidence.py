@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import islice, zip_longest
+from itertools import combinations, islice, zip_longest
 
 from grover_qiskit.checking.diagnosis import Diagnosis
 from grover_qiskit.checking.goal import GOOD_ENOUGH, Amplification, Goal, Outcomes
@@ -17,6 +17,7 @@ from grover_qiskit.checking.wires import WireUse, is_plain, search_data, wire_us
 _WORK = 2**31
 _GATE_OVERHEAD = 2**15
 MIN_RUNS = 3
+_MAX_FILLS = 64
 # Faults that no other reading would explain better.
 _SETTLED = ("iterations", "bit_order", "measurement")
 
@@ -83,16 +84,15 @@ class Evidence:
     def outcomes(self) -> Outcomes:
         """The outcomes on the data qubits. Without a structure, those that look most like it."""
         found = self.diagnosis
-        if found and found.structure.diffusers and self.fits(found.data):
-            return Outcomes.of(found.structure.reading.program, found.data)
+        if found and self.fits(found.data):
+            structure = found.structure
+            if structure.is_sound or (structure.diffusers and self.is_plain):
+                return Outcomes.of(structure.reading.program, found.data)
         choices = list(filter(self.fits, self._choices)) or self._choices
         choices = [data for data in choices if set(data) <= set(self.measured)] or choices
+        if best := self._best_outcomes(choices):
+            return best
         candidates = [Outcomes.of(self.program, data) for data in choices]
-        if self.goal is not None and self.fits(choices[0]):
-            solutions = self.goal.solutions
-            best = max(candidates, key=lambda each: round(each.chance_of(solutions), 6))
-            if best.chance_of(solutions) > 0.5:
-                return best
         searches = filter(self._amplification_in, candidates)
         # A part of the data looks like a search too, but is entangled with the rest.
         whole = (each for each in searches if not self.entangled_with(each.data))
@@ -169,6 +169,29 @@ class Evidence:
         """Whether those are as many qubits as the problem has, if there is one."""
         return self.goal is None or len(self.goal.solutions) == 1 << len(data)
 
+    @cached_property
+    def _mixed(self) -> list[int]:
+        """The measured qubits that end entangled. In a right search, only the data can be."""
+        final = self.program.final_matrix([]) * 2 ** (len(self.measured) / 2)
+        entangled = Probe(final).entangled(self.program.wires)
+        return [qubit for qubit in self.measured if qubit in entangled]
+
+    def _best_outcomes(self, choices: list[list[int]]) -> Outcomes | None:
+        """Return the outcomes on measured qubits that solve the problem, if some do."""
+        if self.goal is None or self.given_data is not None:
+            return None
+        # Clean work qubits would show the solution 00…0, whatever the data does.
+        spare = [q for q in self.measured if q not in self._mixed and self.uses[q].is_turned]
+        fills = combinations(spare, max(0, self.goal.num_qubits - len(self._mixed)))
+        for fill in islice(fills, _MAX_FILLS):
+            choices = [*choices, [q for q in self.measured if q in self._mixed or q in fill]]
+        for data in choices:
+            if self.fits(data) and set(self._mixed) <= set(data) <= {*self._mixed, *spare}:
+                outcomes = Outcomes.of(self.program, data)
+                if outcomes.chance_of(self.goal.solutions) > 0.5:
+                    return outcomes
+        return None
+
     def _amplification_in(self, outcomes: Outcomes) -> Amplification | None:
         has_space = self.goal is not None and self.fits(outcomes.data)
         return outcomes.amplification(self.goal.space if self.goal and has_space else None)
@@ -183,6 +206,8 @@ class Evidence:
         # A transpiler's gates say little about the roles of the qubits.
         if self.measured and (is_chosen or not self.is_plain):
             choices.insert(0, self.measured)
+        if not self.is_plain and self._mixed:
+            choices.insert(1, self._mixed)
         if self.goal is not None:
             width = self.goal.num_qubits
             firsts = [self.measured[:width], self.program.qubits[:width]]

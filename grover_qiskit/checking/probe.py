@@ -24,6 +24,7 @@ Reals = NDArray[np.float64]
 PHASE_TOLERANCE = 5e-3
 # A probe's amplitudes are near 1, so one that strays weighs far more than this.
 _STRAY_WEIGHT = 1e-3
+_NO_WEIGHT = TOLERANCE**2 / 4
 _SAMPLED_STATES = 4
 
 
@@ -96,7 +97,7 @@ class Probe:
             halves = self.state.reshape(-1, 2, self.state.shape[1] << place)
             rows = halves.transpose(1, 0, 2).reshape(2, -1)
             weights.append(np.linalg.eigvalsh(rows @ rows.conj().T)[0])
-        least = min(_STRAY_WEIGHT, max(weights, default=0) / 2)
+        least = max(_NO_WEIGHT, min(_STRAY_WEIGHT, max(weights, default=0) / 2))
         return [wire for wire, weight in zip(others, weights, strict=True) if weight > least]
 
 

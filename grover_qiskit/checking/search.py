@@ -157,6 +157,8 @@ def _fault_among_decompositions(evidence: Evidence) -> Finding | None:
     diagnosis, success, chance = evidence.diagnosis, evidence.success, evidence.chance
     if diagnosis is None or evidence.program.circuit.layout is not None or _amplifies(evidence):
         return None
+    if diagnosis.data != evidence.outcomes.data:
+        return None
     proven = diagnosis.proven
     if proven and proven.code in ("dirty_ancilla", "kickback"):
         is_confirmed = set(proven.qubits) & set(evidence.entangled_with(diagnosis.data))

@@ -211,5 +211,6 @@ def _describe(error: BaseException, printed: str) -> str:
     if token := getattr(cause, "offendingToken", None):
         return f", line {token.line}: unexpected {token.text[:40]!r}"
     message = " ".join(str(getattr(error, "message", None) or printed or error).split())
+    message = "".join(char if char.isprintable() else ascii(char)[1:-1] for char in message)
     located = re.match(r"(?:<input>:|line |L)?(\d+)[,:]C?\d+:? (.*)", message)
     return f", line {located[1]}: {located[2][:160]}" if located else f": {message[:160]}"

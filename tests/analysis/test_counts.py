@@ -158,6 +158,7 @@ def test_shares_are_not_taken_for_shots(saved, text):
     "text",
     [
         "state,probability,shots\n110,0.95,200\n001,0.05,200\n",
+        "state,probability,shots\n110,0.95,200\n001,0.05,200\nTotal,1,400\n",
         "state,percent,total shots\n110,95,200\n001,5,200\n",
         "state,shots,percent\n110,190,95\n001,10,5\n",
         '{"shots": 200, "probabilities": {"110": 0.95, "001": 0.05}}',

@@ -22,7 +22,7 @@ def text_entries(text: str, path: FilePath) -> list[Entry]:
         return _as_table([line.rstrip(",;").rpartition(found[1])[::2] for line in lines], path)
     cells = [_bare(line) for line in lines]
     first = next((index for index, cell in enumerate(cells) if re.match(r"\|?[0-9]", cell)), None)
-    if first is None or any(re.search("[,;\t]", cell) for cell in cells[first:]):
+    if first is None or any(re.search("[,;\t]", cell) for cell in cells[max(0, first - 1) :]):
         return csv_entries(text, path)
     data = [cell for cell in cells[first:] if cell]
     pairs = [_SPACED_PAIR.fullmatch(cell) for cell in data]

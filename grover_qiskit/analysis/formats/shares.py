@@ -56,7 +56,9 @@ def from_shares(shares: Mapping[Any, Any], total: Any, place: str, *, whole: int
                 "beside them."
             )
         if total_of(shares.values()) != whole:
-            raise InputError(f"{place}the probabilities do not add up to 1. Give all of them.")
+            raise InputError(
+                f"{place}the probabilities are no numbers that add up to 1. Give all of them."
+            )
         exact = np.array([float(share) for share in shares.values()]) * shots / whole
         counts = np.rint(exact)
         if counts.min() < 0 or counts.sum() != shots or np.abs(counts - exact).max() > 0.01:

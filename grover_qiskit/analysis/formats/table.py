@@ -39,12 +39,16 @@ def csv_entries(text: str, path: FilePath) -> list[Entry]:
     header = rows[start - 1].cells if start else []
     state_column, count_column = _columns(header, used, path)
 
+    outcome_rows = [
+        row
+        for row in rows[start:]
+        if row.cells != header and _is_data(row) and not _is_sum(row, state_column)
+    ]
     share_column = next((i for i in used if i < len(header) and names_shares(header[i])), None)
-    if share_column == count_column or _is_total(count_column, share_column, header, rows[start:]):
+    if share_column == count_column or _is_total(count_column, share_column, header, outcome_rows):
         assert share_column is not None
-        data = [row for row in rows[start:] if row.cells != header and _is_data(row)]
-        shots = None if share_column == count_column else data[0].cells[count_column]
-        return _share_entries(data, state_column, share_column, shots, path)
+        shots = None if share_column == count_column else outcome_rows[0].cells[count_column]
+        return _share_entries(outcome_rows, state_column, share_column, shots, path)
 
     if _is_numbering(count_column, header, rows[start:]):
         shots_seen = Counter(
@@ -65,7 +69,7 @@ def csv_entries(text: str, path: FilePath) -> list[Entry]:
                 f"{place}the row has more cells than the header. Write counts without separators."
             )
         count = parse_number(cells[count_column], place)
-        if cells[state_column].lower().rstrip(":") not in ("total", "sum"):
+        if not _is_sum(_Row(line, cells), state_column):
             entries.append((place, cells[state_column], count))
             total += count
         elif count != total:
@@ -88,11 +92,16 @@ def _words(label: str) -> set[str]:
     return words | {word.removesuffix("s") for word in words}
 
 
+def _is_sum(row: _Row, state_column: int) -> bool:
+    label = "".join(row.cells[state_column : state_column + 1])
+    return label.lower().rstrip(":") in ("total", "sum")
+
+
 def _is_total(column: int, shares: int | None, header: list[str], rows: list[_Row]) -> bool:
     """Tell whether a column beside the shares repeats the number of all shots on each row."""
     if shares is None or column >= len(header):
         return False
-    whole = [row.cells for row in rows if _is_data(row) and len(row.cells) > max(column, shares)]
+    whole = [row.cells for row in rows if len(row.cells) > max(column, shares)]
     return is_total(header[column], [row[column] for row in whole], [row[shares] for row in whole])
 
 
