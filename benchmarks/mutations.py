@@ -41,9 +41,12 @@ def _trial(recipe: Recipe) -> Trial | None:
     right_success, faulty_success = true_success(right), true_success(recipe)
     if faulty_success > 0.9 * right_success and recipe.fault != "answer written":
         return None
-    problem = gq.MarkedStates(recipe.solutions, num_qubits=recipe.num_qubits)
-    checks = [gq.check(search_of(each), problem) for each in (right, recipe)]
+    checks = [gq.check(search_of(each), _problem(recipe)) for each in (right, recipe)]
     return Trial(recipe, *checks, right_success, faulty_success)
+
+
+def _problem(recipe: Recipe) -> gq.Problem:
+    return gq.MarkedStates(recipe.solutions, num_qubits=recipe.num_qubits)
 
 
 def true_success(recipe: Recipe) -> float:

@@ -1,7 +1,7 @@
 """The check of one circuit: tell what kind of circuit it is, and judge it as that."""
 
 import os
-from typing import Any, get_args
+from typing import Any, cast, get_args
 
 from qiskit import QuantumCircuit
 from qiskit.circuit import Operation
@@ -9,7 +9,7 @@ from qiskit.circuit import Operation
 from grover_qiskit.checking.evidence import Evidence
 from grover_qiskit.checking.goal import Goal
 from grover_qiskit.checking.parts import check_part
-from grover_qiskit.checking.program import MAX_CHECKED_QUBITS, Program
+from grover_qiskit.checking.program import MAX_CHECKED_QUBITS, MIN_RUNS, Program
 from grover_qiskit.checking.record import Check, Kind
 from grover_qiskit.checking.search import check_search
 from grover_qiskit.checking.wires import superposes, wire_uses
@@ -64,19 +64,19 @@ def check(
     check_arguments(problem, kind, iterations)
     program = load_program(circuit, problem)
     goal = None if problem is None else Goal.of(problem)
-    if program.readout or kind == "search":
-        if kind not in (None, "search"):
-            raise InputError(f"A circuit that measures is no {kind}. Remove its measurements.")
-        return check_search(
-            Evidence(program, goal, named_data(program, goal, register, bits), iterations)
-        )
-    if register is not None or bits is not None:
-        raise InputError("The circuit measures nothing, so register and bits do not apply.")
-    if kind is None:
-        return _check_any_kind(program, goal, iterations)
-    if iterations is not None:
+    if kind not in (None, "search") and program.readout:
+        raise InputError(f"A circuit that measures is no {kind}. Remove its measurements.")
+    if kind not in (None, "search") and iterations is not None:
         raise InputError(f"iterations applies to a search, and kind is {kind!r}. Leave it out.")
-    return check_part(program, "oracle" if kind == "oracle" else "diffuser", goal)
+    if not program.readout and (register is not None or bits is not None):
+        raise InputError("The circuit measures nothing, so register and bits do not apply.")
+    if program.readout or kind == "search" or iterations is not None:
+        return check_search(
+            Evidence(program, goal, _named_data(program, goal, register, bits), iterations)
+        )
+    if kind is None:
+        return _check_any_kind(program, goal)
+    return check_part(program, cast(Kind, kind), goal, program.affordable_runs)
 
 
 def check_arguments(problem: object, kind: object, iterations: object) -> None:
@@ -112,7 +112,7 @@ def load_program(circuit: Any, problem: Problem | None) -> Program:
     return program
 
 
-def named_data(
+def _named_data(
     program: Program, goal: Goal | None, register: RegisterChoice, bits: BitChoice
 ) -> list[int] | None:
     """Return the qubits that are measured into the chosen bits, if any were chosen."""
@@ -134,19 +134,23 @@ def named_data(
     return data
 
 
-def _check_any_kind(program: Program, goal: Goal | None, iterations: int | None) -> Check:
+def _check_any_kind(program: Program, goal: Goal | None) -> Check:
     """Take the kind as which the circuit is right, or else the kind that it looks like."""
     likely = _likely_kind(program)
     found: dict[Kind, Check] = {}
-    kinds: list[Kind] = [likely, "oracle", "diffuser", "search"]
+    kinds: list[Kind] = [likely, "oracle", "diffuser"]
+    spare_runs = program.affordable_runs - MIN_RUNS
+    if spare_runs:
+        kinds.append("search")
     for kind in dict.fromkeys(kinds):
         if kind == "search":
-            evidence = Evidence(program, goal, None, iterations)
+            evidence = Evidence(program, goal)
             found[kind] = check_search(evidence)
             if evidence.followed and evidence.followed.progress > 2:
                 return found[kind]
         else:
-            found[kind] = check_part(program, kind, goal)
+            runs = program.affordable_runs if kind == likely else max(1, spare_runs)
+            found[kind] = check_part(program, kind, goal, runs)
         if found[kind].ok:
             return found[kind]
     if likely != "search" and (started := _check_iterations(program, goal)):
@@ -173,7 +177,8 @@ def _check_iterations(program: Program, goal: Goal | None) -> Check | None:
     data = [qubit for qubit in program.qubits if uses[qubit].is_turned]
     data = [qubit for qubit in data if not program.is_ancilla(qubit)]
     started = program.opened([OneQubit(qubit, HADAMARD) for qubit in data])
-    followed = Evidence(started, goal).followed if data else None
+    evidence = Evidence(started, goal)
+    followed = evidence.followed if data and evidence.is_plain else None
     if followed is None or followed.marked is None or not followed.marked.any():
         return None
     found = check_search(Evidence(started, goal, data, len(followed.structure.diffusers)))

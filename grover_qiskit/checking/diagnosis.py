@@ -10,10 +10,10 @@ from grover_qiskit.checking import findings
 from grover_qiskit.checking.findings import DIFFUSER_RECIPE, Place
 from grover_qiskit.checking.goal import Goal, as_share, named
 from grover_qiskit.checking.probe import PHASE_TOLERANCE, Marking, Mask, Mirror, marking
-from grover_qiskit.checking.program import Step
 from grover_qiskit.checking.record import Finding, named_qubits
 from grover_qiskit.checking.structure import Stretch, Structure
 from grover_qiskit.checking.wires import PLUS, TOLERANCE, WireUse, superposes
+from grover_qiskit.checking.wiring import Step
 from grover_qiskit.ir.matrices import IDENTITY, Matrix
 from grover_qiskit.ir.operations import OneQubit, qubits_of
 
@@ -87,14 +87,19 @@ class Diagnosis:
 
     @property
     def progress(self) -> int:
-        """How many of the start, the oracles and the diffusers come before that fault."""
+        """How many of the start, the oracles and the diffusers are right, up to that fault."""
         return self._first_fault[0]
 
     @cached_property
     def _first_fault(self) -> tuple[int, Finding | None]:
+        progress, finding = self._first_fault_after_start()
+        if self.structure.diffusers and (at_start := self._start_fault()):
+            # Iterations that are right in themselves speak for this reading of the start.
+            return progress - 1 if self.structure.is_sound else 0, at_start
+        return progress, finding
+
+    def _first_fault_after_start(self) -> tuple[int, Finding | None]:
         structure = self.structure
-        if structure.diffusers and (finding := self._start_fault()):
-            return 0, finding
         for index, stretch in enumerate(structure.stretches[:-1]):
             if stretch.role == "oracle":
                 finding = self._oracle_fault(stretch, self._markings[index // 2])
@@ -103,7 +108,7 @@ class Diagnosis:
             if finding:
                 return index + 1, finding
         if not structure.diffusers:
-            return 2 if self.has_right_oracle else 0, None
+            return 2 if self.has_right_oracle or not structure.tail else 0, None
         return len(structure.stretches), self._whole_fault() if structure.is_whole else None
 
     @cached_property
@@ -204,6 +209,15 @@ class Diagnosis:
         if self.goal is not None and self.goal.is_marked_by(found.states, self._among):
             return None
         if not found.states.any():
+            following = self.structure.diffusers[oracle.number - 1]
+            if (
+                following.mirror is None
+                and not following.entangled
+                and not any(map(_is_shared, oracle.steps))
+            ):
+                # What passed for a diffuser holds an oracle that flips a bit in place of a sign.
+                first_gate = list(filter(_is_shared, following.steps))[:1]
+                return findings.changes_data(Place(place.name, first_gate))
             return findings.marks_nothing(place, self.data, self.uses)
         if oracle.number > 1 and first is not None and (first.states != found.states).any():
             message = (

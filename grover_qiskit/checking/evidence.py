@@ -13,10 +13,6 @@ from grover_qiskit.checking.readings import Reading, readings
 from grover_qiskit.checking.structure import find_structure
 from grover_qiskit.checking.wires import WireUse, is_plain, search_data, wire_uses
 
-# Gates times amplitudes that all readings together may take. Each gate has a fixed cost too.
-_WORK = 2**31
-_GATE_OVERHEAD = 2**15
-MIN_RUNS = 3
 _MAX_FILLS = 64
 # Faults that no other reading would explain better.
 _SETTLED = ("iterations", "bit_order", "measurement")
@@ -41,12 +37,6 @@ class Evidence:
         """How each wire is used."""
         return wire_uses(self.program.refolded.steps)
 
-    @property
-    def affordable_runs(self) -> int:
-        """How many times the circuit may be simulated in search of an explanation."""
-        cost = (1 + len(self.program.steps)) * ((1 << len(self.program.wires)) + _GATE_OVERHEAD)
-        return max(MIN_RUNS, _WORK // cost)
-
     @cached_property
     def is_plain(self) -> bool:
         """Whether the circuit is in gates as people write them, or can be put back in those."""
@@ -56,7 +46,7 @@ class Evidence:
     def diagnosis(self) -> Diagnosis | None:
         """That of the reading which explains most of the circuit."""
         best = None
-        for reading in islice(self._readings(), self.affordable_runs):
+        for reading in islice(self._readings(), self.program.affordable_runs):
             if (structure := find_structure(reading)) is None:
                 continue
             goal = self.goal if self.fits(reading.data) else None

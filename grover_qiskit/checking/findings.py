@@ -8,9 +8,10 @@ import numpy as np
 
 from grover_qiskit.checking.goal import GOOD_ENOUGH, Goal, named, reordered
 from grover_qiskit.checking.probe import Marking, Mask, Mirror
-from grover_qiskit.checking.program import Program, Step
+from grover_qiskit.checking.program import Program
 from grover_qiskit.checking.record import Code, Finding, named_qubits
 from grover_qiskit.checking.wires import WireUse
+from grover_qiskit.checking.wiring import Step
 from grover_qiskit.ir.operations import qubits_of
 from grover_qiskit.records import counted, rate
 from grover_qiskit.theory.standard import amplified, best_iterations

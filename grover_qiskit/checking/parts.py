@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from itertools import islice
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -17,9 +18,10 @@ from grover_qiskit.checking.probe import (
     phases_between,
     random_probe,
 )
-from grover_qiskit.checking.program import Program, Simulation, Step
+from grover_qiskit.checking.program import Program, Simulation
 from grover_qiskit.checking.record import Check, Finding, Kind, named_qubits
 from grover_qiskit.checking.wires import TOLERANCE, WireUse, is_parallel, part_data, wire_uses
+from grover_qiskit.checking.wiring import Step
 from grover_qiskit.circuits.statevector import Amplitudes
 from grover_qiskit.ir.matrices import HADAMARD, NOT
 from grover_qiskit.ir.operations import OneQubit
@@ -86,11 +88,11 @@ class _Trial(NamedTuple):
         )
 
 
-def check_part(program: Program, kind: Kind, goal: Goal | None) -> Check:
-    """Return the check under the likeliest roles of the qubits in which the part is right."""
+def check_part(program: Program, kind: Kind, goal: Goal | None, runs: int) -> Check:
+    """Try up to ``runs`` roles for the qubits, and take the first in which the part is right."""
     judge = _judge_oracle if kind == "oracle" else _judge_diffuser
     first: Check | None = None
-    for trial in _trials(program, kind, goal):
+    for trial in islice(_trials(program, kind, goal), runs):
         found = judge(trial, goal)
         if found.ok:
             return found

@@ -13,8 +13,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from grover_qiskit.checking.program import Program, Step
+from grover_qiskit.checking.program import Program
 from grover_qiskit.checking.wires import TOLERANCE, WireUse, is_parallel, keeps_states, superposes
+from grover_qiskit.checking.wiring import Step
 from grover_qiskit.ir.matrices import HADAMARD, IDENTITY, Matrix
 from grover_qiskit.ir.matrices import TOLERANCE as EXACT
 from grover_qiskit.ir.operations import OneQubit, Toggle, qubits_of
@@ -170,6 +171,8 @@ class _Splitter:
         self._qubit = qubit
         self._skips_phases = skips_phases
         self._basis = IDENTITY
+        # The first run begins by undoing the start, so it cannot be restored before that.
+        self._earliest = 1
 
     def split(self, run: list[Step], origin: int, *, is_target: bool) -> tuple[list[Step], ...]:
         """Return the gates that restore the basis, the phases after them, and the rest."""
@@ -178,7 +181,8 @@ class _Splitter:
             for step in run
         ]
         bases = list(accumulate(turns, lambda done, gate: gate @ done, initial=self._basis))
-        first = next((i for i, basis in enumerate(bases) if is_parallel(basis, IDENTITY)), None)
+        restored = (i for i in range(self._earliest, len(bases)) if is_parallel(bases[i], IDENTITY))
+        first, self._earliest = next(restored, None), 0
         if first is None:
             undo = Step(OneQubit(self._qubit, self._basis.conj().T), origin)
             redo = Step(OneQubit(self._qubit, self._basis), origin)

@@ -4,9 +4,10 @@ from collections.abc import Iterator
 from itertools import islice
 
 from grover_qiskit.checking import findings
-from grover_qiskit.checking.evidence import MIN_RUNS, Evidence
+from grover_qiskit.checking.evidence import Evidence
 from grover_qiskit.checking.findings import Place
 from grover_qiskit.checking.goal import Outcomes
+from grover_qiskit.checking.program import MIN_RUNS
 from grover_qiskit.checking.record import Finding
 from grover_qiskit.ir.matrices import HADAMARD, NOT
 from grover_qiskit.ir.operations import OneQubit
@@ -18,7 +19,7 @@ def mended_start(evidence: Evidence) -> Finding | None:
     if not evidence.fits(data):
         return None
     # The readings have had their share of the time already.
-    for gate, finding in islice(_repairs(evidence), evidence.affordable_runs - MIN_RUNS):
+    for gate, finding in islice(_repairs(evidence), evidence.program.affordable_runs - MIN_RUNS):
         outcomes = Outcomes.of(evidence.program.opened([gate]), data)
         found = outcomes.amplification(goal and goal.space)
         if found is None or outcomes.chance_of(found.marked) < 0.5:

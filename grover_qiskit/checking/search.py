@@ -27,7 +27,12 @@ def check_search(evidence: Evidence) -> Check:
     others = [qubit for qubit in program.qubits if qubit in program.used and qubit not in data]
     kickback = [qubit for qubit in others if evidence.uses[qubit].is_kickback]
     bits = {wire: bit for bit, wire in reversed(program.readout.items())}
-    chance = evidence.chance
+    chance, success, iterations = evidence.chance, evidence.success, evidence.iterations
+    if finding and evidence.goal is None and marked is None:
+        # The likeliest outcomes of a faulty search need not be the ones that were meant.
+        chance = success = None
+    if finding and finding.code == "no_oracle" and not evidence.followed:
+        iterations = None
     return Check(
         ok=finding is None and _amplifies(evidence),
         kind="search",
@@ -40,9 +45,9 @@ def check_search(evidence: Evidence) -> Check:
         marked=None if marked is None else bit_strings(marked),
         num_marked=None if marked is None else int(marked.sum()),
         solutions=evidence.goal and bit_strings(evidence.goal.solutions),
-        iterations=evidence.iterations,
+        iterations=iterations,
         best_iterations=None if chance is None else best_iterations(as_share(chance)),
-        success_probability=evidence.success,
+        success_probability=success,
         chance=chance,
         probabilities=evidence.outcomes.likeliest(evidence.wanted),
     )
@@ -53,10 +58,10 @@ def _first_fault(evidence: Evidence) -> Finding | None:
         return None
     if finding := _lacks_oracle(evidence):
         return finding
-    if _succeeds_fully(evidence):
-        return _unmeasured(evidence)
     if finding := _wrong_width(evidence):
         return finding
+    if _succeeds_fully(evidence):
+        return _unmeasured(evidence)
     diagnosis, followed = evidence.diagnosis, evidence.followed
     proven = diagnosis.proven if diagnosis else None
     if followed:
@@ -72,7 +77,7 @@ def _first_fault(evidence: Evidence) -> Finding | None:
     if evidence.is_plain:
         return diagnosis.suspected if diagnosis else None
     finding = _fault_among_decompositions(evidence)
-    if proven and proven.code == "diffuser":
+    if finding and finding is proven and finding.code == "diffuser":
         return finding
     return mended_start(evidence) or finding
 
@@ -160,19 +165,26 @@ def _fault_among_decompositions(evidence: Evidence) -> Finding | None:
     if diagnosis.data != evidence.outcomes.data:
         return None
     proven = diagnosis.proven
-    if proven and proven.code in ("dirty_ancilla", "kickback"):
-        is_confirmed = set(proven.qubits) & set(evidence.entangled_with(diagnosis.data))
-        return proven if is_confirmed else None
+    if proven and (helpers := set(proven.qubits) - set(diagnosis.data)):
+        # A decomposed gate borrows qubits for a while, so only the end shows what stays entangled.
+        if helpers & set(evidence.entangled_with(diagnosis.data)):
+            return proven
+        if proven.code == "dirty_ancilla":
+            return None
     if success is not None and chance and success > 2 * chance and _solutions_lead(evidence):
         return None
-    return proven or (diagnosis.suspected if diagnosis.has_right_oracle else None)
+    is_all_phases = not diagnosis.structure.diffusers and not diagnosis.structure.tail
+    return proven or (diagnosis.suspected if diagnosis.has_right_oracle or is_all_phases else None)
 
 
 def _wrong_width(evidence: Evidence) -> Finding | None:
     diagnosis, goal = evidence.diagnosis, evidence.goal
-    is_sound = diagnosis is not None and diagnosis.structure.is_whole
-    data = diagnosis.data if diagnosis and is_sound else evidence.outcomes.data
+    data = diagnosis.data if diagnosis and diagnosis.structure.is_sound else evidence.outcomes.data
     if goal is None or evidence.fits(data):
+        return None
+    # A prepared start may span more qubits than the problem, or leave some at 0.
+    is_plainly_wider = len(data) > goal.num_qubits and not (diagnosis and diagnosis.is_prepared)
+    if not is_plainly_wider and _succeeds_fully(evidence):
         return None
     return findings.wrong_width(data, goal)
 

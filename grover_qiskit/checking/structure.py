@@ -15,9 +15,10 @@ from grover_qiskit.checking.probe import (
     phases_between,
     random_probe,
 )
-from grover_qiskit.checking.program import Simulation, Step
+from grover_qiskit.checking.program import Simulation
 from grover_qiskit.checking.readings import Reading
 from grover_qiskit.checking.wires import TOLERANCE, conditions, is_parallel
+from grover_qiskit.checking.wiring import Step
 from grover_qiskit.circuits.statevector import Amplitudes
 from grover_qiskit.ir.matrices import IDENTITY, Matrix
 from grover_qiskit.ir.operations import OneQubit

@@ -6,7 +6,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from grover_qiskit.checking.program import Program, Step
+from grover_qiskit.checking.program import Program
+from grover_qiskit.checking.wiring import Step
 from grover_qiskit.ir.matrices import HADAMARD, IDENTITY, Matrix
 from grover_qiskit.ir.operations import OneQubit, Operation, Phase, Toggle
 

@@ -6,6 +6,7 @@ import io
 import math
 import os
 import re
+import warnings
 from itertools import accumulate, chain
 
 import numpy as np
@@ -139,7 +140,11 @@ def _parse(text: str, path: FilePath) -> QuantumCircuit:
 
 
 def _parse_version_3(text: str) -> QuantumCircuit:
-    return qiskit_qasm3_import.convert(unrolled(in_standard_gates(openqasm3.parse(text))))
+    program = unrolled(in_standard_gates(openqasm3.parse(text)))
+    with warnings.catch_warnings():
+        # The importer controls a gate in a way that Qiskit has since deprecated.
+        warnings.filterwarnings("ignore", ".*argument ``annotated``", DeprecationWarning)
+        return qiskit_qasm3_import.convert(program)
 
 
 def _parse_version_2(text: str) -> QuantumCircuit:
