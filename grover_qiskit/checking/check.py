@@ -15,10 +15,11 @@ from grover_qiskit.checking.search import check_search
 from grover_qiskit.checking.wires import superposes, wire_uses
 from grover_qiskit.circuits.bits import BitChoice, RegisterChoice, chosen_bits
 from grover_qiskit.circuits.reading import read_circuit
+from grover_qiskit.circuits.start import StartState
 from grover_qiskit.errors import InputError, TooLargeError, one_of, shorten, whole_number
 from grover_qiskit.files import FilePath
 from grover_qiskit.ir.matrices import HADAMARD
-from grover_qiskit.ir.operations import OneQubit
+from grover_qiskit.ir.operations import OneQubit, relabelled
 from grover_qiskit.problems.problem import FrozenProblem, Problem
 
 
@@ -75,7 +76,7 @@ def check(
             Evidence(program, goal, _named_data(program, goal, register, bits), iterations)
         )
     if kind is None:
-        return _check_any_kind(program, goal)
+        return _check_any_kind(program, problem, goal)
     return check_part(program, cast(Kind, kind), goal, program.affordable_runs)
 
 
@@ -134,7 +135,7 @@ def _named_data(
     return data
 
 
-def _check_any_kind(program: Program, goal: Goal | None) -> Check:
+def _check_any_kind(program: Program, problem: Problem | None, goal: Goal | None) -> Check:
     """Take the kind as which the circuit is right, or else the kind that it looks like."""
     likely = _likely_kind(program)
     found: dict[Kind, Check] = {}
@@ -153,7 +154,7 @@ def _check_any_kind(program: Program, goal: Goal | None) -> Check:
             found[kind] = check_part(program, kind, goal, runs)
         if found[kind].ok:
             return found[kind]
-    if likely != "search" and (started := _check_iterations(program, goal)):
+    if started := _check_iterations(program, problem, goal):
         return started
     note = f"It measures nothing, and was taken for the {likely} by its form. If not, give kind."
     return found[likely].model_copy(update={"notes": [*found[likely].notes, note]})
@@ -171,16 +172,21 @@ def _likely_kind(program: Program) -> Kind:
     return "diffuser" if is_diffuser and is_turned else "oracle"
 
 
-def _check_iterations(program: Program, goal: Goal | None) -> Check | None:
+def _check_iterations(program: Program, problem: Problem | None, goal: Goal | None) -> Check | None:
     """Judge iterations that come with no start as a part of a search, not as a faulty one."""
     uses = wire_uses(program.steps)
-    data = [qubit for qubit in program.qubits if uses[qubit].is_turned]
-    data = [qubit for qubit in data if not program.is_ancilla(qubit)]
-    started = program.opened([OneQubit(qubit, HADAMARD) for qubit in data])
-    evidence = Evidence(started, goal)
-    followed = evidence.followed if data and evidence.is_plain else None
+    data = [qubit for qubit in program.qubits if not program.is_ancilla(qubit)]
+    if problem is not None and problem.num_qubits == len(data):
+        start = [relabelled(gate, data) for gate in StartState.for_problem(problem).operations]
+    else:
+        data = [qubit for qubit in data if uses[qubit].is_turned]
+        start = [OneQubit(qubit, HADAMARD) for qubit in data]
+    if not data or program.affordable_runs == MIN_RUNS:
+        return None
+    started = program.opened(start)
+    followed = Evidence(started, goal).followed
     if followed is None or followed.marked is None or not followed.marked.any():
         return None
     found = check_search(Evidence(started, goal, data, len(followed.structure.diffusers)))
-    note = "It has no start and measures nothing, so it was judged after an H on each data qubit."
+    note = "It has no start and measures nothing, so it was judged after an even superposition."
     return found.model_copy(update={"notes": [note, *found.notes]})

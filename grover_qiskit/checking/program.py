@@ -12,7 +12,7 @@ from grover_qiskit.circuits.statevector import Amplitudes, apply, basis_state
 from grover_qiskit.devices.isa import qubit_places
 from grover_qiskit.errors import InputError, TooLargeError
 from grover_qiskit.ir.flatten import flatten_each
-from grover_qiskit.ir.operations import OneQubit, qubits_of, relabelled
+from grover_qiskit.ir.operations import Operation, qubits_of, relabelled
 from grover_qiskit.loops import unrolled_size
 
 MAX_CHECKED_QUBITS = 22
@@ -45,7 +45,7 @@ class Program:
     readout: dict[int, int]
     qubits: list[int]
     outside: dict[int, Escape]
-    opening: tuple[OneQubit, ...] = ()
+    opening: tuple[Operation, ...] = ()
 
     @classmethod
     def of(cls, circuit: QuantumCircuit, *, refold: bool = False) -> "Program":
@@ -64,7 +64,7 @@ class Program:
         _check_work(len(program.wires), len(program.steps))
         return program
 
-    def opened(self, gates: Sequence[OneQubit]) -> "Program":
+    def opened(self, gates: Sequence[Operation]) -> "Program":
         """Return the program with those gates before it."""
         steps = [*(Step(gate, 0) for gate in gates), *self.steps]
         return replace(self, steps=steps, opening=(*gates, *self.opening))

@@ -24,7 +24,7 @@ from grover_qiskit.problems.limits import MAX_QUBITS, check_limit
 
 # Older versions hold parameters as serialised SymEngine or SymPy objects.
 OLDEST_QPY_VERSION = 13
-MAX_TRIAL_SECONDS = 60
+MAX_TRIAL_SECONDS = 30
 MAX_TRIAL_BYTES = 2 * 2**30
 
 _MAGIC = b"QISKIT"
