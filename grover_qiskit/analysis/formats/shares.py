@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -30,6 +30,12 @@ def is_shots_name(key: object) -> bool:
     return isinstance(key, str) and bool(_SHOTS.fullmatch(re.sub("[ _-]", "", key.lower())))
 
 
+def is_total(name: object, values: Sequence[Any], shares: Sequence[Any]) -> bool:
+    """Tell whether a column beside shares repeats the number of all shots on each row."""
+    # Equal shares have equal counts too.
+    return is_shots_name(name) and len(set(values)) == 1 < len(set(shares))
+
+
 def total_of(values: Iterable[Any]) -> int | None:
     """Return 1 or 100 if the values add up to about that."""
     try:
@@ -50,7 +56,9 @@ def from_shares(shares: Mapping[Any, Any], total: Any, place: str, *, whole: int
                 "beside them."
             )
         if total_of(shares.values()) != whole:
-            raise InputError(f"{place}the probabilities do not add up to 1. Give all of them.")
+            raise InputError(
+                f"{place}the probabilities are no numbers that add up to 1. Give all of them."
+            )
         exact = np.array([float(share) for share in shares.values()]) * shots / whole
         counts = np.rint(exact)
         if counts.min() < 0 or counts.sum() != shots or np.abs(counts - exact).max() > 0.01:
