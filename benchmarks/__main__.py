@@ -11,6 +11,7 @@ import grover_qiskit as gq
 from benchmarks import (
     aer,
     chains,
+    checking,
     forecast,
     formulas,
     gadget_search,
@@ -38,6 +39,7 @@ SECTIONS: dict[str, Callable[[Options], None]] = {
     "aer": aer.main,
     "noisy": noisy.main,
     "formulas": formulas.main,
+    "checking": checking.main,
     "search": search.main,
     "startup": startup.main,
     "workers": workers.main,

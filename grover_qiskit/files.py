@@ -42,7 +42,7 @@ def read_text(path: FilePath) -> str:
     comments and titles, so a wrong guess at the code page cannot change a number.
     """
     try:
-        text = _decode(_read_bytes(path))
+        text = _decode(read_bytes(path))
     except UnicodeError:
         raise InputError(f"{path} is damaged UTF-16 or UTF-32. Save it again as UTF-8.") from None
     if "\0" in text:
@@ -95,7 +95,8 @@ def _checked(path: object) -> Path:
     return Path(path)
 
 
-def _read_bytes(path: FilePath) -> bytes:
+def read_bytes(path: FilePath) -> bytes:
+    """Return a file's content, gzipped or not."""
     try:
         with _checked(path).open("rb") as stream:
             is_gzip = stream.peek(2).startswith(b"\x1f\x8b")

@@ -22,8 +22,8 @@ def check_outputs(notebook):
             assert pictures == cell.source.count("gq.plot_"), cell.source
 
 
-def test_the_course_has_six_parts_in_order():
-    assert [path.name[0] for path in NOTEBOOKS] == list("123456")
+def test_the_course_has_seven_parts_in_order():
+    assert [path.name[0] for path in NOTEBOOKS] == list("1234567")
 
 
 @each_notebook

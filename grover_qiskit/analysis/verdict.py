@@ -8,7 +8,13 @@ from grover_qiskit.analysis.binomial import interval, p_value
 from grover_qiskit.analysis.forecast import shots_to_detect
 
 Verdict = Literal[
-    "no_solutions", "inconclusive", "matches_theory", "beats_classical", "above_chance", "no_signal"
+    "no_solutions",
+    "inconclusive",
+    "matches_theory",
+    "beats_classical",
+    "above_chance",
+    "no_signal",
+    "faulty_circuit",
 ]
 
 SIGNIFICANCE = 0.001
@@ -22,6 +28,7 @@ SENTENCES: dict[Verdict, str] = {
     "above_chance": "The counts are above chance, but do not beat a classical search with the "
     "same oracle calls.",
     "no_signal": "The counts are no better than chance.",
+    "faulty_circuit": "The circuit has a fault, so its counts show no working search.",
 }
 
 

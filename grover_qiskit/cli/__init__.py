@@ -9,7 +9,7 @@ from typing import Annotated, Any
 import typer
 
 from grover_qiskit import __version__
-from grover_qiskit.cli import experiments, family, hardware, judging, own_circuit, running
+from grover_qiskit.cli import experiments, family, hardware, judging, running
 from grover_qiskit.cli.flags import GroupedCommand
 from grover_qiskit.cli.interrupts import run_interruptibly
 from grover_qiskit.cli.request import tell
@@ -21,7 +21,7 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for _group in (running, judging, own_circuit, hardware, experiments, family):
+for _group in (running, judging, hardware, experiments, family):
     for _command in _group.COMMANDS:
         app.command(cls=GroupedCommand)(_command)
 

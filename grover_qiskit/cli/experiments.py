@@ -1,7 +1,7 @@
 """Experiments to look at and repeat: ``sweep`` and ``report``."""
 
 import grover_qiskit as gq
-from grover_qiskit.cli.flags import PROBLEM, RUN, argument, reworded
+from grover_qiskit.cli.flags import RUN, SUBJECT, argument, reworded
 from grover_qiskit.cli.request import Request, command
 from grover_qiskit.errors import InputError
 from grover_qiskit.files import file_kind
@@ -11,7 +11,7 @@ _SWEEP = (*RUN, "random_states", "workers", "scheduler", "output")
 
 
 @command(
-    *PROBLEM,
+    *SUBJECT,
     *_SWEEP,
     "state_preparation",
     "yes",
@@ -27,7 +27,7 @@ def sweep(request: Request) -> None:
     has_sizes = not config.has_problem and request["num_qubits"] is not None
     with progress_bar("Sweeping") as progress:
         result = gq.sweep(
-            None if has_sizes else config.problem(),
+            None if has_sizes else request.subject(),
             num_qubits=request["num_qubits"] if has_sizes else None,
             state_preparation=config.preparation(),
             progress=progress,

@@ -15,7 +15,7 @@ _ESTIMATE = ("num_solutions", "oracle_toffolis", "oracle_ancillas", "gate_error"
 @command(*PROBLEM, *_SEARCH, "state_preparation", "yes", "output")
 def search(request: Request) -> None:
     """Find a solution without knowing how many there are."""
-    request.run(gq.search, *_SEARCH)
+    request.run(gq.search, request.config.problem(), *_SEARCH)
 
 
 @command(
@@ -29,7 +29,7 @@ def search(request: Request) -> None:
 )
 def count(request: Request) -> None:
     """Estimate how many solutions there are."""
-    request.run(gq.count, *_COUNT)
+    request.run(gq.count, request.config.problem(), *_COUNT)
 
 
 @command(

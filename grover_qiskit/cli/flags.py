@@ -10,6 +10,8 @@ from grover_qiskit.options.option import Option
 from grover_qiskit.options.table import GROUPS, OPTIONS, group_names, keywords_of
 
 PROBLEM = ("file", *group_names("Problem"))
+# A problem, or a whole circuit with or without one.
+SUBJECT = (*PROBLEM, "bits", "register")
 BACKEND = ("backend", "seed", *keywords_of("backend"))
 RUN = (*group_names("Run"), *keywords_of("backend", "run"))
 _GROUP_OF = {option.name: title for title, group in GROUPS.items() for option in group}
@@ -38,7 +40,9 @@ def argument(kind: Any, metavar: str, text: str) -> Any:
 
 FLAGS = {name: flag(option) for name, option in OPTIONS.items() if option.flag is not False} | {
     "file": argument(
-        str | None, "FILE", "A .cnf, .dimacs, .col or .qasm problem, or a .toml experiment."
+        str | None,
+        "FILE",
+        "A formula (.cnf), a graph (.col), a circuit (.qasm, .qpy) or an experiment (.toml).",
     )
 }
 

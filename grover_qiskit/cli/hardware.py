@@ -3,14 +3,14 @@
 from typing import Any
 
 import grover_qiskit as gq
-from grover_qiskit.cli.flags import PROBLEM, RUN, argument, reworded
+from grover_qiskit.cli.flags import RUN, SUBJECT, argument, reworded
 from grover_qiskit.cli.request import Request, command, tell
 
 _JOB_ID = argument(str, "ID", "The job's id, or the start of it.")
 
 
 @command(
-    *PROBLEM,
+    *SUBJECT,
     *RUN,
     "state_preparation",
     "yes",
@@ -20,7 +20,7 @@ def submit(request: Request) -> None:
     """Store a search as a job on --backend, and return at once."""
     options = {"backend": "aer", **request.options(*RUN, several=("iterations",))}
     job = gq.submit(
-        request.config.problem(),
+        request.subject(),
         state_preparation=request.config.preparation(),
         **options,
         **request.interaction(),
@@ -63,10 +63,10 @@ def cancel(request: Request) -> None:
     request.show(_brief(job), job.summary())
 
 
-@command(*PROBLEM, "iterations", "instance", "fractional_gates")
+@command(*SUBJECT, "iterations", "instance", "fractional_gates")
 def backends(request: Request) -> None:
     """List devices and queues; with a problem, rank them by forecast."""
-    problem = request.config.problem() if request.config.has_problem else None
+    problem = request.subject() if request.config.has_problem else None
     choices = gq.backends(problem, **request.options("iterations", "instance", "fractional_gates"))
     if all(choice.simulated for choice in choices):
         tell("No IBM account is saved, so these are snapshots, which run here with their noise.")

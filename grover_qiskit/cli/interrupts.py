@@ -20,6 +20,8 @@ _GRACE_SECONDS = 1
 def run_interruptibly(command: Callable[[], int]) -> int:
     """Return the command's status. Windows cannot fork, so there Ctrl-C waits for native code."""
     if sys.platform != "win32":
+        # Held back until each process is ready for it.
+        signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
         watched, held = os.pipe()
         if child := os.fork():
             _supervise(child)
@@ -27,6 +29,8 @@ def run_interruptibly(command: Callable[[], int]) -> int:
         threading.Thread(target=_end_with_parent, args=(watched,), daemon=True).start()
     signal.signal(signal.SIGINT, _interrupt_once)
     try:
+        if sys.platform != "win32":
+            signal.pthread_sigmask(signal.SIG_UNBLOCK, [signal.SIGINT])
         status = command()
     except KeyboardInterrupt:
         status = INTERRUPTED
@@ -55,6 +59,7 @@ def _supervise(child: int) -> NoReturn:
     signal.signal(signal.SIGINT, pass_on)
     signal.signal(signal.SIGALRM, stop)
     signal.signal(signal.SIGTERM, stop)
+    signal.pthread_sigmask(signal.SIG_UNBLOCK, [signal.SIGINT])
     status = os.waitstatus_to_exitcode(os.waitpid(child, 0)[1])
     os._exit(status if status >= 0 else 128 - status)
 

@@ -31,8 +31,10 @@ class Request:
 
         self._names = names
         given = {name: value for name, value in flags.items() if value not in (None, [])}
+        if "problem" in given:
+            given["file"] = given.pop("problem")
         self._inputs = [given.get(name) for name in ("file", "counts", "circuit")]
-        self._inputs += given.get("results", [])
+        self._inputs += given.get("results", []) + given.get("circuits", [])
         self.config = Config()
         if file_kind(given.get("file", "")) == ".toml":
             self.config = read_config(given.pop("file"))
@@ -70,23 +72,25 @@ class Request:
                 given[name] = single(name, given[name])
         return given
 
+    def subject(self) -> Any:
+        """Return the problem, or the whole circuit, that is to be run."""
+        return self.config.subject(**self.options("bits", "register"))
+
     def interaction(self) -> dict[str, Any]:
         """Return the callbacks through which a workflow asks before spending, and reports."""
         return {"confirm": self._confirm, "on_status": tell}
 
-    def run(self, workflow: Callable[..., "Record"], *names: str) -> None:
-        """Call a workflow on the problem with the named options, and deliver its result."""
+    def run(self, workflow: Callable[..., "Record"], subject: Any, *names: str) -> None:
+        """Call a workflow on a subject with the named options, and deliver its result."""
         with progress_bar("Simulating") as progress:
             options = {"progress": progress, **self.options(*names), **self.interaction()}
-            problem, preparation = self.config.problem(), self.config.preparation()
-            result = workflow(problem, state_preparation=preparation, **options)
+            result = workflow(subject, state_preparation=self.config.preparation(), **options)
         self.deliver(result)
 
     def deliver(self, record: "Record") -> None:
         """Show a record, then save and plot it if that was asked for."""
         from grover_qiskit.records import StoredRecord
-        from grover_qiskit.workflows.own_circuit import CircuitRun
-        from grover_qiskit.workflows.result import Result
+        from grover_qiskit.workflows.result import CircuitRun, Result
 
         if isinstance(record, Result | CircuitRun) and not self["json"]:
             print_histogram(record)
@@ -113,7 +117,7 @@ class Request:
     def _check_outputs(self) -> None:
         """Refuse now what would otherwise fail, or do harm, after a long run."""
         sources = {Path(path).resolve() for path in self._inputs if path}
-        for name in ("output", "plot", "qasm"):
+        for name in ("output", "plot", "qasm", "csv"):
             if self[name] and Path(self[name]).resolve() in sources:
                 raise InputError(f"--{name} would overwrite the input {self[name]}. Name another.")
         if "plot" in self._names and file_kind(self["output"] or "") in _NOT_JSON:

@@ -66,15 +66,32 @@ def used_qubits(placements: Iterable[PlacedGate]) -> list[int]:
     return sorted({qubit for name, qubits in placements if name != "delay" for qubit in qubits})
 
 
-def measured_qubits(circuit: QuantumCircuit) -> list[int]:
-    """Return the qubit that each classical bit is read from."""
-    found = {item.clbits[0]: item.qubits[0] for item in circuit.data if item.name == "measure"}
-    return [circuit.find_bit(found[clbit]).index for clbit in circuit.clbits]
+def written_bits(circuit: QuantumCircuit) -> list[int]:
+    """Return, in order, the classical bits that a measurement writes."""
+    return sorted(readout(circuit))
+
+
+def readout(circuit: QuantumCircuit) -> dict[int, int]:
+    """Return the qubit that each written bit is last read from, inside other instructions too."""
+    found = {}
+    for item in circuit.data:
+        if not item.clbits:
+            continue
+        qubits, clbits = (
+            [circuit.find_bit(b).index for b in w] for w in (item.qubits, item.clbits)
+        )
+        if item.name.startswith("measure"):
+            found[clbits[0]] = qubits[0]
+            continue
+        bodies = item.operation.blocks if item.is_control_flow() else [item.operation.definition]
+        for body in filter(None, bodies):
+            found |= {clbits[bit]: qubits[qubit] for bit, qubit in readout(body).items()}
+    return found
 
 
 def unmeasured_qubits(circuit: QuantumCircuit) -> list[int]:
     """Return the other qubits in use, which are a compiled search's ancillas."""
-    return sorted(set(used_qubits(count_placements(circuit))) - set(measured_qubits(circuit)))
+    return sorted(set(used_qubits(count_placements(circuit))) - set(readout(circuit).values()))
 
 
 def qubit_places(circuit: QuantumCircuit) -> tuple[list[int], list[int]] | None:

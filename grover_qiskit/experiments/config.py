@@ -7,13 +7,16 @@ from typing import Any, Self
 from pydantic import ValidationError
 from qiskit import QuantumCircuit
 
-from grover_qiskit.circuits.qasm import read_qasm
+from grover_qiskit.circuits.reading import CIRCUIT_SUFFIXES, read_circuit
+from grover_qiskit.devices.isa import written_bits
 from grover_qiskit.errors import InputError, shorten, suggestion, warn
 from grover_qiskit.experiments.problem_config import SOURCES, ProblemConfig
-from grover_qiskit.files import FilePath, read_text
+from grover_qiskit.files import FilePath, file_kind, read_text
 from grover_qiskit.options.models import FileKeys
 from grover_qiskit.options.table import ON_DEVICES, OPTIONS
+from grover_qiskit.problems.problem import Problem
 from grover_qiskit.records import first_fault
+from grover_qiskit.workflows.circuit_search import CircuitSearch
 
 CONFIG_FORMAT = 3
 
@@ -57,9 +60,23 @@ class Config(FileKeys, ProblemConfig):
                 )
         return self.replace(**meant)
 
+    def subject(self, **data_bits: Any) -> Problem | CircuitSearch:
+        """Build the problem. A circuit file that measures is a whole search, and no oracle."""
+        is_circuit = self.file is not None and file_kind(self.file) in CIRCUIT_SUFFIXES
+        circuit = read_circuit(self.file) if self.file and is_circuit else None
+        if circuit is not None and written_bits(circuit):
+            rest = self.replace(file=None)
+            if not rest.has_problem:
+                rest.check_details("bare circuit")
+            problem = rest.problem() if rest.has_problem else None
+            return CircuitSearch(circuit, problem, **data_bits)
+        for name in data_bits:
+            OPTIONS[name].check_applies(subject=self.kind())
+        return self.problem()
+
     def preparation(self) -> QuantumCircuit | None:
         """Read the state preparation, if there is one."""
-        return None if self.state_preparation is None else read_qasm(self.state_preparation)
+        return None if self.state_preparation is None else read_circuit(self.state_preparation)
 
 
 def read_config(path: FilePath) -> Config:

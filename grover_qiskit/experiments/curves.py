@@ -8,7 +8,7 @@ from grover_qiskit.analysis.binomial import interval
 from grover_qiskit.analysis.decay import fit_decay
 from grover_qiskit.files import FilePath
 from grover_qiskit.records import Record, StoredRecord, rate, write_csv
-from grover_qiskit.workflows.result import Result
+from grover_qiskit.workflows.result import CircuitRun, Result
 
 
 class Point(Record):
@@ -61,20 +61,21 @@ class Curve(Record):
 
 
 class Sweep(StoredRecord):
-    """The results of a sweep in order, and their curves."""
+    """The results of a sweep in order, and the curves of those that have a problem."""
 
     KIND: ClassVar[str] = "sweep"
 
     curves: list[Curve]
-    results: list[Result]
+    results: list[Result | CircuitRun]
 
     @classmethod
-    def of(cls, labelled: Iterable[tuple[str, Result]]) -> Self:
+    def of(cls, labelled: Iterable[tuple[str, Result | CircuitRun]]) -> Self:
         """Gather results into one curve for each label and backend."""
         labelled = list(labelled)
         groups: dict[tuple[str, str, str], list[Result]] = defaultdict(list)
         for label, result in labelled:
-            groups[label, result.backend, _noise_model(result)].append(result)
+            if isinstance(result, Result):
+                groups[label, result.backend, _noise_model(result)].append(result)
         # An unfinished folder can hold points of several models, which must not share a curve.
         models = Counter(key[:2] for key in groups)
         curves = [
@@ -84,7 +85,8 @@ class Sweep(StoredRecord):
         return cls(curves=curves, results=[result for _, result in labelled])
 
     def summary(self) -> list[tuple[str, str]]:
-        return [row for curve in self.curves for row in curve.summary()]
+        unjudged = [each for each in self.results if isinstance(each, CircuitRun)]
+        return [row for part in (*self.curves, *unjudged) for row in part.summary()]
 
     def save_csv(self, path: FilePath) -> None:
         """Write one row for each point of each curve."""

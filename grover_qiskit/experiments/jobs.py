@@ -8,6 +8,7 @@ from qiskit import QuantumCircuit
 
 from grover_qiskit.algorithms.count import CountResult, CountSpec, finish_count
 from grover_qiskit.algorithms.search import SearchResult, SearchSpec, finish_search
+from grover_qiskit.analysis.selection import pick_bits
 from grover_qiskit.circuits.oracles.circuit_oracle import restore_problem
 from grover_qiskit.errors import InputError
 from grover_qiskit.experiments.curves import Sweep
@@ -16,17 +17,16 @@ from grover_qiskit.ibm.store import JobRecord
 from grover_qiskit.ibm.waiting import cancel_job, fetch_job, list_jobs
 from grover_qiskit.options.models import RunOptions
 from grover_qiskit.options.reading import Seed, read_options
-from grover_qiskit.problems.problem import Problem
 from grover_qiskit.runners.runner import Samples
 from grover_qiskit.workflows.advice import warn_of_waste
 from grover_qiskit.workflows.job import send
-from grover_qiskit.workflows.judge import judge_job
-from grover_qiskit.workflows.own_circuit import CircuitRun, finish_circuit
+from grover_qiskit.workflows.judge import judge_counts, judge_job
+from grover_qiskit.workflows.prediction import predict_standard
 from grover_qiskit.workflows.preparation import prepare
-from grover_qiskit.workflows.result import Result
+from grover_qiskit.workflows.result import CircuitRun, Result
 from grover_qiskit.workflows.run import job_of
 from grover_qiskit.workflows.specs import CircuitSpec, RunSpec, SweepSpec
-from grover_qiskit.workflows.task import make_task, open_runner
+from grover_qiskit.workflows.task import Subject, make_task, open_runner
 
 Outcome = Result | Sweep | SearchResult | CountResult | CircuitRun
 _Spec = Annotated[
@@ -35,7 +35,7 @@ _Spec = Annotated[
 
 
 def submit(
-    problem: Problem,
+    problem: Subject,
     backend: Any,
     *,
     iterations: Iterable[int] | int | None = None,
@@ -94,11 +94,25 @@ def fetch(
         case RunSpec():
             return judge_job(spec, samples)[0]
         case CircuitSpec():
-            return finish_circuit(spec, samples, job.backend)
+            return _old_circuit_job(spec, samples, job.backend)
         case SearchSpec():
             return finish_search(spec, samples, job.backend, restore_problem(spec.problem))
         case CountSpec():
             return finish_count(spec, samples, job.backend, restore_problem(spec.problem))
+
+
+def _old_circuit_job(spec: CircuitSpec, samples: Samples, backend: str) -> Result | CircuitRun:
+    """Such a job meant a standard search, with the data in its first bits."""
+    facts: dict[str, Any] = {"backend": backend, "source": samples.source, "cost": spec.cost}
+    facts |= {"settings": spec.settings, "job_id": samples.job and samples.job.id}
+    [counts] = samples.counts
+    if spec.problem is None:
+        shots = sum(counts.values())
+        return CircuitRun(shots=shots, counts=counts, clean_shots=spec.forecast, **facts)
+    problem = restore_problem(spec.problem)
+    data = pick_bits(counts, range(problem.num_qubits), "")
+    prediction = predict_standard(problem, spec.settings.iterations or 0)
+    return judge_counts(problem, prediction, data, forecast=spec.forecast, **facts)
 
 
 def jobs(*, refresh: bool = True, service: Any = None) -> list[JobRecord]:

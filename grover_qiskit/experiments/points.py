@@ -5,7 +5,7 @@ import json
 import math
 import random
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -24,6 +24,7 @@ from grover_qiskit.problems.marked import MarkedStates
 from grover_qiskit.problems.problem import Problem
 from grover_qiskit.records import counted
 from grover_qiskit.runners.runner import Runner
+from grover_qiskit.workflows.circuit_search import CircuitSearch, fingerprint
 from grover_qiskit.workflows.prediction import predict
 from grover_qiskit.workflows.task import build_reflections
 
@@ -41,7 +42,7 @@ class Labelled(NamedTuple):
     """A problem, the label of its curve, and whether it was drawn without repeats."""
 
     label: str
-    problem: Problem
+    problem: Problem | CircuitSearch
     is_distinct_draw: bool = False
 
 
@@ -49,7 +50,7 @@ class SweepPoint(NamedTuple):
     key: str
     label: str
     backend: int
-    problem: Problem
+    problem: Problem | CircuitSearch
     settings: Settings
 
 
@@ -83,19 +84,26 @@ def labelled_problems(
         ]
         problem = [MarkedStates(0, num_qubits=width) for width in dict.fromkeys(widths)]
         random_states = 1 if random_states is None else random_states
-    problems = listed("problem", problem, MAX_POINTS)
+    problems = [
+        CircuitSearch(each) if isinstance(each, QuantumCircuit) else each
+        for each in listed("problem", problem, MAX_POINTS)
+    ]
     for each in problems:
-        check_problem(each)
+        if not isinstance(each, CircuitSearch):
+            check_problem(each)
     if random_states is None:
-        labels = [each.description for each in problems]
+        # Circuits for one problem that differ in length make one curve.
+        names = Counter((each.description, getattr(each, "iterations", None)) for each in problems)
         return [
-            Labelled(label if labels.count(label) == 1 else f"{label} (#{position + 1})", each)
-            for position, (label, each) in enumerate(zip(labels, problems, strict=True))
+            Labelled(each.description + (f" (#{position})" if is_twin else ""), each)
+            for position, each in enumerate(problems, 1)
+            for is_twin in [names[each.description, getattr(each, "iterations", None)] > 1]
         ]
     draws = checked("random_states", random_states)
-    if not all(isinstance(each, MarkedStates) for each in problems):
+    models = [each for each in problems if isinstance(each, MarkedStates)]
+    if len(models) < len(problems):
         raise InputError("random_states redraws marked states. Use it with those or num_qubits.")
-    return [drawn for each in problems for drawn in _redrawn(each, draws, seed, rules)]
+    return [drawn for each in models for drawn in _redrawn(each, draws, seed, rules)]
 
 
 def _redrawn(model: MarkedStates, draws: int, seed: int | None, rules: Rules) -> list[Labelled]:
@@ -141,12 +149,25 @@ def list_points(
     points: dict[str, SweepPoint] = {}
     draws: Counter[str] = Counter()
     for label, problem, is_distinct_draw in problems:
-        reflections = build_reflections(problem, preparation, settings, runner)
-        start = [np.round(op[1], 12).tolist() for op in reflections.start.operations]
-        start += [op[0] for op in reflections.start.operations]
-        shared = json.dumps([problem.to_dict(), draws[label], runner.name, repr(start)])
+        if isinstance(problem, CircuitSearch):
+            if given and len(given) > 1:
+                raise InputError(
+                    "A circuit runs as it is written, so several iterations do not apply. Sweep a "
+                    "list of circuits instead."
+                )
+            lengths: Sequence[Any] = given or [problem.iterations]
+            subject, start = fingerprint(problem), []
+        else:
+            reflections = build_reflections(problem, preparation, settings, runner)
+            start = [np.round(op[1], 12).tolist() for op in reflections.start.operations]
+            start += [op[0] for op in reflections.start.operations]
+            subject, lengths = (
+                problem.to_dict(),
+                given or _default_iterations(reflections, settings),
+            )
+        shared = json.dumps([subject, draws[label], runner.name, repr(start)])
         draws[label] += 1
-        for steps in given or _default_iterations(reflections, settings):
+        for steps in lengths:
             own = settings.replace(iterations=checked("iterations", steps))
             identity = shared + keyed_settings(own)
             own = own.replace(seed=int(_digest(identity)[:12], 16))

@@ -4,6 +4,7 @@ import re
 from typing import Any
 
 from grover_qiskit.circuits.oracles.circuit_oracle import CircuitOracle
+from grover_qiskit.circuits.reading import CIRCUIT_SUFFIXES
 from grover_qiskit.errors import InputError, shorten
 from grover_qiskit.files import file_kind
 from grover_qiskit.options.models import ProblemKeys
@@ -14,7 +15,8 @@ from grover_qiskit.problems.marked import MarkedStates
 from grover_qiskit.problems.problem import Problem
 
 SOURCES = ("file", "marked", "expression")
-_FILE_SUBJECTS = {".cnf": "cnf", ".dimacs": "cnf", ".col": "graph", ".qasm": "oracle"}
+_FILE_SUBJECTS = {".cnf": "cnf", ".dimacs": "cnf", ".col": "graph"}
+_FILE_SUBJECTS |= dict.fromkeys(CIRCUIT_SUFFIXES, "oracle")
 
 
 class ProblemConfig(ProblemKeys):
@@ -26,6 +28,18 @@ class ProblemConfig(ProblemKeys):
     def has_problem(self) -> bool:
         """Whether a problem is stated."""
         return any(getattr(self, name) is not None for name in SOURCES)
+
+    def kind(self) -> str | None:
+        """Return what kind of subject is stated, if it is a known one."""
+        if self.file is not None:
+            return _FILE_SUBJECTS.get(file_kind(self.file))
+        return "marked" if self.expression is None else "expression"
+
+    def check_details(self, subject: str | None) -> None:
+        """Refuse the keys that belong to another kind of problem."""
+        for name in ProblemKeys.model_fields:
+            if getattr(self, name) is not None:
+                OPTIONS[name].check_applies(subject=subject)
 
     def problem(self) -> Problem:
         """Build the problem."""
@@ -41,10 +55,8 @@ class ProblemConfig(ProblemKeys):
                 f"Give only one problem, not {' and '.join(sources)}. For several states, repeat "
                 "--marked."
             )
-        subject = sources[0] if self.file is None else _FILE_SUBJECTS.get(file_kind(self.file))
-        for name in ProblemKeys.model_fields:
-            if getattr(self, name) is not None:
-                OPTIONS[name].check_applies(subject=subject)
+        subject = self.kind()
+        self.check_details(subject)
         sizes = numbers("num_qubits", self.num_qubits)
         width = single("num_qubits", sizes, "sweep the sizes without a problem")
         if self.expression is not None:
@@ -63,8 +75,8 @@ class ProblemConfig(ProblemKeys):
             )
         if subject is None:
             raise InputError(
-                f"{self.file} is no .cnf, .dimacs, .col, .qasm or .toml file. Rename it to say "
-                "which it is, or give a state with --marked, or a size with --num-qubits."
+                f"{self.file} is no .cnf, .dimacs, .col, .qasm, .qpy or .toml file. Rename it to "
+                "say which it is, or give a state with --marked, or a size with --num-qubits."
             )
         if self.colors is None:
             raise InputError(f"{self.file} is a graph. Say how many colours with --colors.")

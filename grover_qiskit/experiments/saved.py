@@ -9,8 +9,7 @@ from grover_qiskit.experiments.curves import Sweep
 from grover_qiskit.experiments.sweep_folder import SweepFolder
 from grover_qiskit.files import FilePath
 from grover_qiskit.records import read_json
-from grover_qiskit.workflows.own_circuit import CircuitRun
-from grover_qiskit.workflows.result import Result
+from grover_qiskit.workflows.result import CircuitRun, Result
 
 Saved = Result | Sweep | SearchResult | CountResult | MinimizeResult | CircuitRun
 

@@ -15,7 +15,6 @@ from grover_qiskit.experiments.points import (
     MAX_POINTS,
     RULES,
     TOO_MANY,
-    Labelled,
     Rules,
     SweepPoint,
     as_begun,
@@ -29,17 +28,18 @@ from grover_qiskit.options.models import CallOptions, RunOptions, Settings
 from grover_qiskit.options.reading import Seed, read_options
 from grover_qiskit.problems.problem import Problem
 from grover_qiskit.runners.runner import Runner
+from grover_qiskit.workflows.circuit_search import CircuitSearch
 from grover_qiskit.workflows.job import send
 from grover_qiskit.workflows.judge import judge_job
 from grover_qiskit.workflows.preparation import prepare
-from grover_qiskit.workflows.result import Result
+from grover_qiskit.workflows.result import CircuitRun, Result
 from grover_qiskit.workflows.run import job_of, run_prepared
 from grover_qiskit.workflows.specs import SweepSpec
-from grover_qiskit.workflows.task import make_task, open_runner
+from grover_qiskit.workflows.task import Subject, make_task, open_runner
 
 
 def sweep(
-    problem: Problem | Sequence[Problem] | None = None,
+    problem: Subject | Sequence[Subject] | None = None,
     backend: Any = "aer",
     *,
     iterations: Iterable[int] | int | None = None,
@@ -61,7 +61,7 @@ def sweep(
     A device gets all its points in one job.
 
     Args:
-        problem: One problem or several. Leave it out to give ``num_qubits``.
+        problem: One problem or circuit, or several. Leave it out to give ``num_qubits``.
         backend: One backend or a list, each as for :func:`run`.
         iterations: The counts to try. By default, from 0 to the first dip after the peak.
         num_qubits: Sizes to sweep, each with one random marked state.
@@ -85,7 +85,7 @@ def sweep(
         None if value is None else listed(name, value, MAX_POINTS) for name, value in given.items()
     )
     draw = partial(labelled_problems, problem, num_qubits, random_states, settings.seed)
-    widest = max((each.problem for each in draw(RULES[0])), key=lambda each: each.num_qubits)
+    widest = max((each.problem for each in draw(RULES[0])), key=_width)
     backends = listed("backend", backend, MAX_POINTS)
     runners = [open_runner(each, widest, settings, call) for each in backends]
     if len({runner.name for runner in runners}) < len(runners):
@@ -108,7 +108,7 @@ def sweep(
     done = {t.key: found for t in points if folder and (found := folder.finished(t.key))}
     missing = [point for point in points if point.key not in done]
 
-    def finished() -> Iterator[tuple[SweepPoint, Result]]:
+    def finished() -> Iterator[tuple[SweepPoint, Result | CircuitRun]]:
         jobs = [
             (runner, own, _submit(runner, own, state_preparation, folder))
             for index, runner in enumerate(runners)
@@ -123,6 +123,10 @@ def sweep(
             yield from ((point, results[point.key]) for point in own)
 
     for point, result in finished():
+        if isinstance(result, Result) and isinstance(point.problem, Problem):
+            # A worker's copy of the problem lacks the user's function, which checks each answer.
+            for bits in result.solution_states:
+                point.problem.is_solution(bits)
         done[point.key] = result
         if folder:
             folder.keep(point.key, point.label, result)
@@ -136,14 +140,19 @@ def sweep(
 
 def submit_sweep(
     runner: Runner,
-    problem: Problem,
+    problem: Subject,
     iterations: Iterable[int],
     preparation: QuantumCircuit | None,
     settings: Settings,
 ) -> JobRecord:
     """Send one problem's iteration counts as one job."""
     points = list_points(
-        [Labelled(problem.description, problem)], 0, runner, iterations, preparation, settings
+        labelled_problems(problem, None, None, None, RULES[0]),
+        0,
+        runner,
+        iterations,
+        preparation,
+        settings,
     )
     return _submit(runner, points, preparation, None)
 
@@ -153,15 +162,17 @@ def _simulate(
     backends: list[Any],
     preparation: QuantumCircuit | None,
     pool: Executor | None,
-) -> Iterator[tuple[SweepPoint, Result]]:
-    def arguments(point: SweepPoint) -> tuple[Any, Problem, Settings, QuantumCircuit | None]:
+) -> Iterator[tuple[SweepPoint, Result | CircuitRun]]:
+    def arguments(point: SweepPoint) -> tuple[Any, Subject, Settings, QuantumCircuit | None]:
         return backends[point.backend], point.problem, point.settings, preparation
 
     if pool is None:
         yield from ((point, run_point(*arguments(point))) for point in points)
         return
     # The longest points go first, so that no worker is left with one at the end.
-    points = sorted(points, key=lambda point: (point.problem.num_qubits, point.settings.iterations))
+    points = sorted(
+        points, key=lambda point: (_width(point.problem), point.settings.iterations or 0)
+    )
     futures = {pool.submit(run_point, *arguments(point)): point for point in reversed(points)}
     try:
         yield from ((futures[future], future.result()) for future in as_completed(futures))
@@ -175,9 +186,13 @@ def _simulate(
             future.cancel()
 
 
+def _width(subject: Problem | CircuitSearch) -> int:
+    return 0 if isinstance(subject, CircuitSearch) else subject.num_qubits
+
+
 def run_point(
-    backend: Any, problem: Problem, settings: Settings, preparation: QuantumCircuit | None
-) -> Result:
+    backend: Any, problem: Subject, settings: Settings, preparation: QuantumCircuit | None
+) -> Result | CircuitRun:
     """Run one point, in whichever process this is."""
     runner = open_runner(backend, problem, settings, CallOptions())
     return run_prepared(prepare(make_task(problem, preparation, settings, runner), runner), runner)

@@ -13,7 +13,7 @@ from grover_qiskit.experiments.curves import Sweep
 from grover_qiskit.files import FilePath
 from grover_qiskit.ibm.store import JobRecord, stored_records
 from grover_qiskit.records import StoredRecord
-from grover_qiskit.workflows.result import Result
+from grover_qiskit.workflows.result import CircuitRun, Result
 
 
 class _Seed(StoredRecord):
@@ -26,7 +26,7 @@ class _Point(StoredRecord):
     KIND: ClassVar[str] = "sweep point"
 
     label: str
-    result: Result
+    result: Result | CircuitRun
 
 
 class SweepFolder:
@@ -58,12 +58,12 @@ class SweepFolder:
         kept = {path.stem for path in self.path.glob("points/*.json")}
         return kept.union(*(job.context.get("keys", ()) for job in self.jobs()))
 
-    def finished(self, key: str) -> Result | None:
+    def finished(self, key: str) -> Result | CircuitRun | None:
         """Return a point that an earlier run finished."""
         point = self._read(self.path / "points" / f"{key}.json")
         return point.result if point else None
 
-    def keep(self, key: str, label: str, result: Result) -> None:
+    def keep(self, key: str, label: str, result: Result | CircuitRun) -> None:
         """Save a point."""
         _Point(label=label, result=result).save(self.path / "points" / f"{key}.json")
 

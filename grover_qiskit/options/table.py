@@ -7,7 +7,7 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any, Literal
 
-from grover_qiskit.options.option import PROBLEMS, Option
+from grover_qiskit.options.option import CIRCUITS, PROBLEMS, Option
 
 METHODS = ("standard", "exact", "fixed-point", "nested", "auto")
 # The decoupling that older files mean by saying nothing: every gap, but not on snapshots.
@@ -58,7 +58,7 @@ GROUPS: dict[str, list[Option]] = {
             "standard (default), exact, fixed-point, nested, or auto for the best forecast.",
             "standard", choices=METHODS, subjects=PROBLEMS, stored=True),
         _numbers("iterations", int, "Oracle calls in each shot. Default: the best without noise.",
-            stored=True, metavar="K"),
+            subjects=(*PROBLEMS, "circuit"), stored=True, metavar="K"),
         Option("shots", int, "Runs of each circuit. Default 1024.",
             1024, low=1, high=10_000_000, stored=True),
         Option("seed", int, "Makes a local run repeatable.", stored=True),
@@ -70,6 +70,7 @@ GROUPS: dict[str, list[Option]] = {
         _flag_only("draw", bool, "Draw the circuit before it is transpiled.",
             spellings=("--draw",)),
         _flag_only("qasm", str, "Save the backend's circuit as OpenQASM 3.", metavar="FILE"),
+        _flag_only("csv", str, "Save a row for each file as CSV.", metavar="FILE"),
         _flag_only("title", str, "The page's title."),
         _flag_only("json", bool, "Print one JSON object and nothing else.", spellings=("--json",)),
         _flag_only("debug", bool, "Show tracebacks.", spellings=("--debug",)),
@@ -79,9 +80,15 @@ GROUPS: dict[str, list[Option]] = {
             metavar="FILE"),
         _flag_only("circuit", str, "Which of several circuits: a position from 0, or a name.",
             metavar="N"),
-        _flag_only("register", str, "The data's register, or several as a,b.", metavar="NAME"),
+        _flag_only("register", str, "The data's register, or several as a,b.",
+            subjects=CIRCUITS, metavar="NAME"),
         _flag_only("bits", str, "The data's bits, such as 0..2. Bit 0 is the rightmost.",
-            metavar="LIST"),
+            subjects=CIRCUITS, metavar="LIST"),
+    ],
+    "Check": [
+        _flag_only("problem", str, "A file with the problem that the circuits should solve.",
+            metavar="FILE"),
+        _flag_only("kind", str, "oracle, diffuser or search. Default: inferred."),
     ],
     "Method": [
         Option("state_preparation", str, "A circuit file that prepares the start.",

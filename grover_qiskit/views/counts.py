@@ -1,12 +1,15 @@
 """The histogram of a result."""
 
+from collections.abc import Mapping
+
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
+from grover_qiskit.analysis.counts import data_counts, read_counts
 from grover_qiskit.records import amount, rate
 from grover_qiskit.views import canvas
-from grover_qiskit.workflows.result import Result
+from grover_qiskit.workflows.result import CircuitRun, Result
 
 _MAX_QUBITS_IN_FULL = 5
 _MAX_BARS = 24
@@ -18,20 +21,37 @@ _CHARACTERS_ACROSS = 84
 _LOG_RATIO = 25
 
 
-def plot_counts(result: Result, *, ax: Axes | None = None) -> Figure:
+def plot_counts(
+    result: Result | CircuitRun | Mapping[str, int], *, ax: Axes | None = None
+) -> Figure:
     """Draw each string's share of the shots, with solutions highlighted and the prediction marked.
 
     Up to 5 qubits every string has a bar. Above that, the commonest solutions and the commonest
     other strings share 24 bars, and the axis label accounts for the rest.
+
+    Args:
+        result: A result, or plain counts.
+        ax: Where to draw. By default, a new figure.
+
+    Returns:
+        The figure.
+
+    Example:
+        >>> len(plot_counts({"110": 970, "000": 54}).axes[0].patches)
+        8
     """
-    canvas.check_kind("result", result, (Result,), "Get one from run, compare or load.")
-    solutions, shown = set(result.solution_states), _shown_strings(result)
+    canvas.check_kind("result", result, (Result, CircuitRun, Mapping), "Get one from run or load.")
+    counts = _plain(result) if isinstance(result, Mapping) else result.counts
+    judged = result if isinstance(result, Result) else None
+    solutions = judged.solution_states if judged else []
+    shots, width = sum(counts.values()), len(next(iter(counts)))
+    shown = _shown_strings(counts, solutions, width)
     labels = [_elided(bits) for bits in shown]
     slots = max(len(shown), _MIN_SLOTS)
     is_upright = len(shown) == 1 or slots * (len(labels[0]) + 1) <= _CHARACTERS_ACROSS
     figure, ax = canvas.open_axes(ax, 7.2, 4 + (0 if is_upright else 0.065 * len(labels[0])))
-    shares = [result.counts.get(bits, 0) / result.shots for bits in shown]
-    colors = [canvas.BLUE if bits in solutions else canvas.PALE for bits in shown]
+    shares = [counts.get(bits, 0) / shots for bits in shown]
+    colors = [canvas.BLUE if bits in solutions or not judged else canvas.PALE for bits in shown]
     ax.bar(range(len(shown)), shares, color=colors)
     ax.set_xticks(range(len(shown)), labels, family="monospace", fontsize=8)
     ax.tick_params(axis="x", rotation=0 if is_upright else 90)
@@ -41,42 +61,56 @@ def plot_counts(result: Result, *, ax: Axes | None = None) -> Figure:
     margin = 0.7 + (slots - len(shown)) / 2
     ax.set_xlim(-margin, len(shown) - 1 + margin)
 
-    entries: list[canvas.Entry] = [
-        (Patch(color=canvas.BLUE), "solution" if solutions else "solution (none measured)"),
-        (Patch(color=canvas.PALE), "other"),
-    ]
-    if result.num_solutions:
-        each = result.predicted * (1 / result.num_solutions)
+    entries: list[canvas.Entry] = []
+    if judged:
+        entries.append(
+            (Patch(color=canvas.BLUE), "solution" if solutions else "solution (none measured)")
+        )
+        entries.append((Patch(color=canvas.PALE), "other"))
+    if judged and judged.num_solutions:
+        each = judged.predicted * (1 / judged.num_solutions)
         line = ax.axhline(each, color=canvas.VERMILION, linestyle="--", label="predicted")
-        entries.append((line, "predicted" + (", per solution" if result.num_solutions > 1 else "")))
+        entries.append((line, "predicted" + (", per solution" if judged.num_solutions > 1 else "")))
         if each > _LOG_RATIO * max(shares):
             ax.set_yscale("log")
-            ax.set_ylim(0.3 / result.shots, 1.5 * each)
-    line = ax.axhline(2.0**-result.num_qubits, color=canvas.INK, linestyle=":", linewidth=1)
-    if ax.get_ylim()[0] <= 2.0**-result.num_qubits:
+            ax.set_ylim(0.3 / shots, 1.5 * each)
+    line = ax.axhline(2.0**-width, color=canvas.INK, linestyle=":", linewidth=1)
+    if ax.get_ylim()[0] <= 2.0**-width:
         entries.append((line, "random bits"))
-    ax.set_xlabel(_axis_label(result, shown))
-    ax.set_ylabel(f"share of {result.shots:,} shots")
-    title = (
-        f"{canvas.plain(result.description)}\n"
-        f"{canvas.backend_label(result.backend, result.source)}, k = {amount(result.iterations)}: "
-        f"success {rate(result.success_rate)}, predicted {rate(result.predicted)}"
-    )
-    canvas.add_heading(ax, title, entries, columns=4)
+    ax.set_xlabel(_axis_label(counts, shown))
+    ax.set_ylabel(f"share of {shots:,} shots")
+    canvas.add_heading(ax, _title(result), entries, columns=4)
     return figure
 
 
-def _shown_strings(result: Result) -> list[str]:
-    width, counts = result.num_qubits, result.counts
+def _plain(counts: Mapping[str, int]) -> dict[str, int]:
+    read = {bits.replace(" ", ""): count for bits, count in read_counts(counts).items()}
+    width = max(len(bits) if bits.isdecimal() else int(bits, 0).bit_length() for bits in read)
+    return data_counts(read, max(1, width))
+
+
+def _title(result: Result | CircuitRun | Mapping[str, int]) -> str:
+    if isinstance(result, Mapping):
+        return "Counts"
+    title = (
+        f"{canvas.plain(result.description)}\n{canvas.backend_label(result.backend, result.source)}"
+    )
+    if isinstance(result, CircuitRun):
+        return title
+    rates = f"success {rate(result.success_rate)}, predicted {rate(result.predicted)}"
+    return f"{title}, k = {amount(result.iterations)}: {rates}"
+
+
+def _shown_strings(counts: Mapping[str, int], found: list[str], width: int) -> list[str]:
     if width <= _MAX_QUBITS_IN_FULL:
         return [f"{state:0{width}b}" for state in range(1 << width)]
 
     def commonest_first(bits: str) -> tuple[int, str]:
         return -counts.get(bits, 0), bits
 
-    others = sorted(counts.keys() - result.solution_states, key=commonest_first)
+    others = sorted(counts.keys() - found, key=commonest_first)
     # Rare solutions keep their places, or noise would crowd out what was searched for.
-    solutions = result.solution_states[: _MAX_BARS - min(len(others), _MAX_BARS // 3)]
+    solutions = found[: _MAX_BARS - min(len(others), _MAX_BARS // 3)]
     return sorted(solutions + others[: _MAX_BARS - len(solutions)], key=commonest_first)
 
 
@@ -85,9 +119,9 @@ def _elided(bits: str) -> str:
     return bits if len(bits) <= _MAX_LABEL_BITS else f"{bits[:half]}…{bits[1 - half :]}"
 
 
-def _axis_label(result: Result, shown: list[str]) -> str:
+def _axis_label(counts: Mapping[str, int], shown: list[str]) -> str:
     label = "measured string (qubit 0 is rightmost)"
-    if hidden := result.counts.keys() - shown:
-        share = sum(result.counts[bits] for bits in hidden) / result.shots
+    if hidden := counts.keys() - shown:
+        share = sum(counts[bits] for bits in hidden) / sum(counts.values())
         label += f"\nnot shown: {len(hidden):,} more, with {share:.1%} of the shots"
     return label

@@ -15,14 +15,14 @@ from grover_qiskit.runners.names import get_backend
 from grover_qiskit.views import canvas
 from grover_qiskit.views.chip_map import couplers, free_direction, site_places
 from grover_qiskit.workflows.plan import Plan
-from grover_qiskit.workflows.result import Result
+from grover_qiskit.workflows.result import CircuitRun, Result
 
 _MAX_MARKER_POINTS = 26
 _MIN_HEIGHT = 3.0
 
 
 def plot_layout(
-    plan_or_result: Plan | Result, *, backend: Any = None, ax: Axes | None = None
+    plan_or_result: Plan | Result | CircuitRun, *, backend: Any = None, ax: Axes | None = None
 ) -> Figure:
     """Draw the chip, with the data qubits where they are measured and the ancillas.
 
@@ -34,7 +34,9 @@ def plot_layout(
         ax: Where to draw.
     """
     record = plan_or_result
-    canvas.check_kind("plan_or_result", record, (Plan, Result), "Get one from plan, run or load.")
+    canvas.check_kind(
+        "plan_or_result", record, (Plan, Result, CircuitRun), "Get one from plan, run or load."
+    )
     if record.layout is None:
         raise InputError(
             f"A circuit for {shorten(record.backend)} is not placed on a chip, so it has no "
@@ -92,7 +94,7 @@ def plot_layout(
     return figure
 
 
-def _find_chip(record: Plan | Result, backend: Any) -> BackendV2:
+def _find_chip(record: Plan | Result | CircuitRun, backend: Any) -> BackendV2:
     backend = getattr(record, "resolved_backend", record.backend) if backend is None else backend
     if isinstance(backend, str) and (name := re.search(r"(?:ibm|fake)_(\w+)", backend.lower())):
         with suppress(InputError):

@@ -6,17 +6,19 @@ from pathlib import Path
 
 from matplotlib.figure import Figure
 
+from grover_qiskit.checking.record import Check
 from grover_qiskit.errors import InputError, shorten
 from grover_qiskit.experiments.amplitudes import Rotation
 from grover_qiskit.experiments.curves import Sweep
 from grover_qiskit.files import FilePath, write_file
 from grover_qiskit.views import canvas
+from grover_qiskit.views.check import plot_check
 from grover_qiskit.views.counts import plot_counts
 from grover_qiskit.views.layout import plot_layout
 from grover_qiskit.views.rotation import draw_rotation
 from grover_qiskit.views.sweep import plot_sweep
 from grover_qiskit.workflows.plan import Plan
-from grover_qiskit.workflows.result import Result
+from grover_qiskit.workflows.result import CircuitRun, Result
 
 PLOT_SUFFIXES = (".png", ".svg", ".pdf")
 
@@ -31,22 +33,29 @@ def check_plot_path(path: FilePath) -> None:
         raise InputError(f"{path} is a folder. Name a file for the plot.")
 
 
-def save_plot(record: Result | Sweep | Plan, path: FilePath) -> None:
+def save_plot(record: Result | CircuitRun | Sweep | Plan | Check, path: FilePath) -> None:
     """Write a result's counts, a sweep's curves or a plan's layout as PNG, SVG or PDF.
 
     A plan for the ideal simulator has no layout, so its rotation is drawn.
     """
     check_plot_path(path)
-    canvas.check_kind("record", record, (Result, Sweep, Plan), "Get one from run, sweep or plan.")
+    canvas.check_kind(
+        "record",
+        record,
+        (Result, CircuitRun, Sweep, Plan, Check),
+        "Get one from run, sweep or plan.",
+    )
     write_file(path, canvas.render(_plot(record), Path(path).suffix.lower()[1:]))
 
 
-def _plot(record: Result | Sweep | Plan) -> Figure:
-    if isinstance(record, Result):
+def _plot(record: Result | CircuitRun | Sweep | Plan | Check) -> Figure:
+    if isinstance(record, Result | CircuitRun):
         return plot_counts(record)
+    if isinstance(record, Check):
+        return plot_check(record)
     if isinstance(record, Sweep):
         return plot_sweep(record)
-    if not record.has_chip and record.method == "standard":
-        rotation = Rotation(Fraction(record.chance), record.iterations)
+    if not record.has_chip and record.method == "standard" and (theory := record.prediction):
+        rotation = Rotation(Fraction(theory.chance), theory.iterations)
         return draw_rotation(rotation, record.description, None)
     return plot_layout(record)

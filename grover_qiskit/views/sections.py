@@ -22,12 +22,16 @@ from grover_qiskit.views.counts import plot_counts
 from grover_qiskit.views.layout import plot_layout
 from grover_qiskit.views.progress import plot_history, plot_rounds
 from grover_qiskit.views.sweep import plot_sweep
-from grover_qiskit.workflows.own_circuit import CircuitRun
-from grover_qiskit.workflows.result import Result
+from grover_qiskit.workflows.result import CircuitRun, Result
 
 _DPI = 130
 _MAX_OPEN_ROWS = 25
-_TONES = {"matches_theory": "good", "beats_classical": "good", "no_signal": "bad"}
+_TONES = {
+    "matches_theory": "good",
+    "beats_classical": "good",
+    "no_signal": "bad",
+    "faulty_circuit": "bad",
+}
 _NOISE_CAVEAT = "Counts from a noise model are simulated. A real device usually does worse."
 
 Rows = Sequence[tuple[str, str]]
@@ -101,13 +105,18 @@ def _result(result: Result) -> Section:
 
 
 def _sweep(sweep: Sweep) -> Section:
+    judged = [each for each in sweep.results if isinstance(each, Result)]
+    if not judged:
+        return Section(
+            "Sweep", "Circuits of your own", "Not judged.", facts={"Runs": sweep.summary()}
+        )
     picture = _picture(plot_sweep(sweep), "Measured success against the number of iterations.")
-    verdicts = Counter(result.verdict for result in sweep.results)
+    verdicts = Counter(result.verdict for result in judged)
     tally = ", ".join(f"{count} {_words(verdict)}" for verdict, count in verdicts.most_common())
     tones = {_TONES.get(verdict, "neutral") for verdict in verdicts}
     runs = [
         (run.description, run.backend, amount(run.iterations), rate(run.success_rate), run.verdict)
-        for run in sweep.results
+        for run in judged
     ]
     columns = ("problem", "backend", "k", "measured", "verdict")
     return Section(
@@ -169,7 +178,7 @@ def _answer(record: SearchResult | CountResult | MinimizeResult) -> Section:
     )
 
 
-def _provenance(results: Sequence[Result | AlgorithmResult]) -> dict[str, Rows]:
+def _provenance(results: Sequence[Result | CircuitRun | AlgorithmResult]) -> dict[str, Rows]:
     return {
         "Settings": _common([result.settings.to_dict() for result in results]),
         "Versions": _common([result.versions for result in results]),

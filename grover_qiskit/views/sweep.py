@@ -30,7 +30,7 @@ def plot_sweep(sweep: Sweep, *, ax: Axes | None = None) -> Figure:
     canvas.check_kind("sweep", sweep, (Sweep,), "Get one from sweep or load.")
     curves = sweep.curves
     if not curves:
-        raise InputError("This sweep has no finished points to plot. Run it first.")
+        raise InputError("This sweep has no judged points to plot. Run it, and give its problem.")
     subject, labels = _names(sweep)
     figure, ax = canvas.open_axes(ax, 7.2, 4.5)
     is_shared = len({_theory(curve) for curve in curves}) == 1

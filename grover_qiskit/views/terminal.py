@@ -12,9 +12,8 @@ from rich.text import Text
 from grover_qiskit.errors import printable
 
 if TYPE_CHECKING:
-    from grover_qiskit.workflows.own_circuit import CircuitRun
     from grover_qiskit.workflows.plan import Baseline, Plan
-    from grover_qiskit.workflows.result import Result
+    from grover_qiskit.workflows.result import CircuitRun, Result
 
 Rows = Sequence[Sequence[str]]
 
@@ -61,7 +60,9 @@ def print_histogram(result: "Result | CircuitRun") -> None:
 
 def print_comparison(plan: "Plan", baselines: dict[str, "Baseline"], more: Rows = ()) -> None:
     """Print a plan's cost and forecast beside Qiskit's."""
-    theirs = [dict(baseline.summary()) for baseline in baselines.values()]
+    theirs = [
+        dict(each.cost.summary() + plan.forecast_rows(each.forecast)) for each in baselines.values()
+    ]
     rows = plan.summary()
     shared = [row for row in rows if row[0] in theirs[0] and row[0] != "gates"]
     start = rows.index(shared[0])

@@ -17,23 +17,30 @@ _CLEAR_GAIN = 0.01
 def with_advice(prepared: Prepared, *, weigh_auto: bool = False) -> Prepared:
     """Return the run with its advice, if there is any. Weighing ``auto`` takes some compiling."""
     task, plan, runner = prepared.task, prepared.record, prepared.circuits[0].runner
-    search, expected, noise = task.source, plan.forecast.expected, task.prediction.noise_rate
-    if not (runner.has_chip and isinstance(search, GroverSearch)):
+    search, theory = task.source, task.prediction
+    expected, noise = plan.forecast.expected, plan.noise_rate
+    if theory is None or not runner.has_chip:
         return prepared
 
     def is_clear(other: float, usual: float) -> bool:
         return other > max(_CLEAR_FACTOR * usual, usual + min(_CLEAR_GAIN, noise / 2))
 
     options, best = [], expected
-    if task.settings.method == "standard" and plan.best_iterations not in (0, plan.iterations):
-        steps = plan.best_iterations
+    steps, method = plan.best_iterations, task.settings.method
+    if (
+        isinstance(search, GroverSearch)
+        and method == "standard"
+        and steps
+        and steps != plan.iterations
+    ):
         share = search.reflections.share(plan.num_solutions, task.settings.initial_probability)
         loss = one_iteration_loss(search, prepared.circuits[0]).repeated(steps)
         other = forecast_from(loss, ideal=Schedule(steps).success(share), chance=noise).expected
         if is_clear(other, expected):
             options.append(f"--iterations {steps} (iterations={steps}) at about {rate(other)}")
             best = other
-    if weigh_auto and task.settings.method != "auto" and is_clear(plan.predicted, expected):
+    may_gain = weigh_auto and method != "auto" and is_clear(theory.predicted, expected)
+    if isinstance(search, GroverSearch) and may_gain:
         settings = task.settings.replace(method="auto", iterations=None, blocks=None, steps=None)
         source, prediction = choose_search(search.reflections, settings, runner)
         auto = prepare(Task(source, task.problem, prediction, settings), runner).record
@@ -43,12 +50,12 @@ def with_advice(prepared: Prepared, *, weigh_auto: bool = False) -> Prepared:
             and is_clear(auto.forecast.expected, expected)
         ):
             options.append(f'--method auto (method="auto") at {rate(auto.forecast.expected)}')
-    loses = expected < plan.classical < plan.predicted
+    loses = expected < theory.classical < theory.predicted
     if not options and not loses:
         return prepared
     advice = f"On {runner.name} this run is forecast to succeed at {rate(expected)}"
     if loses:
-        advice += f", and a classical search with as many oracle calls at {rate(plan.classical)}"
+        advice += f", and a classical search with as many oracle calls at {rate(theory.classical)}"
     advice += f". Better: {', or '.join(options)}." if options else "."
     return prepared._replace(record=plan.replace(advice=advice))
 

@@ -17,7 +17,7 @@ from grover_qiskit.records import rate
 from grover_qiskit.runners.runner import Samples
 from grover_qiskit.workflows.plan_record import MULTIPLIED_NOTE, TABLE_NOTE, Patch, PlanRecord
 from grover_qiskit.workflows.prediction import Prediction
-from grover_qiskit.workflows.result import LayoutRate, Postselection, Result
+from grover_qiskit.workflows.result import CircuitRun, LayoutRate, Postselection, Result
 from grover_qiskit.workflows.specs import RunsSpec
 
 # A qubit whose two readout errors add up to 1 tells nothing.
@@ -37,8 +37,11 @@ def judge_counts(
     verdict: Verdict = "no_solutions"
     if prediction.num_solutions or hits:
         verdict = judge(hits, shots, rates)
+    if prediction.fault and verdict != "no_solutions":
+        is_above_chance = interval(hits, shots)[0] > max(rates.chance, rates.noise)
+        verdict = "faulty_circuit" if is_above_chance else "no_signal"
     notes = [*prediction.assumptions, *facts.pop("notes", [])]
-    if verdict == "no_signal":
+    if verdict == "no_signal" and not prediction.fault:
         backwards = count_hits(counts, lambda bits: problem.is_solution(bits[::-1]))
         if judge(backwards, shots, rates) in ("matches_theory", "beats_classical"):
             notes.append("The reversed strings would match. Check the bit order: qubit 0 is last.")
@@ -74,29 +77,37 @@ def judge_counts(
     )
 
 
-def judge_job(spec: RunsSpec, samples: Samples) -> list[Result]:
+def judge_job(spec: RunsSpec, samples: Samples) -> list[Result | CircuitRun]:
     """Judge each run of a finished job."""
     problems = [restore_problem(problem) for problem in spec.problems]
     results, counts = [], iter(samples.counts)
     for entry in spec.circuits:
+        problem = None if entry.problem is None else problems[entry.problem]
         own = list(islice(counts, len(entry.plan.layouts or [None])))
-        results.append(judge_run(problems[entry.problem], entry.plan, samples._replace(counts=own)))
+        results.append(judge_run(problem, entry.plan, samples._replace(counts=own)))
     return results
 
 
-def judge_run(problem: Problem, plan: PlanRecord, samples: Samples) -> Result:
+def judge_run(problem: Problem | None, plan: PlanRecord, samples: Samples) -> Result | CircuitRun:
     """Return the result of a run, from the counts on each of its layouts."""
-    width = plan.num_qubits
-    facts: dict[str, Any] = {"source": samples.source}
+    width, prediction = plan.num_qubits, plan.prediction
+    facts: dict[str, Any] = plan.model_dump(include={"backend", "layout", "ancilla_qubits"})
+    facts |= {"source": samples.source, "cost": plan.cost, "settings": plan.settings}
     if samples.job:
         facts |= {"job_id": samples.job.id, "versions": samples.job.versions}
     parts, clean = [Counter[str]() for _ in samples.counts], Counter[str]()
     for part, outcomes in zip(parts, samples.counts, strict=True):
-        # Any bits on the left are ancillas.
         for bits, count in outcomes.items():
-            part[bits[-width:]] += count
-            clean[bits[-width:]] += 0 if "1" in bits[:-width] else count
-    counts = sum(parts, Counter())
+            # In a search that was built here, any bits on the left are ancillas.
+            data = (
+                "".join(bits[-1 - bit] for bit in plan.bits[::-1]) if plan.bits else bits[-width:]
+            )
+            part[data] += count
+            clean[data] += 0 if "1" in bits[:-width] else count
+    counts, forecast = sum(parts, Counter()), plan.forecast if plan.has_chip else None
+    if problem is None or prediction is None:
+        ordered = dict(sorted(counts.items()))
+        return CircuitRun(shots=counts.total(), counts=ordered, clean_shots=forecast, **facts)
     facts["notes"] = [MULTIPLIED_NOTE] if plan.multiplied_out else []
     if plan.advice:
         facts["notes"].append(plan.advice)
@@ -112,18 +123,7 @@ def judge_run(problem: Problem, plan: PlanRecord, samples: Samples) -> Result:
         )
     if plan.settings.correct_readout:
         facts["corrected_rate"] = _corrected_rate(problem, plan, parts)
-    return judge_counts(
-        problem,
-        plan,
-        counts,
-        backend=plan.backend,
-        cost=plan.cost,
-        forecast=plan.forecast if plan.has_chip else None,
-        layout=plan.layout,
-        ancilla_qubits=plan.ancilla_qubits,
-        settings=plan.settings,
-        **facts,
-    )
+    return judge_counts(problem, prediction, counts, forecast=forecast, **facts)
 
 
 def _corrected_rate(problem: Problem, plan: PlanRecord, parts: list[Counter[str]]) -> float | None:
@@ -131,6 +131,8 @@ def _corrected_rate(problem: Problem, plan: PlanRecord, parts: list[Counter[str]
         warn(f"Readout is not corrected, since {plan.backend} states no readout errors.")
         return None
     errors = [patch.readout_errors for patch in plan.layouts or ()] or [plan.readout_errors or []]
+    if plan.has_chip and len(errors[0]) < plan.num_qubits:
+        return None
     if any(up + down >= _UNREADABLE for stated in errors for up, down in stated):
         warn("Readout is not corrected, since one of the qubits reads hardly better than a coin.")
         return None

@@ -8,8 +8,11 @@ from qiskit import QuantumCircuit
 from qiskit.providers import BackendV2
 
 from grover_qiskit.analysis.forecast import Forecast, forecast_from
+from grover_qiskit.circuits.search import WrittenCircuit
 from grover_qiskit.devices.cost import CircuitCost
+from grover_qiskit.devices.isa import written_bits
 from grover_qiskit.errors import GroverError, InputError, TooLargeError, warn
+from grover_qiskit.loops import unroll_loops
 from grover_qiskit.options.models import RunOptions
 from grover_qiskit.options.reading import Seed, read_options
 from grover_qiskit.problems.problem import Problem
@@ -21,7 +24,7 @@ from grover_qiskit.transpiler.stock import transpile_stock, transpile_tuned
 from grover_qiskit.workflows.advice import with_advice
 from grover_qiskit.workflows.plan_record import PlanRecord
 from grover_qiskit.workflows.preparation import Prepared, prepare
-from grover_qiskit.workflows.task import make_task, open_runner
+from grover_qiskit.workflows.task import Subject, Task, make_task, open_runner
 
 # A circuit with more two-qubit gates is chance on any chip, and takes a while to compile.
 HOPELESS_GATES = 2000
@@ -60,6 +63,7 @@ class Plan(PlanRecord):
         layouts: With several, each one's qubits and forecast. ``forecast`` is then their mean.
         standard_expected: Beside a nested search, the forecast of the best standard one.
         advice: If another length is forecast to do clearly better, or classical search, says so.
+        bits: Of a circuit of your own, the classical bits that hold the data.
     """
 
     _compiled: Compiled = PrivateAttr()
@@ -103,7 +107,9 @@ class Plan(PlanRecord):
             raise InputError("Aer needs no transpiling. Plan for a chip such as fake_kingston.")
         transpile = transpile_tuned if tuned else transpile_stock
         target, seed = self.resolved_backend.target, self.settings.seed
-        theirs = replace(self._compiled, lower=lambda each: Lowered(transpile(each, target, seed)))
+        theirs = replace(
+            self._compiled, lower=lambda each: Lowered(transpile(unroll_loops(each), target, seed))
+        )
         # The steps of a nested search differ, so one cannot stand for all.
         if quick and self.method != "nested" and self.cost.two_qubit_gates > HOPELESS_GATES / 4:
             scaled = self._priced(replace(theirs, max_size=0))
@@ -127,12 +133,13 @@ class Plan(PlanRecord):
         return self._priced(runner.compile(self._compiled.source))
 
     def _priced(self, theirs: Compiled) -> Baseline:
-        expected = forecast_from(theirs.loss, ideal=self.predicted, chance=self.noise_rate)
+        ideal = 1 if self.predicted is None else self.predicted
+        expected = forecast_from(theirs.loss, ideal=ideal, chance=self.noise_rate)
         return Baseline(cost=theirs.cost, forecast=expected, extrapolated=bool(theirs.long_search))
 
 
 def plan(
-    problem: Problem,
+    problem: Subject,
     backend: Any = "aer",
     *,
     iterations: int | None = None,
@@ -149,7 +156,7 @@ def plan(
     named = {"iterations": iterations, "shots": shots, "seed": seed, "method": method}
     settings, call = read_options(options, RunOptions, **named)
     runner = open_runner(backend, problem, settings, call, runs=False)
-    if settings.num_solutions is None:
+    if isinstance(problem, Problem) and settings.num_solutions is None:
         try:
             problem.count_solutions()
         except TooLargeError as error:
@@ -157,3 +164,11 @@ def plan(
             settings = settings.replace(num_solutions=1)
     task = make_task(problem, state_preparation, settings, runner)
     return Plan._of(with_advice(prepare(task, runner)))  # noqa: SLF001 (this module's own)
+
+
+def plan_transpiling(circuit: QuantumCircuit, backend: Any, **options: Any) -> Plan:
+    """Return the plan of a circuit that is only to be compiled, and so need not measure."""
+    settings, call = read_options(options, RunOptions, seed=options.pop("seed", None))
+    settings = settings.replace(dynamical_decoupling=False)
+    task = Task(WrittenCircuit(circuit), None, None, settings, written_bits(circuit))
+    return Plan._of(prepare(task, open_runner(backend, None, settings, call)))  # noqa: SLF001

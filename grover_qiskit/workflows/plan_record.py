@@ -4,7 +4,7 @@ from grover_qiskit.analysis.forecast import Forecast
 from grover_qiskit.devices.cost import CircuitCost
 from grover_qiskit.options.models import Settings
 from grover_qiskit.records import Record, amount, counted, rate, seconds
-from grover_qiskit.workflows.prediction import Prediction
+from grover_qiskit.workflows.prediction import Outline, Prediction
 
 TABLE_NOTE = "The table oracle lists solutions that were found classically."
 MULTIPLIED_NOTE = "To fit its ancillas, the oracle was multiplied out, which solves it classically."
@@ -19,15 +19,21 @@ class Patch(Record):
     forecast: Forecast
 
 
-class PlanRecord(Prediction):
+class PlanRecord(Outline):
     """A prediction with the cost and forecast on one backend: what a job stores of a ``Plan``."""
 
+    # These are None for a circuit without its problem.
+    num_solutions: int | None = None
+    iterations: int | None = None
+    predicted: float | None = None
+    chance: float | None = None
+    classical: float | None = None
+    best_iterations: int | None = None
     backend: str
     shots: int
     cost: CircuitCost
     extrapolated: bool
     forecast: Forecast
-    best_iterations: int
     shots_needed: int | None
     qpu_seconds: float
     layout: list[int] | None
@@ -38,6 +44,17 @@ class PlanRecord(Prediction):
     standard_expected: float | None = None
     multiplied_out: bool = False
     advice: str | None = None
+    bits: list[int] | None = None
+
+    @property
+    def prediction(self) -> Prediction | None:
+        """What theory expects, if the problem is known."""
+        return None if self.predicted is None else Prediction(**dict(self))
+
+    @property
+    def noise_rate(self) -> float:
+        """The success rate of random bits. With no problem, only a shot with no error counts."""
+        return (self.num_solutions or 0) / (1 << self.num_qubits)
 
     @property
     def has_chip(self) -> bool:
@@ -58,9 +75,13 @@ class PlanRecord(Prediction):
         remedy = "Use a smaller problem."
         if self.shots_needed is not None and self.shots_needed <= 100_000:
             remedy = f"Use {self.shots_needed:,} shots or more."
-        if self.predicted == self.noise_rate:
-            remedy = "It would be chance without noise too."
-        if self.best_iterations not in (0, self.iterations) and self.method != "nested":
+        if self.fault or self.predicted == self.noise_rate:
+            remedy = self.fault or "It would be chance without noise too."
+        if (
+            self.best_iterations
+            and self.best_iterations != self.iterations
+            and self.method != "nested"
+        ):
             remedy = f"Try {counted(self.best_iterations, 'iteration')}, the best count here."
         return (
             f"On {self.backend} this run is forecast to succeed at {rate(self.forecast.expected)}, "
@@ -69,23 +90,28 @@ class PlanRecord(Prediction):
         )
 
     def summary(self) -> list[tuple[str, str]]:
-        rows = [
-            *self._heading(),
-            ("backend", self.backend),
-            ("ideal success", rate(self.predicted)),
-        ]
+        rows = [("circuit", self.description), ("backend", self.backend)]
+        if prediction := self.prediction:
+            rows = [*prediction.heading(), rows[1], ("ideal success", rate(prediction.predicted))]
         if self.has_chip:
-            return rows + self.cost.summary() + self.forecast.summary() + self._advice()
+            return rows + self.cost.summary() + self.forecast_rows(self.forecast) + self._advice()
         # Wide gates are still whole, so "0 two-qubit gates" would read as a bargain.
         cost = [row for row in self.cost.summary() if not row[0].startswith("two-qubit")]
         return rows + cost + self._advice()
 
-    def _standard_row(self) -> tuple[str, str]:
+    def forecast_rows(self, forecast: Forecast) -> list[tuple[str, str]]:
+        """Return a forecast's rows. With no problem, it is of the shots that no error spoils."""
+        (label, text), *rest = forecast.summary()
+        return [(label if self.prediction else "shots with no error", text), *rest]
+
+    def _standard_rows(self) -> list[tuple[str, str]]:
+        if self.best_iterations is None:
+            return []
         if self.standard_expected is None:
-            return "best iterations here", amount(self.best_iterations)
+            return [("best iterations here", amount(self.best_iterations))]
         gain = 100 * (self.forecast.expected - self.standard_expected)
         best = f"{self.standard_expected:.1%} at k = {self.best_iterations}"
-        return "against standard search", f"{gain:+.1f} points over its best, {best}"
+        return [("against standard search", f"{gain:+.1f} points over its best, {best}")]
 
     def _advice(self) -> list[tuple[str, str]]:
         """Return the rows that say what the forecast means for a run."""
@@ -105,7 +131,7 @@ class PlanRecord(Prediction):
                 (f"layout {place}", f"{each.forecast.expected:.1%} on qubits {each.layout}")
                 for place, each in enumerate(self.layouts or (), 1)
             ),
-            self._standard_row(),
+            *self._standard_rows(),
             ("shots to beat chance", needed),
             ("QPU time", f"about {seconds(self.qpu_seconds)} for {self.shots:,} shots"),
             *(("note", note) for note in filter(None, [*notes, self.objection() or self.advice])),

@@ -10,6 +10,7 @@ from grover_qiskit.circuits.scheduling import choose_schedule, nested_success
 from grover_qiskit.circuits.search import GroverSearch
 from grover_qiskit.errors import warn
 from grover_qiskit.options.models import Settings
+from grover_qiskit.problems.problem import Problem
 from grover_qiskit.records import Record, amount
 from grover_qiskit.theory.nested import Nesting
 from grover_qiskit.theory.standard import classical_probability, solution_share
@@ -20,45 +21,55 @@ _MAX_CHECKED_QUBITS = 20
 _ROUNDING = 0.05
 
 
-class Prediction(Record):
-    """The figures that counts are compared with.
+class Outline(Record):
+    """What is searched, and how.
 
     Attributes:
         description: The problem, in a few words.
         num_qubits: n, the data qubits.
         num_states: N, the size of the search space.
-        num_solutions: M.
-        iterations: k, the oracle calls in each shot.
         method: ``standard``, ``exact``, ``fixed-point`` or ``nested``.
-        predicted: The success rate without noise.
-        chance: The success rate with no iteration: M/N, or that of the state preparation.
-        classical: The success rate of k classical checks and one last guess.
         blocks: Of a nested search, the sizes of blocks A, B, … from qubit 0 up.
         steps: Of a nested search, the blocks that each step reflects. G is all of them.
         reason: Why ``method="auto"`` picked this search.
         assumptions: What had to be guessed about the input, and how to say otherwise.
+        fault: Why a circuit of your own misses its problem even without noise, if it does.
     """
 
     description: str
     num_qubits: int
     num_states: int
-    num_solutions: int
-    iterations: int
     method: str
-    predicted: float
-    chance: float
-    classical: float
     blocks: list[int] | None = None
     steps: list[str] | None = None
     reason: str | None = None
     assumptions: list[str] = Field(default_factory=list)
+    fault: str | None = None
+
+
+class Prediction(Outline):
+    """The figures that counts are compared with.
+
+    Attributes:
+        num_solutions: M.
+        iterations: k, the oracle calls in each shot.
+        predicted: The success rate without noise.
+        chance: The success rate with no iteration: M/N, or that of the state preparation.
+        classical: The success rate of k classical checks and one last guess.
+    """
+
+    num_solutions: int
+    iterations: int
+    predicted: float
+    chance: float
+    classical: float
 
     @property
     def noise_rate(self) -> float:
         """The success rate of random bits."""
         return self.num_solutions / (1 << self.num_qubits)
 
-    def _heading(self) -> list[tuple[str, str]]:
+    def heading(self) -> list[tuple[str, str]]:
         """Return the rows that say what is searched, and how."""
         size = f"N = {amount(self.num_states)}, M = {amount(self.num_solutions)}"
         steps = f"k = {amount(self.iterations)}"
@@ -71,6 +82,7 @@ class Prediction(Record):
                 else []
             ),
             *([("picked", self.reason)] if self.reason else []),
+            *([("fault", self.fault)] if self.fault else []),
         ]
 
 
@@ -117,6 +129,11 @@ def predict(
         classical=classical,
     )
     return GroverSearch(reflections, schedule), prediction
+
+
+def predict_standard(problem: Problem, iterations: int) -> Prediction:
+    """Return what theory expects of a standard search of that length."""
+    return predict(Reflections.of(problem), Settings(iterations=iterations))[1]
 
 
 def _true_share(reflections: Reflections, count: int, stated: float | None) -> Fraction:

@@ -7,6 +7,7 @@ from grover_qiskit.errors import GroverError
 from grover_qiskit.problems.problem import Problem
 from grover_qiskit.runners.names import BackendInfo, list_backends
 from grover_qiskit.workflows.plan import plan
+from grover_qiskit.workflows.task import Subject
 
 
 class BackendChoice(BackendInfo):
@@ -18,7 +19,7 @@ class BackendChoice(BackendInfo):
 
 
 def backends(
-    problem: Problem | None = None,
+    problem: Subject | None = None,
     *,
     iterations: int | None = None,
     service: Any = None,
@@ -41,7 +42,7 @@ def backends(
                 problem,
                 choice.name,
                 iterations=ideal.iterations,
-                num_solutions=ideal.num_solutions,
+                num_solutions=ideal.num_solutions if isinstance(problem, Problem) else None,
                 service=service,
                 instance=instance,
                 fractional_gates=fractional_gates,

@@ -1,5 +1,6 @@
 """Counts, with the verdict on them."""
 
+from collections import Counter
 from typing import Annotated, Any, ClassVar
 
 from pydantic import AfterValidator, Field
@@ -55,7 +56,8 @@ class Result(Prediction, StoredRecord):
         interval: Its exact 95% interval.
         p_value: Of the exact binomial test against ``predicted``.
         verdict: The first of ``no_solutions``, ``inconclusive``, ``matches_theory``,
-            ``beats_classical``, ``above_chance`` and ``no_signal`` that applies.
+            ``beats_classical``, ``above_chance`` and ``no_signal`` that applies. A circuit with a
+            ``fault`` gets ``no_signal`` or ``faulty_circuit``.
         solutions: Those measured, checked classically and decoded, commonest first.
         solution_states: Their bit strings, in the same order.
         notes: Hints and caveats, as sentences.
@@ -109,7 +111,7 @@ class Result(Prediction, StoredRecord):
             answers.append(f"and {amount(len(self.solutions) - len(answers))} more")
         low, high = map(rate, self.interval)
         rows = [
-            *self._heading(),
+            *self.heading(),
             ("counts from", f"{self.source}; {self.shots:,} shots"),
             ("answers", "\n".join(answers) or ("none measured" if self.num_solutions else "none")),
             ("measured", f"{rate(self.success_rate)} (95% interval {low} to {high})"),
@@ -132,6 +134,55 @@ class Result(Prediction, StoredRecord):
         rows += [("job", self.job_id)] if self.job_id else []
         rows.append(("verdict", f"{SENTENCES[self.verdict]} ({self.verdict})"))
         return rows + [("note", note) for note in self.notes]
+
+
+class CircuitRun(StoredRecord):
+    """The counts of a user's own circuit, with no problem to judge them by.
+
+    Attributes:
+        backend: The backend's name.
+        source: Where the counts came from.
+        shots: The shots really taken.
+        counts: Bit string to count, with the lowest bit rightmost.
+        cost: Of the circuit that the backend got.
+        clean_shots: On a chip, the forecast for the share of shots that no error spoils.
+        layout: The physical qubit that each bit was read from.
+        ancilla_qubits: The other physical qubits in use.
+        job_id: The stored job, if there is one.
+        settings: The options that were given.
+        versions: Of Python and the libraries.
+    """
+
+    KIND: ClassVar[str] = "circuit run"
+
+    description: str = "a circuit of your own"
+    backend: str
+    source: str
+    shots: int
+    counts: dict[str, int]
+    cost: CircuitCost
+    clean_shots: Forecast | None
+    layout: list[int] | None = None
+    ancilla_qubits: list[int] | None = None
+    job_id: str | None = None
+    settings: Settings
+    versions: dict[str, str] = Field(default_factory=library_versions)
+
+    def summary(self) -> list[tuple[str, str]]:
+        commonest = Counter(self.counts).most_common(_SHOWN_SOLUTIONS)
+        lines = [f"{bits}: {count:,}" for bits, count in commonest]
+        if len(self.counts) > len(lines):
+            lines.append(f"and {amount(len(self.counts) - len(lines))} more")
+        rows = [
+            ("counts", "\n".join(lines)),
+            ("counts from", f"{self.source}; {self.shots:,} shots"),
+        ]
+        if clean := self.clean_shots:
+            rows.append(("two-qubit gates", amount(self.cost.two_qubit_gates)))
+            rows.append(("shots with no error", f"{clean.summary()[0][1]}, on the device"))
+        if self.job_id:
+            rows.append(("job", self.job_id))
+        return [*rows, ("note", "To judge the counts, give the problem too, as with --marked 101.")]
 
 
 def show_answer(answer: Decoded) -> str:

@@ -18,7 +18,7 @@ class JobSpec(Record):
 class Entry(Record):
     """One run of a job. ``problem`` is a position in the job's list of them."""
 
-    problem: int
+    problem: int | None
     plan: PlanRecord
 
 
@@ -45,7 +45,7 @@ class SweepSpec(RunsSpec):
 
 
 class CircuitSpec(JobSpec):
-    """A job of a user's whole circuit."""
+    """A job of a user's whole circuit, as it was stored before circuits had plans."""
 
     workflow: Literal["circuit"] = "circuit"
     problem: dict[str, Any] | None

@@ -2,24 +2,27 @@
 
 import math
 from contextlib import suppress
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, replace
+from typing import Any, TypeAlias
 
 from qiskit import QuantumCircuit
 
 from grover_qiskit.circuits.oracles.choice import announced, check_problem, rival_oracles
 from grover_qiskit.circuits.oracles.ways import rough_cost
 from grover_qiskit.circuits.reflections import Reflections
-from grover_qiskit.circuits.search import GroverSearch
+from grover_qiskit.circuits.search import GroverSearch, Source, WrittenCircuit
 from grover_qiskit.circuits.start import StartState
 from grover_qiskit.errors import InputError
 from grover_qiskit.options.models import CallOptions, DeviceOptions, Settings
+from grover_qiskit.options.reading import check_applicable
+from grover_qiskit.options.table import OPTIONS
 from grover_qiskit.problems.formula import Formula
 from grover_qiskit.problems.problem import Problem
 from grover_qiskit.runners.choice import choose_runner
 from grover_qiskit.runners.runner import Runner
 from grover_qiskit.runners.simulation import check_width
 from grover_qiskit.theory.schedules import Schedule
+from grover_qiskit.workflows.circuit_search import CircuitSearch, expectations
 from grover_qiskit.workflows.method import choose_search
 from grover_qiskit.workflows.prediction import Prediction
 
@@ -27,23 +30,58 @@ from grover_qiskit.workflows.prediction import Prediction
 _QUICK_TO_COMPILE = 1000
 
 
+# What can be run. A bare circuit that measures stands for ``CircuitSearch(circuit)``.
+Subject: TypeAlias = Problem | CircuitSearch | QuantumCircuit
+
+
 @dataclass(frozen=True)
 class Task:
-    """A circuit to run, with what is expected of it."""
+    """A circuit to run, with what is expected of it.
 
-    source: GroverSearch
-    problem: Problem
-    prediction: Prediction
+    Attributes:
+        problem: ``None`` if the counts are only to be reported. So is ``prediction`` then.
+        bits: The classical bits that hold the data, if they are not simply the first.
+    """
+
+    source: Source
+    problem: Problem | None
+    prediction: Prediction | None
     settings: Settings
+    bits: list[int] | None = None
 
 
 def make_task(
-    problem: Problem, state_preparation: QuantumCircuit | None, settings: Settings, runner: Runner
+    subject: Subject, state_preparation: QuantumCircuit | None, settings: Settings, runner: Runner
 ) -> Task:
-    """Settle whatever the settings leave open, in the way that suits the runner."""
-    reflections = build_reflections(problem, state_preparation, settings, runner)
+    """Settle whatever the settings leave open. Only here does it matter what the user gave."""
+    if isinstance(subject, CircuitSearch | QuantumCircuit):
+        return circuit_task(subject, state_preparation, settings)
+    reflections = build_reflections(subject, state_preparation, settings, runner)
     search, prediction = choose_search(reflections, settings, runner)
-    return Task(search, problem, prediction, settings)
+    return Task(search, subject, prediction, settings)
+
+
+def circuit_task(
+    subject: CircuitSearch | QuantumCircuit,
+    state_preparation: QuantumCircuit | None,
+    settings: Settings,
+) -> Task:
+    """Return the task of a whole circuit, after refusing the options that would build one."""
+    search = subject if isinstance(subject, CircuitSearch) else CircuitSearch(subject)
+    kind = "circuit" if search.problem else "bare circuit"
+    check_applicable(settings, subject=kind)
+    if state_preparation is not None:
+        OPTIONS["state_preparation"].check_applies(subject=kind)
+    if settings.iterations is not None:
+        if search.iterations not in (None, settings.iterations):
+            raise InputError(
+                f"iterations is {settings.iterations}, and the circuit is said to make "
+                f"{search.iterations}. A circuit runs as it is written, so leave iterations out."
+            )
+        search = replace(search, iterations=settings.iterations)
+    bits, prediction = expectations(search)
+    settings = settings.replace(iterations=search.iterations)
+    return Task(WrittenCircuit(search.circuit), search.problem, prediction, settings, bits)
 
 
 def build_reflections(
@@ -107,19 +145,19 @@ def _best(
 
 def open_runner(
     backend: Any,
-    problem: Problem | None,
+    subject: Subject | None,
     settings: Settings,
     call: CallOptions,
     *,
     runs: bool = True,
 ) -> Runner:
-    """Return the runner for a backend. If the problem ``runs`` there, it must fit."""
+    """Return the runner for a backend. If a problem ``runs`` there, it must fit."""
     options = DeviceOptions(**dict(settings))
-    if problem is None:
+    if subject is None or isinstance(subject, CircuitSearch | QuantumCircuit):
         return choose_runner(backend, options, settings.seed, call)
-    check_problem(problem)
-    runner = choose_runner(backend, options, settings.seed, call, min_qubits=problem.num_qubits)
+    check_problem(subject)
+    runner = choose_runner(backend, options, settings.seed, call, min_qubits=subject.num_qubits)
     if runs and not runner.is_remote:
         # Before counting solutions and compiling, which would take longer to fail.
-        check_width(problem)
+        check_width(subject)
     return runner

@@ -113,7 +113,7 @@ def test_a_failed_plot_keeps_the_old_file(tmp_path):
     path = tmp_path / "plot.png"
     path.write_bytes(b"old")
 
-    with pytest.raises(gq.InputError, match="no finished points"):
+    with pytest.raises(gq.InputError, match="no judged points"):
         gq.save_plot(gq.Sweep(curves=[], results=[]), path)
     assert path.read_bytes() == b"old"
 

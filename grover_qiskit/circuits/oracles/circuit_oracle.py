@@ -14,7 +14,7 @@ from qiskit.quantum_info import Statevector
 from grover_qiskit.circuits.oracles.forms import BlackBoxOracle
 from grover_qiskit.circuits.oracles.roles import read_oracle, stated_data
 from grover_qiskit.circuits.oracles.verify import Verification, verify_operations
-from grover_qiskit.circuits.qasm import read_qasm
+from grover_qiskit.circuits.reading import read_circuit
 from grover_qiskit.errors import InputError, warn
 from grover_qiskit.files import FilePath
 from grover_qiskit.ir.flatten import flatten_gates
@@ -28,7 +28,7 @@ class CircuitOracle(FrozenProblem):
     """The problem whose solutions a circuit multiplies by −1. The circuit is verified first.
 
     Args:
-        circuit: A phase or bit-flip oracle, as a circuit, a gate or the path of an OpenQASM file;
+        circuit: A phase or bit-flip oracle, as a circuit, a gate or the path of a circuit file;
             or a ``Statevector`` with a 1 for each solution, as Qiskit takes one.
         num_qubits: How many qubits are data, from the first. By default, all but work registers.
         data_qubits: Which qubits are data, lowest bit first, if they are not the first ones.
@@ -51,7 +51,7 @@ class CircuitOracle(FrozenProblem):
         data_qubits: Iterable[int] | None = None,
     ) -> None:
         if isinstance(circuit, str | os.PathLike):
-            circuit = read_qasm(circuit)
+            circuit = read_circuit(circuit)
         if isinstance(circuit, Statevector):
             circuit = _marking(circuit)
         operations = flatten_gates(circuit, "An oracle")

@@ -18,7 +18,7 @@ from grover_qiskit.circuits.oracles.verify import (
 from grover_qiskit.errors import InputError, TooLargeError, listed, shorten, warn, whole_number
 from grover_qiskit.ir.layers import simplified
 from grover_qiskit.ir.matrices import HADAMARD, IDENTITY, NOT, Matrix
-from grover_qiskit.ir.operations import OneQubit, Operation, Phase, Toggle
+from grover_qiskit.ir.operations import OneQubit, Operation, Phase, Toggle, qubits_of
 from grover_qiskit.records import counted, number_list
 
 # A register with such a name is taken for work qubits, if it is used like them.
@@ -77,6 +77,11 @@ def read_oracle(circuit: Any, operations: list[Operation], stated: Stated) -> Re
         reading = _verified(reading, circuit.num_qubits)
     except InputError as error:
         flip = None if isinstance(error, TooLargeError) else _bit_flip(circuit, operations, stated)
+        if flip is None and _starts_with_hadamards(operations, circuit.num_qubits):
+            raise InputError(
+                "This looks like a whole search, and it measures nothing. Add its measurements to "
+                f"run it. As an oracle it fails: {error}"
+            ) from None
         if flip is None:
             raise
     else:
@@ -267,6 +272,15 @@ def _kicked_back(operations: list[Operation]) -> list[int]:
         if isinstance(operation, Toggle):
             targets.add(operation.target)
     return [q for q in sorted(targets - read) if np.isclose(abs(_MINUS @ opening[q][:, 0]), 1)]
+
+
+def _starts_with_hadamards(operations: list[Operation], width: int) -> bool:
+    """Whether half the qubits or more begin with an H, which an oracle has no need of."""
+    first = {qubit: op for op in reversed(operations) for qubit in qubits_of(op)}
+    turned = sum(
+        isinstance(op, OneQubit) and np.allclose(op.matrix, HADAMARD) for op in first.values()
+    )
+    return turned >= max(2, width / 2)
 
 
 def _changed(operations: list[Operation]) -> list[int]:
