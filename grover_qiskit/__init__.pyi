@@ -87,3 +87,10 @@ from .workflows.transpile import circuit_cost as circuit_cost
 from .workflows.transpile import transpile_for as transpile_for
 
 __version__: str
+from .experiments.benchmark.outcome import Benchmark as Benchmark
+from .experiments.benchmark.outcome import BenchmarkQuote as BenchmarkQuote
+from .experiments.benchmark.run import benchmark as benchmark
+from .experiments.jobs import read_archive as read_archive
+from .ibm.archive import Archive as Archive
+from .views.benchmark import plot_benchmark as plot_benchmark
+from .views.benchmark import write_benchmark_files as write_benchmark_files

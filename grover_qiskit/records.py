@@ -5,6 +5,7 @@ import html
 import importlib.metadata
 import io
 import json
+import math
 import platform
 import re
 from collections.abc import Iterable, Sequence
@@ -98,8 +99,22 @@ def amount(number: int) -> str:
 
 
 def rate(value: float) -> str:
-    """Return a probability for reading, keeping the digits of a small one."""
-    return f"{value:.4f}" if value >= 0.001 or value == 0 else f"{value:.2e}"
+    """Return a probability for reading. One that is near 0 or 1 never rounds to it.
+
+    >>> rate(0.3893), rate(0.00123), rate(0.99966), rate(1), rate(2**-40)
+    ('38.9%', '0.12%', '99.97%', '100%', '9.1e-11%')
+    """
+    percent = round(100 * value, 10 if value > 0.5 else 400)
+    if percent in (0, 100):
+        return f"{percent:.0f}%"
+    if percent < 1:
+        return f"{percent:#.2g}%"
+    return f"{percent:.{max(1, math.ceil(-math.log10(abs(100 - percent))))}f}%"
+
+
+def span(value: float, low: float, high: float) -> str:
+    """Return a probability with its interval or its range."""
+    return f"{rate(value)} ({rate(low)} to {rate(high)})"
 
 
 def at_least(value: float) -> str:

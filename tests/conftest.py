@@ -1,4 +1,6 @@
+import json
 import os
+import shlex
 import sys
 from pathlib import Path
 
@@ -75,3 +77,19 @@ def corpus():
     if "GROVER_CORPUS" not in os.environ:
         pytest.skip("GROVER_CORPUS is not set")
     return Path(os.environ["GROVER_CORPUS"])
+
+
+@pytest.fixture
+def grover(capsys, tmp_path, monkeypatch):
+    """Run a command in an empty folder, check its status, and return what it printed."""
+    from grover_qiskit.cli import main
+
+    monkeypatch.chdir(tmp_path)
+
+    def run(line, status=0):
+        actual = main(shlex.split(line))
+        run.out, run.err = capsys.readouterr()
+        assert actual == status, run.err
+        return json.loads(run.out) if "--json" in line and status == 0 else run.out
+
+    return run

@@ -133,7 +133,7 @@ def test_stored_jobs_of_every_kind_open_offline(grover_home):
 def test_a_stored_config_resumes_its_stored_sweep(tmp_path, monkeypatch):
     shutil.copytree(PROMISES, tmp_path / "copy")
     (tmp_path / "copy" / "sweep" / "sweep.json").unlink()
-    monkeypatch.setattr("grover_qiskit.experiments.sweep.run_point", None)
+    monkeypatch.setattr("grover_qiskit.experiments.execution.run_point", None)
     assert main(["sweep", str(tmp_path / "copy" / "experiment.toml")]) == 0
     # The fit is redone, and its last digit depends on the processor.
     resumed, stored = (gq.load(folder / "sweep") for folder in (tmp_path / "copy", PROMISES))

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 _MAX_SUMMED_SHOTS = 20_000
+_MAX_BISECTED_SHOTS = 2048
 # Outcomes whose chances differ by less than this are equally likely.
 _TIE = 1e-7
 
@@ -47,8 +48,14 @@ def interval(hits: int, shots: int) -> tuple[float, float]:
 
 
 def _least_rate(hits: int, shots: int) -> float:
+    if not hits:
+        return 0.0
+    if shots > _MAX_BISECTED_SHOTS:
+        from scipy.special import betaincinv
+
+        return float(betaincinv(hits, shots - hits + 1, 0.025))
     low, high = 0.0, hits / shots
-    for _ in range(50 * bool(hits)):
+    for _ in range(50):
         middle = (low + high) / 2
         low, high = (middle, high) if tail(hits, shots, middle) < 0.025 else (low, middle)
     return low

@@ -19,7 +19,7 @@ from grover_qiskit.devices.isa import check_circuit, count_placements
 from grover_qiskit.devices.loss import FITTED, Factors, Loss
 from grover_qiskit.errors import InputError, probability, shorten
 from grover_qiskit.loops import unroll_loops
-from grover_qiskit.records import Record
+from grover_qiskit.records import Record, rate, span
 from grover_qiskit.runners.choice import choose_runner
 from grover_qiskit.runners.names import get_backend
 
@@ -72,11 +72,12 @@ class Forecast(Record):
     calibrated: float
     loss_shares: LossShares | None = None
 
+    def text(self) -> str:
+        """Return the expected rate with its range."""
+        return span(self.expected, self.low, self.high)
+
     def summary(self) -> list[tuple[str, str]]:
-        rows = [
-            ("expected success", f"{self.expected:.1%} ({self.low:.1%} to {self.high:.1%})"),
-            ("by calibration alone", f"{self.calibrated:.1%}"),
-        ]
+        rows = [("forecast", self.text()), ("by calibration alone", rate(self.calibrated))]
         shares = dict(self.loss_shares or {})
         return rows + [(f"loss to {cause}", f"{share:.0%}") for cause, share in shares.items()]
 
@@ -133,7 +134,7 @@ def forecast_from(
     loss = budget if isinstance(budget, Loss) else _loss_of(budget)
     accounts = loss.accounts(factors)
 
-    def rate(lost: float, spoiled: float = chance) -> float:
+    def success(lost: float, spoiled: float = chance) -> float:
         clean = math.exp(-max(lost, 0))
         return clean * ideal + (1 - clean) * spoiled
 
@@ -142,12 +143,14 @@ def forecast_from(
     expected = sum(accounts) / len(accounts)
     bias = min(factors.bias, chance / 2, (1 - chance) / 2)
     # Past the best iteration count the ideal rate can lie below chance, and then noise raises it.
-    rates = [rate(lost, chance + by) for lost in (least, expected, most) for by in (-bias, 0, bias)]
+    rates = [
+        success(lost, chance + by) for lost in (least, expected, most) for by in (-bias, 0, bias)
+    ]
     return Forecast(
         low=min(rates),
-        expected=rate(expected),
+        expected=success(expected),
         high=max(rates),
-        calibrated=rate(loss.calibrated),
+        calibrated=success(loss.calibrated),
         loss_shares=_shares(loss, factors),
     )
 

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from itertools import chain
+from typing import Any
 
 from qiskit import AncillaRegister, ClassicalRegister, QuantumCircuit, QuantumRegister
 
@@ -27,6 +28,8 @@ class GroverSearch:
     reflections: Reflections
     schedule: Schedule
     counting_qubits: int = 0
+    # If given, it takes the place of the phase that the schedule gives the oracle.
+    oracle_phase: Any = None
 
     @property
     def num_ancillas(self) -> int:
@@ -86,10 +89,8 @@ class GroverSearch:
 
     def step(self, run: Iteration) -> tuple[list[Operation], list[Operation]]:
         """Return the oracle and the diffuser of a step."""
-        return (
-            self.reflections.oracle.phase(run.oracle_phase, run.controls),
-            self.diffuser(run),
-        )
+        angle = run.oracle_phase if self.oracle_phase is None else self.oracle_phase
+        return self.reflections.oracle.phase(angle, run.controls), self.diffuser(run)
 
     def diffuser(self, run: Iteration) -> list[Operation]:
         """Return a step's reflection about the start state, or about its part on some qubits."""
@@ -142,6 +143,8 @@ class WrittenCircuit:
     """A whole circuit that is given, and not built from a problem."""
 
     written: QuantumCircuit
+    # Whether it is compiled and scheduled already, and must be sent as it is.
+    is_final: bool = False
 
     def circuit(self) -> QuantumCircuit:
         """Return the circuit."""

@@ -1,11 +1,14 @@
-"""Experiments to look at and repeat: ``sweep`` and ``report``."""
+"""Experiments to look at and repeat: ``sweep``, ``benchmark`` and ``report``."""
+
+import re
+from pathlib import Path
 
 import grover_qiskit as gq
-from grover_qiskit.cli.flags import RUN, SUBJECT, argument, reworded
+from grover_qiskit.cli.flags import BACKEND, RUN, SUBJECT, argument, reworded
 from grover_qiskit.cli.request import Request, command
-from grover_qiskit.errors import InputError
+from grover_qiskit.errors import InputError, printable
 from grover_qiskit.files import file_kind
-from grover_qiskit.views.terminal import progress_bar
+from grover_qiskit.views.terminal import print_rows, progress_bar
 
 _SWEEP = (*RUN, "random_states", "workers", "scheduler", "output")
 
@@ -38,19 +41,69 @@ def sweep(request: Request) -> None:
     request.plot(result)
 
 
+_BENCHMARK = (*BACKEND, "shots", "qpu_seconds", "dry_run", "workers", "scheduler", "output")
+
+
+@command(
+    *_BENCHMARK,
+    "states",
+    "arms",
+    "yes",
+    "plot",
+    file=argument(str, "QUBITS", "How many data qubits, or an experiment (.toml) that says."),
+    shots=reworded("shots", "Of each state in each arm. Default: what the budget allows, or 1024."),
+    output=reworded("output", "Keep the counts, figure and tables here. A rerun resumes.", "DIR"),
+)
+def benchmark(request: Request) -> None:
+    """Compare our search with Qiskit's, a control and classical search.
+
+    Example: grover benchmark 4 --backend fake_kingston --states 4
+    """
+    from grover_qiskit.experiments.problem_config import numbers, single
+
+    config = request.config
+    size = single("QUBITS", numbers("QUBITS", config.file or config.num_qubits))
+    if config.replace(file=None).has_problem or size is None:
+        raise InputError("A benchmark takes num_qubits and states, and no other problem.")
+    given = request.options(*_BENCHMARK, "states", "arms")
+    if isinstance(arms := given.get("arms"), list):
+        given["arms"] = [name.strip() for names in arms for name in names.split(",")]
+    if isinstance(states := given.get("states"), str) and re.fullmatch("[0-9]+", states):
+        # Digits that could be one state of this size are taken for that state.
+        is_state = len(states) == size and set(states) <= {"0", "1"}
+        given["states"] = [states] if is_state else int(states)
+    with progress_bar("Running") as progress:
+        result = gq.benchmark(size, progress=progress, **given, **request.interaction())
+    if not isinstance(result, gq.Benchmark):
+        request.show(result.to_dict(), result.summary())
+        return
+    if not request["json"]:
+        header, *rows = result.table()
+        print(printable(result.headline()), end="\n\n")
+        print_rows(rows, header=header)
+        print()
+    request.show(result.to_dict(), result.facts())
+    request.plot(result)
+
+
 @command(
     "title",
-    results=argument(list[str], "RESULT...", "Saved results, or sweeps' folders."),
+    results=argument(list[str], "RESULT...", "Saved results, or folders of sweeps or benchmarks."),
     output=reworded("output", "The page to write. Default report.html."),
 )
 def report(request: Request) -> None:
-    """Make one HTML page from saved results or sweeps."""
+    """Make one HTML page from saved results, and redo a benchmark's figure and tables."""
     path = request["output"] or "report.html"
     for name in request["results"]:
         if file_kind(name) == ".html":
             raise InputError(f"{name} is no saved result. Name the page to write with --output.")
     gq.write_report(request["results"], path, title=request["title"])
-    request.show({"output": path}, [("report", path)])
+    rows = [("report", path)]
+    for name in request["results"]:
+        if Path(name).is_dir() and isinstance(record := gq.load(name), gq.Benchmark):
+            gq.write_benchmark_files(record, name)
+            rows.append(("figure and tables", name))
+    request.show({"output": path}, rows)
 
 
-COMMANDS = (sweep, report)
+COMMANDS = (sweep, benchmark, report)

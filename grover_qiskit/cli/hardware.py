@@ -76,7 +76,7 @@ def backends(request: Request) -> None:
         row = [choice.name, str(choice.num_qubits), choice.processor]
         row.append(queue if choice.online else "offline")
         if choice.forecast:
-            row += [f"{choice.two_qubit_gates:,}", choice.forecast.summary()[0][1]]
+            row += [f"{choice.two_qubit_gates:,}", choice.forecast.text()]
         elif problem:
             row += ["-", choice.reason or ""]
         rows.append(row)

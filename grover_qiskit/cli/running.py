@@ -100,7 +100,7 @@ def _circuit_keys(stock: "Baseline | gq.Plan") -> dict[str, Any]:
 def _gain_rows(gain: "Baseline | None") -> list[tuple[str, str]]:
     if gain is None:
         return []
-    text = gain.forecast.summary()[0][1]
+    text = gain.forecast.text()
     return [("with --fractional-gates", f"{text}, in {dict(gain.summary())['duration']}")]
 
 

@@ -2,14 +2,15 @@
 
 import math
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from qiskit.circuit import CONTROL_FLOW_OP_NAMES
 from qiskit.transpiler import InstructionProperties, Target
 
 from grover_qiskit.devices.calibration import DEAD_ERROR, Sites
-from grover_qiskit.devices.chip import Chip
+from grover_qiskit.devices.chip import Chip, read_chip
+from grover_qiskit.errors import InputError, shorten
 
 # Several times a usual error, so that a site is used again only if no fair patch is left.
 _REUSE_ERROR = 0.02
@@ -28,6 +29,35 @@ def without_delays(target: Target, sites: set[int]) -> Target:
         return {s: each for s, each in stated.items() if name != "delay" or s[0] not in sites}
 
     return _copy(target, changed)
+
+
+def on_patch(target: Target, qubits: Sequence[int]) -> Target:
+    """Return the target with only those qubits usable. They must work and be connected."""
+    chip, patch = read_chip(target), set(qubits)
+    if len(patch) < len(qubits) or not patch or not patch <= set(range(chip.size)):
+        raise InputError(
+            f"qubits must name each once, from 0 to {chip.size - 1}, got {shorten(list(qubits))}."
+        )
+    if faulty := sorted(patch & chip.dead_sites):
+        raise InputError(f"Qubit {faulty[0]} is faulty on this chip. Leave it out of qubits.")
+    joined = [qubits[0]]
+    for site in joined:
+        joined += [other for other in chip.neighbours[site] if other in patch - set(joined)]
+    if apart := sorted(patch - set(joined)):
+        raise InputError(
+            f"The qubits are not connected: no working coupler among them leads from {qubits[0]} "
+            f"to {apart[0]}. Add the qubits between them, or choose neighbours."
+        )
+
+    def kept(name: str, stated: dict[Sites, Any]) -> dict[Sites, Any]:
+        # Qiskit translates only to gates that every qubit has. Without a readout, none is used.
+        return {
+            sites: each
+            for sites, each in stated.items()
+            if patch.issuperset(sites) or (len(sites) == 1 and name != "measure")
+        }
+
+    return _copy(target, kept)
 
 
 def working_part(target: Target, chip: Chip) -> Target:

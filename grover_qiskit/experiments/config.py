@@ -21,8 +21,13 @@ from grover_qiskit.workflows.circuit_search import CircuitSearch
 CONFIG_FORMAT = 3
 
 _PATHS = ("file", "state_preparation", "output", "plot")
-# Flags that have a second, shorter spelling.
-_SHORT_FLAGS = {"expr": "expression", "var": "variables", "table": "tables"}
+# Flags that are spelled unlike their key.
+_SHORT_FLAGS = {
+    "expr": "expression",
+    "var": "variables",
+    "table": "tables",
+    "qubits_on_chip": "qubits",
+}
 
 
 class Config(FileKeys, ProblemConfig):

@@ -1,18 +1,19 @@
 """The record of a sweep: its results, and a curve for each problem and backend."""
 
+import math
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from typing import ClassVar, Self
 
-from grover_qiskit.analysis.binomial import interval
 from grover_qiskit.analysis.decay import fit_decay
+from grover_qiskit.analysis.states import Tally, mean_interval
 from grover_qiskit.files import FilePath
 from grover_qiskit.records import Record, StoredRecord, rate, write_csv
 from grover_qiskit.workflows.result import CircuitRun, Result
 
 
 class Point(Record):
-    """One iteration count, pooled over the random marked states if there are any."""
+    """One iteration count, averaged over the random marked states. The interval is over states."""
 
     iterations: int
     shots: int
@@ -143,13 +144,16 @@ def _curve(label: str, results: Sequence[Result]) -> Curve:
 
 def _point(results: Sequence[Result]) -> Point:
     shots = sum(result.shots for result in results)
-    hits = sum(round(result.success_rate * result.shots) for result in results)
+    tallies = [Tally(round(each.success_rate * each.shots), each.shots) for each in results]
+    first = results[0]
+    # With more states or solutions than these, the choices of states are as good as endless.
+    choices = math.comb(min(first.num_states, 10**6), min(first.num_solutions, 10))
     gates = [result.cost.two_qubit_gates for result in results if result.cost and result.layout]
     return Point(
-        iterations=results[0].iterations,
+        iterations=first.iterations,
         shots=shots,
-        success_rate=hits / shots,
-        interval=interval(hits, shots),
+        success_rate=sum(each.hits for each in tallies) / shots,
+        interval=mean_interval(tallies, choices),
         predicted=sum(result.predicted * result.shots for result in results) / shots,
         classical=sum(result.classical * result.shots for result in results) / shots,
         two_qubit_gates=max(gates, default=None),

@@ -13,7 +13,9 @@ from grover_qiskit.circuits.oracles.circuit_oracle import restore_problem
 from grover_qiskit.errors import InputError
 from grover_qiskit.experiments.curves import Sweep
 from grover_qiskit.experiments.sweep import submit_sweep
-from grover_qiskit.ibm.store import JobRecord
+from grover_qiskit.files import FilePath, file_kind
+from grover_qiskit.ibm.archive import Archive, load_archive
+from grover_qiskit.ibm.store import JobRecord, archive_path, find_record
 from grover_qiskit.ibm.waiting import cancel_job, fetch_job, list_jobs
 from grover_qiskit.options.models import RunOptions
 from grover_qiskit.options.reading import Seed, read_options
@@ -113,6 +115,34 @@ def _old_circuit_job(spec: CircuitSpec, samples: Samples, backend: str) -> Resul
     data = pick_bits(counts, range(problem.num_qubits), "")
     prediction = predict_standard(problem, spec.settings.iterations or 0)
     return judge_counts(problem, prediction, data, forecast=spec.forecast, **facts)
+
+
+def read_archive(job: JobRecord | FilePath) -> Archive:
+    """Return the circuits that a device was sent, the calibration that day, and the raw counts.
+
+    Args:
+        job: The job, its id, or the path of its ``.zip`` archive.
+
+    Returns:
+        The archive's contents.
+
+    Raises:
+        InputError: If the job has no archive, as one on a simulator has not.
+
+    Example:
+        ```python
+        archive = gq.read_archive(gq.submit(gq.MarkedStates("101"), "ibm_kingston"))
+        print(archive.circuits[0].count_ops())
+        ```
+    """
+    if not isinstance(job, JobRecord) and file_kind(job) == ".zip":
+        return load_archive(job)
+    record = find_record(job if isinstance(job, JobRecord) else str(job))
+    if not archive_path(record.id).exists():
+        raise InputError(
+            f"Job {record.id} has no archive: it is simulated, or from an older release."
+        )
+    return load_archive(archive_path(record.id))
 
 
 def jobs(*, refresh: bool = True, service: Any = None) -> list[JobRecord]:

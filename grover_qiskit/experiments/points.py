@@ -26,7 +26,7 @@ from grover_qiskit.records import counted
 from grover_qiskit.runners.runner import Runner
 from grover_qiskit.workflows.circuit_search import CircuitSearch, fingerprint
 from grover_qiskit.workflows.prediction import predict
-from grover_qiskit.workflows.task import build_reflections
+from grover_qiskit.workflows.task import Task, build_reflections
 
 MAX_POINTS = 10_000
 _DEFAULT_POINTS = 24
@@ -50,7 +50,7 @@ class SweepPoint(NamedTuple):
     key: str
     label: str
     backend: int
-    problem: Problem | CircuitSearch
+    problem: Problem | CircuitSearch | Task
     settings: Settings
 
 
@@ -170,13 +170,13 @@ def list_points(
         for steps in lengths:
             own = settings.replace(iterations=checked("iterations", steps))
             identity = shared + keyed_settings(own)
-            own = own.replace(seed=int(_digest(identity)[:12], 16))
+            own = own.replace(seed=int(digest(identity)[:12], 16))
             # What releases before these meanings stored must not be mistaken for them.
             if is_distinct_draw:
                 identity += "distinct"
             if runner.has_chip and settings.dynamical_decoupling is None:
                 identity += "echoes"
-            key = _digest(identity)
+            key = digest(identity)
             points[key] = SweepPoint(key, label, index, problem, own)
             if len(points) > MAX_POINTS:
                 raise TooLargeError(TOO_MANY)
@@ -196,7 +196,8 @@ def keyed_settings(settings: Settings) -> str:
     return to_json({name: values[name] for name in order if values[name] != unset[name]}).decode()
 
 
-def _digest(identity: str) -> str:
+def digest(identity: str) -> str:
+    """Return a point's key, or with its first digits a seed, for all that decides the point."""
     return hashlib.sha256(identity.encode()).hexdigest()[:20]
 
 

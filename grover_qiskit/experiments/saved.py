@@ -5,13 +5,15 @@ from pathlib import Path
 from grover_qiskit.algorithms.count import CountResult
 from grover_qiskit.algorithms.minimize import MinimizeResult
 from grover_qiskit.algorithms.search import SearchResult
+from grover_qiskit.experiments.benchmark.folder import BenchmarkFolder
+from grover_qiskit.experiments.benchmark.outcome import Benchmark
 from grover_qiskit.experiments.curves import Sweep
 from grover_qiskit.experiments.sweep_folder import SweepFolder
 from grover_qiskit.files import FilePath
 from grover_qiskit.records import read_json
 from grover_qiskit.workflows.result import CircuitRun, Result
 
-Saved = Result | Sweep | SearchResult | CountResult | MinimizeResult | CircuitRun
+Saved = Result | Sweep | SearchResult | CountResult | MinimizeResult | CircuitRun | Benchmark
 
 # A key that only that kind has.
 _KINDS: dict[str, type[Saved]] = {
@@ -20,11 +22,14 @@ _KINDS: dict[str, type[Saved]] = {
     "quantity": CountResult,
     "clean_shots": CircuitRun,
     "history": MinimizeResult,
+    "arms": Benchmark,
 }
 
 
 def load(path: FilePath) -> Saved:
-    """Read any saved result, or a sweep's folder, finished or not."""
+    """Read any saved result, or the folder of a sweep or a benchmark, finished or not."""
+    if (Path(path) / "design.json").is_file():
+        return BenchmarkFolder(path).benchmark()
     if Path(path).is_dir():
         return SweepFolder(path).load()
     data = read_json(path)

@@ -1,15 +1,16 @@
 """Run a search over iteration counts, sizes and backends."""
 
 import secrets
-from collections.abc import Iterable, Iterator, Sequence
-from concurrent.futures import BrokenExecutor, Executor, as_completed
+from collections.abc import Iterable, Sequence
+from concurrent.futures import Executor
 from functools import partial
 from typing import Any, Unpack
 
 from qiskit import QuantumCircuit
 
-from grover_qiskit.errors import BackendError, InputError, TooLargeError, listed
+from grover_qiskit.errors import InputError, TooLargeError, listed
 from grover_qiskit.experiments.curves import Sweep
+from grover_qiskit.experiments.execution import complete, job_for, width_of
 from grover_qiskit.experiments.executors import open_executor
 from grover_qiskit.experiments.points import (
     MAX_POINTS,
@@ -24,18 +25,11 @@ from grover_qiskit.experiments.points import (
 from grover_qiskit.experiments.sweep_folder import SweepFolder
 from grover_qiskit.files import FilePath
 from grover_qiskit.ibm.store import JobRecord
-from grover_qiskit.options.models import CallOptions, RunOptions, Settings
+from grover_qiskit.options.models import RunOptions, Settings
 from grover_qiskit.options.reading import Seed, read_options
-from grover_qiskit.problems.problem import Problem
 from grover_qiskit.runners.runner import Runner
-from grover_qiskit.workflows.circuit_search import CircuitSearch
 from grover_qiskit.workflows.job import send
-from grover_qiskit.workflows.judge import judge_job
-from grover_qiskit.workflows.preparation import prepare
-from grover_qiskit.workflows.result import CircuitRun, Result
-from grover_qiskit.workflows.run import job_of, run_prepared
-from grover_qiskit.workflows.specs import SweepSpec
-from grover_qiskit.workflows.task import Subject, make_task, open_runner
+from grover_qiskit.workflows.task import Subject, open_runner
 
 
 def sweep(
@@ -85,7 +79,7 @@ def sweep(
         None if value is None else listed(name, value, MAX_POINTS) for name, value in given.items()
     )
     draw = partial(labelled_problems, problem, num_qubits, random_states, settings.seed)
-    widest = max((each.problem for each in draw(RULES[0])), key=_width)
+    widest = max((each.problem for each in draw(RULES[0])), key=width_of)
     backends = listed("backend", backend, MAX_POINTS)
     runners = [open_runner(each, widest, settings, call) for each in backends]
     if len({runner.name for runner in runners}) < len(runners):
@@ -105,33 +99,8 @@ def sweep(
         points += as_begun(partial(listing, index), folder)
         if len(points) > MAX_POINTS:
             raise TooLargeError(TOO_MANY)
-    done = {t.key: found for t in points if folder and (found := folder.finished(t.key))}
-    missing = [point for point in points if point.key not in done]
-
-    def finished() -> Iterator[tuple[SweepPoint, Result | CircuitRun]]:
-        jobs = [
-            (runner, own, _submit(runner, own, state_preparation, folder))
-            for index, runner in enumerate(runners)
-            if runner.is_remote and (own := [t for t in missing if t.backend == index])
-        ]
-        local = [point for point in missing if not runners[point.backend].is_remote]
-        with open_executor(executor, workers, scheduler) as pool:
-            yield from _simulate(local, backends, state_preparation, pool)
-        for runner, own, job in jobs:
-            spec = SweepSpec(**job.context)
-            results = dict(zip(spec.keys, judge_job(spec, runner.wait(job)), strict=True))
-            yield from ((point, results[point.key]) for point in own)
-
-    for point, result in finished():
-        if isinstance(result, Result) and isinstance(point.problem, Problem):
-            # A worker's copy of the problem lacks the user's function, which checks each answer.
-            for bits in result.solution_states:
-                point.problem.is_solution(bits)
-        done[point.key] = result
-        if folder:
-            folder.keep(point.key, point.label, result)
-        if call.progress:
-            call.progress(len(done), len(points))
+    with open_executor(executor, workers, scheduler) as pool:
+        done = complete(points, runners, backends, state_preparation, folder, pool)
     whole = Sweep.of((point.label, done[point.key]) for point in points)
     if folder:
         folder.finish(whole)
@@ -154,69 +123,4 @@ def submit_sweep(
         preparation,
         settings,
     )
-    return _submit(runner, points, preparation, None)
-
-
-def _simulate(
-    points: list[SweepPoint],
-    backends: list[Any],
-    preparation: QuantumCircuit | None,
-    pool: Executor | None,
-) -> Iterator[tuple[SweepPoint, Result | CircuitRun]]:
-    def arguments(point: SweepPoint) -> tuple[Any, Subject, Settings, QuantumCircuit | None]:
-        return backends[point.backend], point.problem, point.settings, preparation
-
-    if pool is None:
-        yield from ((point, run_point(*arguments(point))) for point in points)
-        return
-    # The longest points go first, so that no worker is left with one at the end.
-    points = sorted(
-        points, key=lambda point: (_width(point.problem), point.settings.iterations or 0)
-    )
-    futures = {pool.submit(run_point, *arguments(point)): point for point in reversed(points)}
-    try:
-        yield from ((futures[future], future.result()) for future in as_completed(futures))
-    except BrokenExecutor:
-        raise BackendError(
-            "A worker process died. Run the sweep again: with an output folder it resumes. In a "
-            'script, call sweep under `if __name__ == "__main__":`.'
-        ) from None
-    finally:
-        for future in futures:
-            future.cancel()
-
-
-def _width(subject: Problem | CircuitSearch) -> int:
-    return 0 if isinstance(subject, CircuitSearch) else subject.num_qubits
-
-
-def run_point(
-    backend: Any, problem: Subject, settings: Settings, preparation: QuantumCircuit | None
-) -> Result | CircuitRun:
-    """Run one point, in whichever process this is."""
-    runner = open_runner(backend, problem, settings, CallOptions())
-    return run_prepared(prepare(make_task(problem, preparation, settings, runner), runner), runner)
-
-
-def _submit(
-    runner: Runner,
-    points: list[SweepPoint],
-    preparation: QuantumCircuit | None,
-    folder: SweepFolder | None,
-) -> JobRecord:
-    """Send the points as one job, unless an earlier run of this folder's sweep already did."""
-    for sent in folder.jobs() if folder else ():
-        if {point.key for point in points} <= set(sent.context.get("keys", ())):
-            return sent
-    # An old folder's points may mean another decoupling than the call did.
-    options = runner.options.replace(dynamical_decoupling=points[0].settings.dynamical_decoupling)
-    runner = type(runner)(runner.backend, options, runner.seed, runner.call)
-    runs = [prepare(make_task(p.problem, preparation, p.settings, runner), runner) for p in points]
-    job = job_of(
-        runs,
-        SweepSpec,
-        labels=[point.label for point in points],
-        keys=[point.key for point in points],
-        folder=str(folder.path.resolve()) if folder else None,
-    )
-    return send(job, runner)
+    return send(job_for(points, runner, preparation, None), runner)

@@ -1,7 +1,8 @@
 """A sweep's folder, which keeps each point as soon as it is finished.
 
 ``seed.json`` holds the seed of a sweep that was given none. ``points/`` has a file for each
-point, named by a hash of all that decides it. ``sweep.json`` and ``sweep.csv`` come last.
+point, named by a hash of all that decides it. ``jobs/`` has the archives of a device's jobs.
+``sweep.json`` and ``sweep.csv`` come last.
 """
 
 import secrets
@@ -10,8 +11,8 @@ from typing import ClassVar
 
 from grover_qiskit.errors import InputError, warn
 from grover_qiskit.experiments.curves import Sweep
-from grover_qiskit.files import FilePath
-from grover_qiskit.ibm.store import JobRecord, stored_records
+from grover_qiskit.files import FilePath, write_file
+from grover_qiskit.ibm.store import JobRecord, archive_path, stored_records
 from grover_qiskit.records import StoredRecord
 from grover_qiskit.workflows.result import CircuitRun, Result
 
@@ -34,6 +35,8 @@ class SweepFolder:
 
     def __init__(self, path: FilePath) -> None:
         self.path = Path(path)
+        # What the folder's jobs know it by.
+        self.identity = str(self.path.resolve())
         if self.path.is_file():
             raise InputError(f"{path} is a file, and a sweep's output is a folder. Name another.")
 
@@ -49,7 +52,7 @@ class SweepFolder:
         return [
             job
             for job in stored_records()
-            if job.context.get("folder") == str(self.path.resolve())
+            if job.context.get("folder") == self.identity
             and (job.status == "done" or not (job.finished or job.cancel_requested))
         ]
 
@@ -66,6 +69,11 @@ class SweepFolder:
     def keep(self, key: str, label: str, result: Result | CircuitRun) -> None:
         """Save a point."""
         _Point(label=label, result=result).save(self.path / "points" / f"{key}.json")
+
+    def keep_archive(self, job: JobRecord) -> None:
+        """Copy a job's archive here, if it has one."""
+        if (archive := archive_path(job.id)).exists():
+            write_file(self.path / "jobs" / archive.name, archive.read_bytes())
 
     def finish(self, sweep: Sweep) -> None:
         """Save the whole sweep."""

@@ -85,15 +85,20 @@ class JobRecord(StoredRecord):
         return [(label, text) for label, text in rows if text]
 
 
+def new_id() -> str:
+    """Return an id for a job. It is random, so parallel submitters need no lock."""
+    return uuid.uuid4().hex[:12]
+
+
 def create_record(context: Mapping[str, Any] | None, **fields: Any) -> JobRecord:
-    """Write a new record. Its id is random, so parallel submitters need no lock."""
+    """Write a new record."""
     try:
         # What is returned now must equal what is loaded later.
         plain_context = json.loads(json.dumps(dict(context or {})))
     except (TypeError, ValueError) as error:
         raise InputError(f"context must hold only JSON values: {error}.") from None
     record = JobRecord(
-        id=uuid.uuid4().hex[:12],
+        id=fields.pop("id", None) or new_id(),
         created=datetime.now(UTC),
         versions=library_versions(),
         context=plain_context,
@@ -156,6 +161,11 @@ def stored_records() -> list[JobRecord]:
         except InputError as error:
             warn(f"Skipped a damaged job record. {error}")
     return sorted(records, key=lambda record: record.created, reverse=True)
+
+
+def archive_path(job_id: str) -> Path:
+    """Return where a device's job keeps its archive. One from an older release has none."""
+    return _folder() / f"{job_id}.zip"
 
 
 def _folder() -> Path:

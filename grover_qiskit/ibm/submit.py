@@ -4,6 +4,7 @@ import time
 import warnings
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
+from datetime import UTC, datetime
 from http import HTTPStatus
 from typing import TYPE_CHECKING, Any
 
@@ -11,11 +12,19 @@ from qiskit import QuantumCircuit
 
 from grover_qiskit.errors import BackendError, InputError, shorten, warn
 from grover_qiskit.ibm.account import is_client_object
+from grover_qiskit.ibm.archive import write_archive
 from grover_qiskit.ibm.calibration import load_calibration
 from grover_qiskit.ibm.client_errors import RateLimitError, UnreachableError, client_errors
 from grover_qiskit.ibm.preflight import check_ready, estimate_job
 from grover_qiskit.ibm.program import as_sent, client_options
-from grover_qiskit.ibm.store import JobRecord, create_record, find_record, update_record
+from grover_qiskit.ibm.store import (
+    JobRecord,
+    archive_path,
+    create_record,
+    find_record,
+    new_id,
+    update_record,
+)
 from grover_qiskit.ibm.tracking import locate_job
 from grover_qiskit.internals import instance_of, reply_hooks, rest_client
 from grover_qiskit.options.models import DeviceOptions
@@ -62,8 +71,15 @@ def submit_circuits(
     check_ready(device, estimate.qpu_seconds)
     pubs = [as_sent(circuit) for circuit in circuits]
     with _open_sampler(device, batch) as sampler:
+        # The archive goes first, so that a failure to write it leaves no record in doubt.
+        job_id, sent_at = new_id(), datetime.now(UTC).isoformat()
+        facts = {"job_id": job_id, "sent": sent_at, "shots": shots, "options": options.to_dict()}
+        # A sweep's or a benchmark's job says which of its points each circuit is.
+        facts["points"] = (context or {}).get("keys")
+        write_archive(archive_path(job_id), pubs, device, facts)
         record = create_record(
             context,
+            id=job_id,
             backend=device.name,
             instance=instance_of(device),
             status="submitting",

@@ -5,7 +5,8 @@ from datetime import UTC, datetime, timedelta
 from http import HTTPStatus
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from grover_qiskit.errors import BackendError, warn
+from grover_qiskit.errors import BackendError, InputError, warn
+from grover_qiskit.ibm.archive import add_counts
 from grover_qiskit.ibm.client_errors import (
     RateLimitError,
     UnreachableError,
@@ -13,7 +14,7 @@ from grover_qiskit.ibm.client_errors import (
     safe_line,
 )
 from grover_qiskit.ibm.program import REGISTER
-from grover_qiskit.ibm.store import JobRecord, JobStatus, update_record
+from grover_qiskit.ibm.store import JobRecord, JobStatus, archive_path, update_record
 from grover_qiskit.internals import rest_client
 
 if TYPE_CHECKING:
@@ -186,4 +187,10 @@ def _outcome(record: JobRecord, job_id: str, service: "QiskitRuntimeService") ->
     if usage.get("status", "pending") == "pending":
         usage = {}
     charge = {"qpu_seconds": "qpu_charge_time_seconds", "resource_units": "value"}
-    return {"counts": counts} | {ours: usage.get(theirs) for ours, theirs in charge.items()}
+    charged = {ours: usage.get(theirs) for ours, theirs in charge.items()}
+    if (archive := archive_path(record.id)).exists():
+        try:
+            add_counts(archive, counts, {"ibm_job_id": job_id, **charged})
+        except InputError as error:
+            warn(f"The counts are in the job's record, but not in its archive. {error}")
+    return {"counts": counts, **charged}

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, cast
 
 from qiskit import ClassicalRegister, QuantumCircuit
 
-from grover_qiskit.circuits.search import GroverSearch, Source
+from grover_qiskit.circuits.search import GroverSearch, Source, WrittenCircuit
 from grover_qiskit.devices.cost import CircuitCost, measure_cost, scale_cost
 from grover_qiskit.devices.isa import unmeasured_qubits
 from grover_qiskit.devices.loss import Loss
@@ -30,10 +30,16 @@ class Compiled:
     measures_ancillas: bool = False
     max_size: int = _MAX_COMPILED_SIZE
 
+    @property
+    def is_final(self) -> bool:
+        """Whether the source is already the circuit to send."""
+        return isinstance(self.source, WrittenCircuit) and self.source.is_final
+
     @cached_property
     def lowered(self) -> Lowered:
         """The whole circuit in the backend's gates, with only its data measured."""
-        return self.lower(self.source.circuit())
+        circuit = self.source.circuit()
+        return Lowered(circuit) if self.is_final else self.lower(circuit)
 
     @cached_property
     def circuit(self) -> QuantumCircuit:
@@ -43,6 +49,8 @@ class Compiled:
     @cached_property
     def sent(self) -> QuantumCircuit:
         """The circuit that is costed, forecast, simulated and sent."""
+        if self.is_final:
+            return self.source.circuit()
         circuit, echoes = self.runner.decoupling(self.lowered)
         return self.runner.schedule(self._measured(circuit), echoes)
 

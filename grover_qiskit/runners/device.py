@@ -24,11 +24,13 @@ class DeviceRunner(Runner):
     def qpu_seconds(self, durations: Iterable[float], shots: int) -> float:
         return super().qpu_seconds(durations, shots_taken(shots, self.options))
 
-    def estimate_job(self, circuits: Sequence[Compiled], shots: int) -> JobEstimate:
-        """Return the figures of the job that :meth:`submit` would send."""
-        executables = [each.sent for each in circuits]
-        cap = self.call.max_execution_time
-        return estimate_job(executables, self.backend, shots, self.options, cap)
+    def estimate_job(
+        self, circuits: Sequence[Compiled], shots: int, cap: int | None
+    ) -> JobEstimate:
+        sent = [each.sent for each in circuits]
+        return estimate_job(
+            sent, self.backend, shots, self.options, cap or self.call.max_execution_time
+        )
 
     def readout_error(self, qubit: int) -> tuple[float, float]:
         properties = self.backend.properties()
@@ -38,7 +40,7 @@ class DeviceRunner(Runner):
         return super().readout_error(qubit)
 
     def submit(
-        self, circuits: Sequence[Compiled], shots: int, context: Mapping[str, Any]
+        self, circuits: Sequence[Compiled], shots: int, context: Mapping[str, Any], cap: int | None
     ) -> JobRecord:
         return submit_circuits(
             [each.sent for each in circuits],
@@ -47,5 +49,5 @@ class DeviceRunner(Runner):
             options=self.options,
             context={**context, "source": f"the device {self.name}"},
             batch=self.call.batch,
-            max_execution_time=self.call.max_execution_time,
+            max_execution_time=cap or self.call.max_execution_time,
         )

@@ -68,7 +68,7 @@ class NoisyRunner(Simulator):
 
 def _without_waits(compiled: Compiled) -> QuantumCircuit:
     """Return the sent circuit without its delays, unless the user wrote some."""
-    if "delay" in compiled.circuit.count_ops():
+    if "delay" in compiled.circuit.count_ops() and not compiled.is_final:
         return compiled.circuit
     circuit = compiled.sent.copy_empty_like()
     circuit.data = [item for item in compiled.sent.data if item.name != "delay"]

@@ -24,8 +24,10 @@ from grover_qiskit.devices.schedule import (
     scheduled,
     with_delays_in_dt,
 )
-from grover_qiskit.devices.targets import with_penalty
+from grover_qiskit.devices.targets import on_patch, with_penalty
 from grover_qiskit.devices.timing import qpu_seconds
+from grover_qiskit.errors import InputError
+from grover_qiskit.ibm.preflight import JobEstimate
 from grover_qiskit.ibm.program import as_sent, fills_every_gap
 from grover_qiskit.ibm.store import JobRecord, create_record
 from grover_qiskit.ibm.waiting import fetch_job
@@ -58,6 +60,13 @@ class Runner(ABC):
         self, backend: BackendV2, options: DeviceOptions, seed: int | None, call: CallOptions
     ) -> None:
         self.backend, self.options, self.seed, self.call = backend, options, seed, call
+        self.target = backend.target
+        if options.qubits is not None:
+            if not self.has_chip:
+                raise InputError(
+                    f"qubits picks qubits of a chip, and {self.name} is none. Leave it out."
+                )
+            self.target = on_patch(backend.target, options.qubits)
         self.generator = np.random.default_rng(seed)
         # Choosing an oracle compiles it, and the points of a sweep all need the same one.
         self.reflections: dict[object, Reflections] = {}
@@ -78,7 +87,7 @@ class Runner(ABC):
         placed, used = [first], Counter[int]()
         while self.has_chip and len(placed) < layouts:
             used.update(used_qubits(count_placements(placed[-1].priced.circuit)))
-            target = with_penalty(self.backend.target, used)
+            target = with_penalty(self.target, used)
             placed.append(
                 replace(first, lower=partial(compile_circuit, target=target, seed=self.seed))
             )
@@ -86,7 +95,13 @@ class Runner(ABC):
 
     def lower(self, circuit: QuantumCircuit) -> Lowered:
         """Return a circuit in the backend's gates."""
-        return compile_circuit(circuit, self.backend.target, self.seed)
+        patch = self.options.qubits
+        if patch and (needed := len(used_qubits(count_placements(circuit)))) > len(patch):
+            raise InputError(
+                f"The circuit needs {needed} qubits, and the patch has {len(patch)}. "
+                "Give more qubits (--qubits-on-chip), or leave that out."
+            )
+        return compile_circuit(circuit, self.target, self.seed)
 
     def decoupling(self, lowered: Lowered) -> tuple[QuantumCircuit, Echoes]:
         """Return the circuit to schedule, and the waits in it that get an echo."""
@@ -115,6 +130,13 @@ class Runner(ABC):
         """Return what the chip would charge for circuits of these durations."""
         return qpu_seconds(durations, shots, self.backend)
 
+    def estimate_job(
+        self, circuits: Sequence[Compiled], shots: int, cap: int | None
+    ) -> JobEstimate:
+        """Return the figures of a job of these circuits, or refuse it if IBM would."""
+        durations = [each.cost.duration or 0 for each in circuits]
+        return JobEstimate(shots, self.qpu_seconds(durations, shots), cap or 0)
+
     def readout_error(self, qubit: int) -> tuple[float, float]:
         """Return the chances of reading 1 for 0, and 0 for 1."""
         error = getattr(self.backend.target["measure"].get((qubit,)), "error", None) or 0.0
@@ -140,7 +162,7 @@ class Runner(ABC):
 
     @abstractmethod
     def submit(
-        self, circuits: Sequence[Compiled], shots: int, context: Mapping[str, Any]
+        self, circuits: Sequence[Compiled], shots: int, context: Mapping[str, Any], cap: int | None
     ) -> JobRecord:
         """Store a job with its context, and return it. On a simulator it is done already."""
 
@@ -159,7 +181,7 @@ class Simulator(Runner):
         """Return the counts of each circuit."""
 
     def submit(
-        self, circuits: Sequence[Compiled], shots: int, context: Mapping[str, Any]
+        self, circuits: Sequence[Compiled], shots: int, context: Mapping[str, Any], cap: int | None
     ) -> JobRecord:
         counts, source, _ = self.sample(circuits, shots)
         facts = {"backend": self.name, "shots": shots, "options": self.options, "counts": counts}

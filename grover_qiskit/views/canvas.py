@@ -22,7 +22,6 @@ MARKERS = "os^DvPX"
 INK, GREY, PALE = "#222222", "#767676", "#C9C9C9"
 
 _LEGEND_ROW_POINTS = 14
-_LEGEND_FONT_POINTS = 9
 _NOTEBOOK_DPI = 90
 # Axes end up at least this much wider than they are before the figure is laid out.
 _LAYOUT_GAIN = 1.12
@@ -104,21 +103,27 @@ def swatch(color: str, **style: Any) -> Line2D:
     return Line2D([], [], color=color, **style)
 
 
-def add_heading(ax: Axes, title: str, entries: Sequence[Entry], *, columns: int) -> None:
+def add_heading(
+    ax: Axes, title: str, entries: Sequence[Entry], *, columns: int, points: float = 9
+) -> None:
     """Put a title above the axes, and a legend in as many of ``columns`` as fit their width."""
     room = _LAYOUT_GAIN * ax.get_position(original=True).width * ax.figure.bbox.width
-    while _add_legend(ax, entries, columns).get_window_extent().width > room and columns > 1:
+    while (
+        _add_legend(ax, entries, columns, points).get_window_extent().width > room and columns > 1
+    ):
         columns -= 1
     rows = -(-len(entries) // columns)
     pad = 10 + rows * _LEGEND_ROW_POINTS
-    ax.set_title(title, loc="left", fontsize=10.5, pad=pad, parse_math=False, usetex=False)
+    ax.set_title(
+        title, loc="left", fontsize=points * 7 / 6, pad=pad, parse_math=False, usetex=False
+    )
     if isinstance(ax.figure, Plot):
         ax.figure.set_figheight(
             ax.figure.get_figheight() + max(0, rows - 3) * _LEGEND_ROW_POINTS / 72
         )
 
 
-def _add_legend(ax: Axes, entries: Sequence[Entry], columns: int) -> Legend:
+def _add_legend(ax: Axes, entries: Sequence[Entry], columns: int, points: float) -> Legend:
     # The labels are set afterwards, because a legend drops those that start with an underscore.
     legend = ax.legend(
         [handle for handle, _ in entries],
@@ -127,7 +132,7 @@ def _add_legend(ax: Axes, entries: Sequence[Entry], columns: int) -> Legend:
         bbox_to_anchor=(0, 1),
         ncols=columns,
         frameon=False,
-        fontsize=_LEGEND_FONT_POINTS,
+        fontsize=points,
         borderaxespad=0,
         columnspacing=1.4,
     )

@@ -9,9 +9,11 @@ from matplotlib.figure import Figure
 from grover_qiskit.checking.record import Check
 from grover_qiskit.errors import InputError, shorten
 from grover_qiskit.experiments.amplitudes import Rotation
+from grover_qiskit.experiments.benchmark.outcome import Benchmark
 from grover_qiskit.experiments.curves import Sweep
 from grover_qiskit.files import FilePath, write_file
 from grover_qiskit.views import canvas
+from grover_qiskit.views.benchmark import plot_benchmark
 from grover_qiskit.views.check import plot_check
 from grover_qiskit.views.counts import plot_counts
 from grover_qiskit.views.layout import plot_layout
@@ -33,7 +35,9 @@ def check_plot_path(path: FilePath) -> None:
         raise InputError(f"{path} is a folder. Name a file for the plot.")
 
 
-def save_plot(record: Result | CircuitRun | Sweep | Plan | Check, path: FilePath) -> None:
+def save_plot(
+    record: Result | CircuitRun | Sweep | Plan | Check | Benchmark, path: FilePath
+) -> None:
     """Write a result's counts, a sweep's curves or a plan's layout as PNG, SVG or PDF.
 
     A plan for the ideal simulator has no layout, so its rotation is drawn.
@@ -42,15 +46,17 @@ def save_plot(record: Result | CircuitRun | Sweep | Plan | Check, path: FilePath
     canvas.check_kind(
         "record",
         record,
-        (Result, CircuitRun, Sweep, Plan, Check),
+        (Result, CircuitRun, Sweep, Plan, Check, Benchmark),
         "Get one from run, sweep or plan.",
     )
     write_file(path, canvas.render(_plot(record), Path(path).suffix.lower()[1:]))
 
 
-def _plot(record: Result | CircuitRun | Sweep | Plan | Check) -> Figure:
+def _plot(record: Result | CircuitRun | Sweep | Plan | Check | Benchmark) -> Figure:
     if isinstance(record, Result | CircuitRun):
         return plot_counts(record)
+    if isinstance(record, Benchmark):
+        return plot_benchmark(record)
     if isinstance(record, Check):
         return plot_check(record)
     if isinstance(record, Sweep):

@@ -14,10 +14,13 @@ from grover_qiskit.algorithms.outcome import AlgorithmResult
 from grover_qiskit.algorithms.search import SearchResult
 from grover_qiskit.analysis.verdict import SENTENCES
 from grover_qiskit.errors import InputError
+from grover_qiskit.experiments.benchmark.outcome import Benchmark
 from grover_qiskit.experiments.curves import Curve, Sweep
 from grover_qiskit.experiments.saved import Saved
 from grover_qiskit.records import amount, counted, rate
 from grover_qiskit.views import canvas
+from grover_qiskit.views.benchmark import plot_benchmark
+from grover_qiskit.views.citation import method_paragraph
 from grover_qiskit.views.counts import plot_counts
 from grover_qiskit.views.layout import plot_layout
 from grover_qiskit.views.progress import plot_history, plot_rounds
@@ -67,6 +70,7 @@ class Section:
     pictures: list[Picture] = field(default_factory=list)
     tables: list[Table] = field(default_factory=list)
     details: dict[str, Rows] = field(default_factory=dict)
+    paragraphs: dict[str, str] = field(default_factory=dict)
 
 
 def describe(record: Saved) -> Section:
@@ -79,6 +83,8 @@ def describe(record: Saved) -> Section:
         facts: dict[str, Rows] = {"Result": record.summary(), "Commonest outcomes": rows}
         heading = f"A circuit of your own on {record.backend}"
         return Section("Run", heading, "Not judged.", notes=_caveats([record.source]), facts=facts)
+    if isinstance(record, Benchmark):
+        return _benchmark(record)
     return _sweep(record) if isinstance(record, Sweep) else _answer(record)
 
 
@@ -129,6 +135,23 @@ def _sweep(sweep: Sweep) -> Section:
         pictures=[picture],
         tables=[*map(_curve_table, sweep.curves), Table("Every run", "", columns, runs, False)],
         details=_provenance(sweep.results),
+    )
+
+
+def _benchmark(benchmark: Benchmark) -> Section:
+    columns, *rows = benchmark.table()
+    caption = "Each arm's success, beside its forecast and the classical rate."
+    return Section(
+        "Benchmark",
+        f"{benchmark.scope.capitalize()}, on {benchmark.backend_label}",
+        benchmark.headline(),
+        _TONES.get(max(benchmark.arms.values(), key=lambda arm: arm.success_rate).verdict, ""),
+        _caveats([benchmark.source]),
+        facts={"Result": benchmark.facts()},
+        pictures=[_picture(plot_benchmark(benchmark), caption, dpi=2 * _DPI)],
+        tables=[Table("The arms", "", columns, rows, True)],
+        details={"Versions": list(benchmark.versions.items())},
+        paragraphs={"Method": method_paragraph(benchmark)},
     )
 
 
@@ -206,5 +229,5 @@ def _caveats(sources: Iterable[str]) -> list[str]:
     return [_NOISE_CAVEAT] if any(map(canvas.is_noise_model, sources)) else []
 
 
-def _picture(figure: Figure, caption: str) -> Picture:
-    return Picture(base64.b64encode(canvas.small_png(figure, dpi=_DPI)).decode(), caption)
+def _picture(figure: Figure, caption: str, dpi: int = _DPI) -> Picture:
+    return Picture(base64.b64encode(canvas.small_png(figure, dpi=dpi)).decode(), caption)

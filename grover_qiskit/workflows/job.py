@@ -8,7 +8,6 @@ from grover_qiskit.errors import GroverError, InputError
 from grover_qiskit.ibm.store import JobRecord
 from grover_qiskit.records import Record, amount, counted, seconds
 from grover_qiskit.runners.compiled import Compiled
-from grover_qiskit.runners.device import DeviceRunner
 from grover_qiskit.runners.runner import Runner, Samples, Simulator
 from grover_qiskit.workflows.specs import JobSpec
 
@@ -24,6 +23,7 @@ class Quote(Record):
     """
 
     backend: str
+    jobs: int = 1
     circuits: int
     shots: int
     two_qubit_gates: int
@@ -36,7 +36,10 @@ class Quote(Record):
         cap = self.max_execution_time
         return [
             ("device", self.backend),
-            ("job", f"{counted(self.circuits, 'circuit')} of {counted(self.shots, 'shot')}"),
+            (
+                "job" if self.jobs == 1 else f"{self.jobs} jobs",
+                f"{counted(self.circuits, 'circuit')} of {counted(self.shots, 'shot')}",
+            ),
             ("two-qubit gates", f"up to {amount(self.two_qubit_gates)}"),
             *(self.forecast.summary() if self.forecast else []),
             ("QPU time", f"about {seconds(self.qpu_seconds)}"),
@@ -51,6 +54,7 @@ class Job(NamedTuple):
     Attributes:
         objection: Why the job looks like a waste of QPU time, if it does.
         forecast: That of its most promising circuit.
+        cap: The QPU seconds after which IBM is to stop it, in place of the usual ones.
     """
 
     circuits: Sequence[Compiled]
@@ -59,6 +63,7 @@ class Job(NamedTuple):
     objection: str | None = None
     forecast: Forecast | None = None
     advice: str | None = None
+    cap: int | None = None
 
 
 def collect(job: Job, runner: Runner) -> Samples:
@@ -70,23 +75,33 @@ def collect(job: Job, runner: Runner) -> Samples:
 
 def send(job: Job, runner: Runner) -> JobRecord:
     """Store a job and send it, if that costs nothing or the user agrees."""
-    if isinstance(runner, DeviceRunner):
-        if job.objection and not runner.call.force:
-            raise InputError(f"{job.objection} To spend QPU time anyway, use --force (force=True).")
-        if runner.call.confirm and not runner.call.confirm(_quote(job, runner)):
+    return send_all([job], runner)[0]
+
+
+def send_all(jobs: Sequence[Job], runner: Runner, quote: Quote | None = None) -> list[JobRecord]:
+    """Send several jobs on one consent. ``quote`` is what to show for it, if it is known."""
+    if runner.is_remote:
+        if all(job.objection for job in jobs) and not runner.call.force:
+            raise InputError(
+                f"{jobs[0].objection} To spend QPU time anyway, use --force (force=True)."
+            )
+        if runner.call.confirm and not runner.call.confirm(quote or quote_for(jobs, runner)):
             raise GroverError("Stopped, as asked. Nothing was submitted.")
-    return runner.submit(job.circuits, job.shots, job.spec.to_dict())
+    return [runner.submit(job.circuits, job.shots, job.spec.to_dict(), job.cap) for job in jobs]
 
 
-def _quote(job: Job, runner: DeviceRunner) -> Quote:
-    estimate = runner.estimate_job(job.circuits, job.shots)
+def quote_for(jobs: Sequence[Job], runner: Runner) -> Quote:
+    """Return what the jobs would spend together."""
+    estimates = [runner.estimate_job(job.circuits, job.shots, job.cap) for job in jobs]
+    circuits = [each for job in jobs for each in job.circuits]
     return Quote(
         backend=runner.name,
-        circuits=len(job.circuits),
-        shots=estimate.shots,
-        two_qubit_gates=max(each.cost.two_qubit_gates for each in job.circuits),
-        qpu_seconds=estimate.qpu_seconds,
-        max_execution_time=estimate.max_execution_time,
-        forecast=job.forecast,
-        advice=job.advice,
+        jobs=len(jobs),
+        circuits=len(circuits),
+        shots=estimates[0].shots,
+        two_qubit_gates=max(each.cost.two_qubit_gates for each in circuits),
+        qpu_seconds=sum(each.qpu_seconds for each in estimates),
+        max_execution_time=sum(each.max_execution_time for each in estimates) or None,
+        forecast=jobs[0].forecast,
+        advice=jobs[0].advice,
     )

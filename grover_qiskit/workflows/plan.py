@@ -106,7 +106,7 @@ class Plan(PlanRecord):
         if not self.has_chip:
             raise InputError("Aer needs no transpiling. Plan for a chip such as fake_kingston.")
         transpile = transpile_tuned if tuned else transpile_stock
-        target, seed = self.resolved_backend.target, self.settings.seed
+        target, seed = self._compiled.runner.target, self.settings.seed
         theirs = replace(
             self._compiled, lower=lambda each: Lowered(transpile(unroll_loops(each), target, seed))
         )

@@ -179,7 +179,7 @@ class CircuitRun(StoredRecord):
         ]
         if clean := self.clean_shots:
             rows.append(("two-qubit gates", amount(self.cost.two_qubit_gates)))
-            rows.append(("shots with no error", f"{clean.summary()[0][1]}, on the device"))
+            rows.append(("shots with no error", f"{clean.text()}, on the device"))
         if self.job_id:
             rows.append(("job", self.job_id))
         return [*rows, ("note", "To judge the counts, give the problem too, as with --marked 101.")]

@@ -51,9 +51,14 @@ class Task:
 
 
 def make_task(
-    subject: Subject, state_preparation: QuantumCircuit | None, settings: Settings, runner: Runner
+    subject: Subject | Task,
+    state_preparation: QuantumCircuit | None,
+    settings: Settings,
+    runner: Runner,
 ) -> Task:
     """Settle whatever the settings leave open. Only here does it matter what the user gave."""
+    if isinstance(subject, Task):
+        return replace(subject, settings=settings)
     if isinstance(subject, CircuitSearch | QuantumCircuit):
         return circuit_task(subject, state_preparation, settings)
     reflections = build_reflections(subject, state_preparation, settings, runner)
@@ -105,7 +110,9 @@ def _fitted(
 ) -> Reflections:
     limit = settings.max_ancillas
     if limit is None and runner.has_chip:
-        limit = max(0, runner.backend.num_qubits - problem.num_qubits)
+        limit = max(
+            0, len(settings.qubits or range(runner.backend.num_qubits)) - problem.num_qubits
+        )
         # A third of the spare qubits is left for the ANDs that join the oracle's results.
         with suppress(InputError):
             return _best(problem, state_preparation, settings.oracle, limit * 2 // 3, runner)
@@ -145,7 +152,7 @@ def _best(
 
 def open_runner(
     backend: Any,
-    subject: Subject | None,
+    subject: Subject | Task | None,
     settings: Settings,
     call: CallOptions,
     *,
@@ -153,7 +160,7 @@ def open_runner(
 ) -> Runner:
     """Return the runner for a backend. If a problem ``runs`` there, it must fit."""
     options = DeviceOptions(**dict(settings))
-    if subject is None or isinstance(subject, CircuitSearch | QuantumCircuit):
+    if subject is None or isinstance(subject, Task | CircuitSearch | QuantumCircuit):
         return choose_runner(backend, options, settings.seed, call)
     check_problem(subject)
     runner = choose_runner(backend, options, settings.seed, call, min_qubits=subject.num_qubits)

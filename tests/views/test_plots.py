@@ -71,7 +71,7 @@ def test_ax_must_be_axes(draw):
 @pytest.mark.parametrize("name", PLOTS)
 def test_a_wrong_first_argument_is_an_input_error(name):
     with pytest.raises(gq.InputError, match="must be"):
-        getattr(gq, f"plot_{name}")({"101": 5})
+        getattr(gq, f"plot_{name}")(5)
 
 
 def test_users_text_stays_text_in_titles_and_legends(noisy_result, two_curves, tmp_path):

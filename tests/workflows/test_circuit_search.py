@@ -135,7 +135,7 @@ def test_circuits_of_several_lengths_make_one_curve_and_resume(tmp_path, monkeyp
         return [gq.CircuitSearch(textbook_search(3, [6], k), GOAL, k) for k in (1, 2, 3)]
 
     swept = gq.sweep([*circuits(), in_the_middle()], output=tmp_path)
-    monkeypatch.setattr("grover_qiskit.experiments.sweep.run_point", None)
+    monkeypatch.setattr("grover_qiskit.experiments.execution.run_point", None)
 
     assert gq.sweep([*circuits(), in_the_middle()], output=tmp_path) == swept == gq.load(tmp_path)
     [curve] = swept.curves

@@ -116,8 +116,14 @@ def lower_on_tree(program: LayeredCircuit, chip: Chip) -> Lowering | None:
     for layer in program.layers:
         turned += layer.gates
         for block in layer.blocks:
-            visits.append(_Visit(tuple(turned), block))
+            visits.append(_Visit(tuple(sorted(turned)), block))
             turned = []
+    return _best_lowering(tuple(visits), chip)
+
+
+# Searches for different marked states differ only in one-qubit gates, and so share a lowering.
+@lru_cache(maxsize=8)
+def _best_lowering(visits: tuple[_Visit, ...], chip: Chip) -> Lowering | None:
     search = _Search(visits, chip)
     trees = grow_trees(chip, len(search.qubits), min(len(visits), 8))
     if not trees:
@@ -129,7 +135,7 @@ def lower_on_tree(program: LayeredCircuit, chip: Chip) -> Lowering | None:
 
 
 class _Search:
-    def __init__(self, visits: list[_Visit], chip: Chip) -> None:
+    def __init__(self, visits: Sequence[_Visit], chip: Chip) -> None:
         self.chip = chip
         self.forms = {block: _forms(block) for block in dict.fromkeys(v.block for v in visits)}
         self.qubits = sorted(set().union(*map(block_qubits, self.forms)))
@@ -264,7 +270,7 @@ def _qubits(literals: Literals) -> _Qubits:
     return tuple(qubit for qubit, _ in literals)
 
 
-def _lowering(best: _Arrangement, visits: list[_Visit], moved: dict[int, int]) -> Lowering:
+def _lowering(best: _Arrangement, visits: Sequence[_Visit], moved: dict[int, int]) -> Lowering:
     @cache
     def steps_of(moves: tuple[_Move, ...], undone_after: State) -> list[Step]:
         def joined(numbers: State) -> list[Step]:
