@@ -23,7 +23,7 @@ from benchmarks.student_circuits import (
 from benchmarks.table import print_table, seconds
 
 # The checker was developed on other seeds than this.
-SEED = 2024
+SEED = 3141
 NUM_GATES = 5000
 
 

@@ -274,7 +274,7 @@ DEVELOPMENT = Styles(
     ("flat", "barriers", "gates", "loop", "decompose()", "U and CX, level 0", "U and CX, level 1"),
 )
 
-# These were first run when the checker was finished.
+# No change to the checker was made for these.
 HELD_OUT = Styles(
     ("Z.control", "MCMT", "diagonal", "first as target", "RCCX chain", "chain and kickback"),
     ("Z.control", "MCMT", "diagonal", "first as target", "MCMT, signed"),

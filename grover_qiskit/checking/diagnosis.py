@@ -68,6 +68,11 @@ class Diagnosis:
             return False
         return self.goal.is_marked_by(first.states, self._among)
 
+    @property
+    def marks_any(self) -> bool:
+        """Whether the first oracle is known to mark some state."""
+        return self.marked is not None and bool(self.marked.any())
+
     def marks(self, states: Mask) -> bool:
         """Whether the first oracle marks those states, or all the others."""
         first = self._markings[0]
@@ -108,7 +113,7 @@ class Diagnosis:
             if finding:
                 return index + 1, finding
         if not structure.diffusers:
-            return 2 if self.has_right_oracle or not structure.tail else 0, None
+            return 2 if self.has_right_oracle or structure.is_all_phases else 0, None
         return len(structure.stretches), self._whole_fault() if structure.is_whole else None
 
     @cached_property

@@ -11,7 +11,7 @@ from grover_qiskit.checking.probe import Mask, Probe
 from grover_qiskit.checking.program import Program
 from grover_qiskit.checking.readings import Reading, readings
 from grover_qiskit.checking.structure import find_structure
-from grover_qiskit.checking.wires import WireUse, is_plain, search_data, wire_uses
+from grover_qiskit.checking.wires import WireUse, is_as_written, is_plain, search_data, wire_uses
 
 _MAX_FILLS = 64
 # Faults that no other reading would explain better.
@@ -51,10 +51,7 @@ class Evidence:
                 continue
             goal = self.goal if self.fits(reading.data) else None
             found = Diagnosis(structure, goal, self.uses, self.intended_iterations)
-            # Any part of the data passes for all of it, with the rest as entangled work qubits.
-            if not structure.is_sound and reading.data != self._choices[0]:
-                continue
-            if reading.is_prepared and not found.is_prepared:
+            if not self._is_credible(found):
                 continue
             if best is None or self._merit(found) > self._merit(best):
                 best = found
@@ -66,17 +63,19 @@ class Evidence:
     def followed(self) -> Diagnosis | None:
         """The diagnosis, if it follows the circuit to its end on as many qubits as it should."""
         found = self.diagnosis
-        if not found or not found.structure.is_whole or not self.fits(found.data):
+        if not found or not found.structure.is_whole or found.data != self.outcomes.data:
             return None
-        return found if self.is_plain or found.structure.is_sound else None
+        is_readable = self.is_plain or found.structure.is_sound
+        return found if is_readable and self.fits(found.data) else None
 
     @cached_property
     def outcomes(self) -> Outcomes:
         """The outcomes on the data qubits. Without a structure, those that look most like it."""
         found = self.diagnosis
-        if found and self.fits(found.data):
+        if found and self.fits(found.data) and (found.marks_any or self._is_as_written):
             structure = found.structure
-            if structure.is_sound or (structure.diffusers and self.is_plain):
+            is_read = bool(structure.diffusers) or structure.is_all_phases
+            if structure.is_sound or (is_read and self.is_plain):
                 return Outcomes.of(structure.reading.program, found.data)
         choices = list(filter(self.fits, self._choices)) or self._choices
         choices = [data for data in choices if set(data) <= set(self.measured)] or choices
@@ -95,7 +94,9 @@ class Evidence:
         if found is None or diagnosis is None or diagnosis.data != self.outcomes.data:
             return found
         # A faulty diffuser can give the outcomes of a search for other states than are marked.
-        is_known = diagnosis.has_right_oracle or (self.is_plain and diagnosis.marked is not None)
+        is_known = diagnosis.has_right_oracle or (
+            self._is_as_written and diagnosis.marked is not None
+        )
         return None if is_known and not diagnosis.marks(found.marked) else found
 
     @cached_property
@@ -107,7 +108,10 @@ class Evidence:
     @cached_property
     def marked(self) -> Mask | None:
         """The states that the oracle marks, if that can be told."""
-        found = self.diagnosis
+        found, search = self.diagnosis, self.amplification
+        # Merged gates can be split in several ways, so outcomes that are right outrank them.
+        if self.goal is None and search and self.outcomes.chance_of(search.marked) > GOOD_ENOUGH:
+            return search.marked
         if found and found.marked is not None and found.data == self.outcomes.data:
             # Up to a global sign, the other states are marked as well. Exact search may mean them.
             is_inverse = self.outcomes.chance_of(~found.marked) > GOOD_ENOUGH
@@ -115,7 +119,7 @@ class Evidence:
                 return ~found.marked
             if self.followed or self.is_plain or found.has_right_oracle:
                 return found.marked
-        return self.amplification.marked if self.amplification and not self.followed else None
+        return search.marked if search and not self.followed else None
 
     @cached_property
     def wanted(self) -> Mask | None:
@@ -160,6 +164,10 @@ class Evidence:
         return self.goal is None or len(self.goal.solutions) == 1 << len(data)
 
     @cached_property
+    def _is_as_written(self) -> bool:
+        return is_as_written([step.operation for step in self.program.steps])
+
+    @cached_property
     def _mixed(self) -> list[int]:
         """The measured qubits that end entangled. In a right search, only the data can be."""
         final = self.program.final_matrix([]) * 2 ** (len(self.measured) / 2)
@@ -175,12 +183,18 @@ class Evidence:
         fills = combinations(spare, max(0, self.goal.num_qubits - len(self._mixed)))
         for fill in islice(fills, _MAX_FILLS):
             choices = [*choices, [q for q in self.measured if q in self._mixed or q in fill]]
-        for data in choices:
-            if self.fits(data) and set(self._mixed) <= set(data) <= {*self._mixed, *spare}:
-                outcomes = Outcomes.of(self.program, data)
-                if outcomes.chance_of(self.goal.solutions) > 0.5:
-                    return outcomes
-        return None
+        solutions, allowed = self.goal.solutions, {*self._mixed, *spare}
+        fitting = (
+            data for data in choices if self.fits(data) and set(self._mixed) <= set(data) <= allowed
+        )
+        candidates = (Outcomes.of(self.program, data) for data in fitting)
+
+        def merit(outcomes: Outcomes) -> tuple[float, float]:
+            rarest = outcomes.probabilities[solutions].min(initial=1)
+            return round(outcomes.chance_of(solutions), 6), round(rarest, 6)
+
+        best = max(candidates, key=merit, default=None)
+        return best if best and merit(best)[0] > 0.5 else None
 
     def _amplification_in(self, outcomes: Outcomes) -> Amplification | None:
         has_space = self.goal is not None and self.fits(outcomes.data)
@@ -215,6 +229,13 @@ class Evidence:
         yield from islice(each[0], 2)
         for turn in zip_longest(*each):
             yield from filter(None, turn)
+
+    def _is_credible(self, found: Diagnosis) -> bool:
+        """An unlikely reading needs more proof: any part of the data passes for all of it."""
+        reading = found.structure.reading
+        if reading.is_prepared and not (found.is_prepared and found.marks_any):
+            return False
+        return reading.data == self._choices[0] or (found.structure.is_sound and found.marks_any)
 
     def _merit(self, found: Diagnosis) -> tuple[float, ...]:
         """Rank the readings. The one that finds most of the circuit right is the likeliest."""

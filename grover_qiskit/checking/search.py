@@ -173,7 +173,7 @@ def _fault_among_decompositions(evidence: Evidence) -> Finding | None:
             return None
     if success is not None and chance and success > 2 * chance and _solutions_lead(evidence):
         return None
-    is_all_phases = not diagnosis.structure.diffusers and not diagnosis.structure.tail
+    is_all_phases = diagnosis.structure.is_all_phases
     return proven or (diagnosis.suspected if diagnosis.has_right_oracle or is_all_phases else None)
 
 

@@ -73,6 +73,11 @@ class Structure:
         """Whether it is whole, and no other wire is ever left entangled."""
         return self.is_whole and not any(stretch.entangled for stretch in self.stretches)
 
+    @property
+    def is_all_phases(self) -> bool:
+        """Whether all that follows the start is one clean oracle."""
+        return not self.diffusers and not self.tail and not self.stretches[0].entangled
+
     @cached_property
     def starts_even(self) -> bool:
         """Whether the start is the even superposition of all states."""

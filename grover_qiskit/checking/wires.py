@@ -8,7 +8,7 @@ import numpy as np
 
 from grover_qiskit.checking.program import Program
 from grover_qiskit.checking.wiring import Step
-from grover_qiskit.ir.matrices import HADAMARD, IDENTITY, Matrix
+from grover_qiskit.ir.matrices import HADAMARD, IDENTITY, NOT, Matrix
 from grover_qiskit.ir.operations import OneQubit, Operation, Phase, Toggle
 
 # Files often round their angles to five or six digits.
@@ -160,6 +160,13 @@ def is_plain(operations: Sequence[Operation]) -> bool:
     largest = gates[np.arange(len(gates)), abs(gates).argmax(axis=1)]
     powers = (gates / largest[:, None]) ** 4
     return bool(np.all((abs(powers) < TOLERANCE**2) | (abs(powers - 1) < TOLERANCE)))
+
+
+def is_as_written(operations: Sequence[Operation]) -> bool:
+    """Whether every one-qubit gate is H, X or Z, so that none was merged with another."""
+    gates = {op.matrix.tobytes(): op.matrix for op in operations if isinstance(op, OneQubit)}
+    known = (HADAMARD, NOT, HADAMARD @ NOT @ HADAMARD)
+    return all(any(is_parallel(gate, each) for each in known) for gate in gates.values())
 
 
 def _distinct(choices: list[set[int]], order: list[int]) -> list[list[int]]:

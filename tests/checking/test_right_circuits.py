@@ -132,6 +132,22 @@ def test_transpiled_for_a_wide_chip(level, measures_all):
     assert (found.iterations, round(found.success_probability, 4)) == (2, 0.9453)
 
 
+@pytest.mark.parametrize("oracle", ["phase", "flag and kickback"])
+@pytest.mark.parametrize("state", range(4))
+def test_two_qubits_whose_gates_are_merged(oracle, state):
+    circuit = search_of(Recipe(2, (state,), oracle, "phase", "U and CX, level 1"))
+
+    assert passes(circuit, gq.MarkedStates([state], num_qubits=2)).marked == [f"{state:02b}"]
+
+
+def test_a_sure_search_among_measured_helpers():
+    recipe = replace(KICKBACK, solutions=(2, 3), measures_all=True, form="RZ, SX and CZ, level 2")
+
+    found = passes(search_of(recipe), gq.MarkedStates([2, 3], num_qubits=3))
+
+    assert found.success_probability == pytest.approx(1)
+
+
 def test_transpiled_by_us():
     problem = gq.MarkedStates("10110")
     circuit = gq.grover_circuit(problem, method="nested")

@@ -24,6 +24,7 @@ from grover_qiskit.circuits.qasm3.values import (
 from grover_qiskit.errors import TooLargeError
 from grover_qiskit.ir.operations import MAX_GATES
 from grover_qiskit.problems.limits import MAX_QUBITS, check_limit
+from grover_qiskit.records import counted
 
 MAX_DEFINITION_GATES = 200_000
 # Statements that loops and subroutines may write out.
@@ -64,6 +65,7 @@ class _Unroller:
         self._program = program
         self._subroutines: dict[str, Any] = {}
         self._gate_sizes: dict[str, int] = {}
+        self._num_angles: dict[str, int] = {}
         self._registers: dict[str, Wires] = {}
         self._types: dict[str, Any] = {}
         self._gates = self._steps = self._wires = 0
@@ -194,6 +196,7 @@ class _Unroller:
         body = self.block(node.body, self.globals.new_child(own))
         check_size(self._gates, node.name.name)
         self._gate_sizes[node.name.name] = self._gates
+        self._num_angles[node.name.name] = len(angles)
         self._gates, self._is_in_gate = outside, False
         return _changed(node, arguments=angles, body=body)
 
@@ -202,6 +205,9 @@ class _Unroller:
             call = ast.FunctionCall(node.name, [*node.arguments, *node.qubits])
             call.span = node.span
             return self._subroutine_call(call, names)
+        angles = self._num_angles.get(node.name.name, len(node.arguments))
+        if angles != len(node.arguments):
+            refuse(node, f"gate '{node.name.name}' takes {counted(angles, 'angle')}")
         before = self._gates
         node = self._with_values(node, names, "arguments", "qubits")
         width = max(1, self._gates - before)
