@@ -1,14 +1,15 @@
 """Colouring a graph so that no edge joins two vertices of one colour."""
 
-from collections.abc import Hashable, Iterable
-from itertools import islice
+from collections.abc import Hashable, Sequence
 from typing import Any
 
 from grover_qiskit.errors import InputError, shorten, truth, warn, whole_number
-from grover_qiskit.problems.limits import MAX_EDGES, MAX_QUBITS, check_limit, limited
+from grover_qiskit.problems.answers import name_to_json
+from grover_qiskit.problems.graphs import graph_of
+from grover_qiskit.problems.limits import MAX_QUBITS, check_limit
 from grover_qiskit.problems.logic.builder import LogicBuilder
 from grover_qiskit.problems.logic.graph import FALSE, Logic
-from grover_qiskit.problems.problem import LogicProblem, members, state_number
+from grover_qiskit.problems.problem import LogicProblem, state_number
 from grover_qiskit.problems.space import Space
 from grover_qiskit.records import counted
 
@@ -20,53 +21,66 @@ class Coloring(LogicProblem):
     ``colors`` up are never solutions.
 
     Args:
-        edges: Pairs of vertices. They are numbered from 1, or from 0 if an edge names vertex 0.
+        edges: A NetworkX or rustworkx graph, a dictionary of each vertex's neighbours, or pairs of
+            vertices. Pairs of whole numbers count from 1, or from 0 if an edge names vertex 0.
         colors: How many colours there are.
-        num_vertices: Defaults to just enough for the edges.
+        num_vertices: For numbered pairs. It defaults to just enough for the edges.
         valid_only: Leave those codes out of the search, which makes it and its oracle smaller.
 
+    Attributes:
+        vertices: Their names or numbers, in qubit order.
+        edges: Each pair of vertices once.
+
+    Raises:
+        InputError: If an edge is no pair, or there is no vertex.
+
     Example:
+        >>> Coloring([("WA", "NT"), ("NT", "SA")], colors=2).decode("010")
+        {'WA': 0, 'NT': 1, 'SA': 0}
         >>> triangle = Coloring([(1, 2), (2, 3), (1, 3)], colors=3)
         >>> triangle.count_solutions(), triangle.decode("100100")
         (6, {1: 0, 2: 1, 3: 2})
     """
 
-    edges: tuple[tuple[int, int], ...]
-    vertices: range
+    edges: tuple[tuple[Any, Any], ...]
+    vertices: Sequence[Any]
     colors: int
 
     def __init__(
         self,
-        edges: Iterable[Iterable[int]],
+        edges: Any,
         *,
         colors: int,
         num_vertices: int | None = None,
         valid_only: bool = False,
     ) -> None:
         colors = whole_number("colors", colors, minimum=1)
-        distinct = _checked(edges)
-        first = 0 if distinct and distinct[0][0] == 0 else 1
-        needed = max((high for _, high in distinct), default=0) + 1 - first
-        declared = needed if num_vertices is None else whole_number("num_vertices", num_vertices)
-        if needed > declared:
-            raise InputError(
-                f"Vertex {shorten(needed + first - 1)} is past the {shorten(declared)} vertices "
-                f"declared, which start at {first}. Fix the edge or raise num_vertices."
-            )
+        graph = graph_of(edges)
+        if graph.vertices is None:
+            vertices: Sequence[Any] = _numbered(graph.edges, num_vertices)
+        else:
+            vertices = _named(graph.vertices, graph.edges, num_vertices)
+        declared = len(vertices)
         if declared == 0:
             raise InputError("The graph has no vertices to colour. Give an edge or num_vertices.")
         num_qubits = declared * max(1, (colors - 1).bit_length())
         check_limit("qubits", num_qubits, MAX_QUBITS)
+        place = {vertex: position for position, vertex in enumerate(vertices)}
+        pairs = sorted({tuple(sorted((place[a], place[b]))) for a, b in graph.edges})
+        distinct = tuple((vertices[low], vertices[high]) for low, high in pairs)
         loop = next((low for low, high in distinct if low == high), None)
         if loop is not None:
-            warn(f"An edge joins vertex {loop} to itself, so no colouring exists. Check the edges.")
+            warn(
+                f"An edge joins vertex {shorten(loop)} to itself, so no colouring exists. Check "
+                "the edges."
+            )
         width = num_qubits // declared
         codes = [range(start, start + width) for start in range(0, num_qubits, width)]
         is_narrowed = truth("valid_only", valid_only) and colors < 1 << width
         self._freeze(
             _space=Space(num_qubits, tuple((code, colors) for code in codes if is_narrowed)),
             edges=distinct,
-            vertices=range(first, first + declared),
+            vertices=vertices,
             colors=colors,
             num_qubits=num_qubits,
             description=f"{shorten(colors)}-colouring of {counted(declared, 'vertex', 'vertices')} "
@@ -78,7 +92,7 @@ class Coloring(LogicProblem):
         """How many vertices there are, with or without edges."""
         return len(self.vertices)
 
-    def decode(self, state: int | str) -> dict[int, int]:
+    def decode(self, state: int | str) -> dict[Any, int]:
         """Return the colour of each vertex."""
         number = state_number(state, self.num_qubits)
         width = self.num_qubits // self.num_vertices
@@ -87,13 +101,23 @@ class Coloring(LogicProblem):
             for index, vertex in enumerate(self.vertices)
         }
 
+    def describe(self, state: int | str) -> str:
+        """Return each vertex with its colour, as a line of text."""
+        return f"{super().describe(state)} (vertex=colour)"
+
     def to_dict(self) -> dict[str, Any]:
-        """Return the problem as JSON values."""
+        """Return the problem as JSON values. With ``names``, an edge is two positions in them."""
+        edges, names = [list(edge) for edge in self.edges], {}
+        if not isinstance(self.vertices, range):
+            place = {vertex: position for position, vertex in enumerate(self.vertices)}
+            edges = [[place[a], place[b]] for a, b in self.edges]
+            names = {"names": list(map(name_to_json, self.vertices))}
         return {
             "kind": "coloring",
             "num_vertices": self.num_vertices,
             "colors": self.colors,
-            "edges": [list(edge) for edge in self.edges],
+            "edges": edges,
+            **names,
             **({} if self._space.is_whole else {"valid_only": True}),
         }
 
@@ -120,13 +144,33 @@ class Coloring(LogicProblem):
         return self.edges, self.vertices, self.colors, self._space
 
 
-def _checked(edges: object) -> tuple[tuple[int, int], ...]:
-    distinct = set()
-    listed = members("edges", edges, "[(1, 2), (2, 3)]")
-    for position, edge in enumerate(limited("edges", listed, MAX_EDGES), 1):
-        ends = list(islice(members(f"Edge {position}", edge, "(1, 2)"), 3))
-        if len(ends) != 2:
-            raise InputError(f"Edge {position} must be a pair of vertices, got {shorten(edge)}.")
-        low, high = sorted(whole_number(f"A vertex of edge {position}", end) for end in ends)
-        distinct.add((low, high))
-    return tuple(sorted(distinct))
+def _numbered(edges: list[tuple[int, int]], num_vertices: int | None) -> range:
+    first = _first_number(edges)
+    needed = max(map(max, edges), default=0) + 1 - first
+    declared = needed if num_vertices is None else whole_number("num_vertices", num_vertices)
+    if needed > declared:
+        raise InputError(
+            f"Vertex {shorten(needed + first - 1)} is past the {shorten(declared)} vertices "
+            f"declared, which start at {first}. Fix the edge or raise num_vertices."
+        )
+    check_limit("vertices", declared, MAX_QUBITS)
+    return range(first, first + declared)
+
+
+def _named(
+    names: list[Any], edges: list[tuple[Any, Any]], num_vertices: int | None
+) -> Sequence[Any]:
+    """Return the names, as a range if the edges alone would give the same numbers."""
+    if num_vertices not in (None, len(names)):
+        raise InputError(
+            f"num_vertices is {shorten(num_vertices)}, but the graph names {len(names)}. Leave it "
+            "out, and give a vertex without edges in a dictionary of neighbours: {'A': []}."
+        )
+    if len({repr(name_to_json(name)) for name in names}) < len(names):
+        raise InputError("Two vertices have names that print alike. Name them by text or numbers.")
+    numbers = range(_first_number(edges), _first_number(edges) + len(names))
+    return numbers if names == list(numbers) else tuple(names)
+
+
+def _first_number(edges: list[tuple[Any, Any]]) -> int:
+    return 0 if any(0 in edge for edge in edges) else 1

@@ -6,10 +6,11 @@ from dataclasses import dataclass
 from io import StringIO
 
 from grover_qiskit.errors import InputError, TooLargeError, shorten, warn
-from grover_qiskit.files import FilePath, read_text
+from grover_qiskit.files import FilePath, file_kind, read_text
 from grover_qiskit.problems.cnf import CNF
 from grover_qiskit.problems.coloring import Coloring
 from grover_qiskit.problems.limits import MAX_CLAUSES, MAX_EDGES, MAX_LITERALS, MAX_QUBITS
+from grover_qiskit.problems.readers.edges import read_edge_list
 from grover_qiskit.records import counted
 
 _WORD = re.compile(r"\S+")
@@ -20,7 +21,8 @@ _CNF_HEADER = re.compile(r"p\s+cnf\s+([0-9]{1,30})\s+([0-9]{1,30})")
 _GRAPH_HEADER = re.compile(r"p\s+(?:edges?|col)\s+([0-9]{1,30})\s+([0-9]{1,30})")
 _EDGE = re.compile(r"e\s+([0-9]{1,30})\s+([0-9]{1,30})")
 # Graph files may record a known solution (s) and how they were generated (d, v, x).
-_GRAPH_NOTE = re.compile(r"%.*|[sdvx]\s.*")
+_GRAPH_NOTE = re.compile(r"%.*|[sdvx](\s.*)?")
+_GRAPH_LINE = re.compile(r"(?im)^\s*(p\s+(edges?|col|cnf)\s+[0-9]+\s+[0-9]|e\s+[0-9]+\s+[0-9])")
 # "01" and "-0" are what is left when a clause's 0 is glued to a neighbour, so they are no literals.
 _LITERAL = re.compile(r"0|[-+]?[1-9][0-9]{0,29}")
 
@@ -64,28 +66,56 @@ def read_dimacs(path: FilePath) -> CNF:
 
     A missing header, a missing last 0 and a wrong clause count give a warning.
 
+    Args:
+        path: The file.
+
+    Returns:
+        The problem of satisfying its clauses.
+
     Raises:
         InputError: If the file cannot be read or its meaning is unclear; it names the line.
+
+    Example:
+        >>> read_dimacs("examples/data/party.cnf").num_variables
+        6
     """
     reader = _ClauseReader()
-    for line in _lines(path):
+    for line in _lines(path, read_text(path)):
         reader.read(line)
     return reader.finish(path)
 
 
 def read_coloring(path: FilePath, *, colors: int, valid_only: bool = False) -> Coloring:
-    """Read a DIMACS ``.col`` graph, whose vertices start at 1, as a colouring problem.
+    """Read a graph as a colouring problem.
 
-    ``valid_only`` is as for :class:`Coloring`. A missing header and a wrong edge count give a
-    warning.
+    Args:
+        path: A DIMACS ``.col`` file, or an edge list in a text or CSV file. A missing DIMACS header
+            and a wrong edge count give a warning.
+        colors: How many colours there are.
+        valid_only: As for ``Coloring``.
+
+    Returns:
+        The problem, whose answers use the file's own names or numbers for the vertices.
 
     Raises:
         InputError: If the file cannot be read or its meaning is unclear; it names the line.
+
+    Example:
+        >>> read_coloring("examples/data/australia.csv", colors=3).vertices
+        ('WA', 'NT', 'SA', 'Q', 'NSW', 'V')
     """
+    text = read_text(path)
+    if file_kind(path) in (".col", ".dimacs", "") or _GRAPH_LINE.search(text):
+        return _read_dimacs_graph(path, text, colors, valid_only)
+    return Coloring(read_edge_list(path, text), colors=colors, valid_only=valid_only)
+
+
+def _read_dimacs_graph(path: FilePath, text: str, colors: int, valid_only: bool) -> Coloring:
     num_vertices = num_edges = None
     edges: list[tuple[int, int]] = []
     has_weights = False
-    for line in _lines(path):
+    zero: _Line | None = None
+    for line in _lines(path, text):
         if line.text.startswith("p"):
             is_first = num_vertices is None and not edges
             num_vertices, num_edges = line.header(
@@ -98,6 +128,12 @@ def read_coloring(path: FilePath, *, colors: int, valid_only: bool = False) -> C
         elif not _GRAPH_NOTE.fullmatch(line.text):
             edges.append(_read_edge(line, num_vertices))
             line.check_count("edges", len(edges), MAX_EDGES)
+            zero = zero or (line if 0 in edges[-1] else None)
+    if zero and any(num_vertices in edge for edge in edges):
+        raise zero.error(
+            f"there is a vertex 0 and also a vertex {num_vertices}, but only {num_vertices} are "
+            "declared. Number them from 0 or from 1, or raise the header's count."
+        )
     if not num_vertices and not edges:
         raise InputError(f"{path} has no vertices to colour. Check that it is a DIMACS graph.")
 
@@ -115,8 +151,8 @@ def read_coloring(path: FilePath, *, colors: int, valid_only: bool = False) -> C
     return problem
 
 
-def _lines(path: FilePath) -> Iterator[_Line]:
-    for number, raw in enumerate(StringIO(read_text(path)), 1):
+def _lines(path: FilePath, content: str) -> Iterator[_Line]:
+    for number, raw in enumerate(StringIO(content), 1):
         text = raw.strip().lower().replace("\N{MINUS SIGN}", "-")
         format_name = _FORMAT_NAME.match(text)
         if comment := _COMMENT.search(text, format_name.end() if format_name else 0):
@@ -133,8 +169,6 @@ def _read_edge(line: _Line, num_vertices: int | None) -> tuple[int, int]:
             "Fix the line, or start it with 'c' to make it a comment."
         )
     edge = int(match[1]), int(match[2])
-    if min(edge) == 0:
-        raise line.error("vertices start at 1, got 0. Add 1 to every vertex.")
     if num_vertices is not None and max(edge) > num_vertices:
         raise line.error(
             f"vertex {max(edge)} exceeds the {num_vertices} declared. "

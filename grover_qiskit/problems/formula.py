@@ -4,10 +4,12 @@ import copy
 from collections.abc import Callable, Hashable, Mapping
 from typing import Any, Self
 
-from grover_qiskit.errors import InputError, shorten, warn
+from grover_qiskit.errors import InputError, shorten, suggestion, warn
 from grover_qiskit.problems.expressions.arithmetic import Arithmetic
+from grover_qiskit.problems.expressions.entries import described
 from grover_qiskit.problems.expressions.parser import parse
 from grover_qiskit.problems.expressions.program import (
+    Call,
     Program,
     index_ranges,
     names_in,
@@ -15,7 +17,7 @@ from grover_qiskit.problems.expressions.program import (
 )
 from grover_qiskit.problems.expressions.semantics import condition
 from grover_qiskit.problems.expressions.tables import Tables, checked_tables
-from grover_qiskit.problems.expressions.tracing import trace, warn_if_constant
+from grover_qiskit.problems.expressions.tracing import trace
 from grover_qiskit.problems.functions.checks import TracedFunction
 from grover_qiskit.problems.logic.graph import Logic, Signal
 from grover_qiskit.problems.problem import LogicProblem, state_number
@@ -33,20 +35,25 @@ class Formula(LogicProblem):
     """The problem of making an expression true, which is to say not 0.
 
     Args:
-        expression: Python's operators on Booleans and integers. It is parsed, never run. Where
-            Python would raise an error, the state is no solution.
+        expression: Python's operators on Booleans, integers and decimals. It is parsed, never run.
+            Where Python would raise an error, the state is no solution. A function is passed on to
+            ``from_function``.
         variables: Bits or a ``range`` for each name, in qubit order from qubit 0. Other names
             follow in natural order (``x2`` before ``x10``), with one bit unless they index a table.
-        tables: Lists of whole numbers, of text or of such lists, for the expression to index.
+        tables: For the expression to index: a list, an array or a file for each name, or a data
+            frame or CSV file, whose columns are the tables. Entries are numbers, text or rows.
         exactly: How many of some variables' bits are 1, as in ``{"a,b,c": 2}``. Only such states
             are searched.
+
+    Raises:
+        InputError: If the expression breaks a rule. The message gives the column.
 
     Example:
         >>> factors = Formula("x*y == 35 and x < y", variables={"x": 3, "y": 3})
         >>> factors.count_solutions(), factors.decode("111101")
         (1, {'x': 5, 'y': 7})
-        >>> Formula("names[i] == 'Cy'", tables={"names": ["Bo", "Cy", "Al"]}).is_solution(1)
-        True
+        >>> Formula("names[i] == 'Cy'", tables={"names": ["Bo", "Cy", "Al"]}).describe(1)
+        "i=1 (names[i]='Cy')"
     """
 
     _program: Program
@@ -57,15 +64,19 @@ class Formula(LogicProblem):
 
     def __init__(
         self,
-        expression: str,
+        expression: str | Callable[..., Any],
         *,
         variables: Variables | None = None,
         tables: Tables | None = None,
         exactly: Exactly | None = None,
     ) -> None:
         declared = declared_variables(variables)
+        if callable(expression):
+            self._trace(expression, declared, tables, exactly)
+            return
         named = named_tables(tables, declared)
         program = parse_text("expression", expression, named)
+        warn_if_no_table(program, named, declared)
         domains = with_undeclared(declared, names_in(program), index_ranges(program))
         source = {"expression": expression, **({"tables": named} if named else {})}
         self._define(program, Scope.of(domains, exactly), abridged(expression), source, warns=True)
@@ -79,32 +90,30 @@ class Formula(LogicProblem):
         variables: Variables | None = None,
         exactly: Exactly | None = None,
     ) -> Self:
-        """Trace a function that applies operators to its arguments and does not branch on them.
+        """Return the problem of making an ordinary Python function true.
 
         Args:
-            function: Called with a symbol for each variable, and then with integers, to check
-                the trace on sample states and on every answer. Write ``& | ~`` for
-                ``and or not``, and :func:`lookup` to index a table. Loops over constants and
-                calls to other functions are fine.
+            function: It may branch, loop, index lists and call helpers. It is traced with a symbol
+                for each variable, and called with integers to check sample states and every answer.
+                A state in which it raises an error is no solution.
             variables: Bits or a ``range`` for each parameter, in qubit order. Other parameters
-                without a default follow in their own order, as for :class:`Formula`.
-            exactly: As for :class:`Formula`.
+                without a default follow in their own order, as for ``Formula``.
+            exactly: As for ``Formula``.
+
+        Returns:
+            The problem. It is stored as the function's steps, and opens without the function.
+
+        Raises:
+            InputError: If the function cannot be traced, with the line and a spelling that works,
+                or if it disagrees with its trace, with the input.
 
         Example:
-            >>> Formula.from_function(lambda x: x * x == 49, variables={"x": 4}).is_solution(7)
-            True
+            >>> odd = Formula.from_function(lambda x: 2 < x < 8 and x % 2, variables={"x": 4})
+            >>> odd.count_solutions()
+            3
         """
-        declared = declared_variables(variables)
-        traced = trace(function, declared)
-        program, names = traced.program, traced.names
-        known: dict[str, Domain] = {**index_ranges(program), **declared}
-        scope = Scope.of({name: known.get(name, 1) for name in names}, exactly)
         formula = cls.__new__(cls)
-        cls._define(formula, program, scope, abridged(call_text(function, names)), {}, warns=True)
-        cls._freeze(formula, _function=traced)
-        traced.check_samples(scope)
-        warn_if_constant(traced)
-        cls._warn_if_undeclared_integers(formula, declared)
+        cls._trace(formula, function, declared_variables(variables), None, exactly)
         return formula
 
     @property
@@ -124,12 +133,33 @@ class Formula(LogicProblem):
         """Return the value of each variable."""
         return self._scope.decode(state)
 
+    def describe(self, state: int | str) -> str:
+        """Return the variables' values as a line of text, with the table entries that they pick."""
+        return described(self._program, self._source.get("tables", {}), self.decode(state))
+
     def to_dict(self) -> dict[str, Any]:
         """Return the problem as JSON values: its text, or the steps of a traced function."""
         data = {"kind": "formula", **self._scope.to_dict()}
         if self._source:
             return {**data, **copy.deepcopy(self._source)}
-        return {**data, "description": self.description, "steps": program_to_json(self._program)}
+        steps = program_to_json(self._program)
+        notes = {"notes": list(self.notes)} if self.notes else {}
+        return {**data, "description": self.description, "steps": steps, **notes}
+
+    def _trace(
+        self,
+        function: Callable[..., Any],
+        declared: Mapping[str, Domain],
+        tables: Tables | None,
+        exactly: Exactly | None,
+    ) -> None:
+        if tables is not None:
+            raise InputError("tables is for an expression. A function indexes its own lists.")
+        traced = trace(function, declared)
+        description = abridged(call_text(function, list(traced.domains)))
+        self._define(traced.program, Scope.of(traced.domains, exactly), description, {}, warns=True)
+        self._freeze(_function=traced, notes=traced.notes)
+        self._warn_if_undeclared_integers(declared)
 
     def _define(
         self,
@@ -173,10 +203,18 @@ class Formula(LogicProblem):
         return self._program, self._scope
 
 
-def formula_of(program: Program, scope: Scope, description: str, *, warns: bool = False) -> Formula:
+def formula_of(
+    program: Program,
+    scope: Scope,
+    description: str,
+    *,
+    warns: bool = False,
+    notes: tuple[str, ...] = (),
+) -> Formula:
     """Return the formula of steps that are already parsed or traced."""
     formula = Formula.__new__(Formula)
     formula._define(program, scope, abridged(description), {}, warns=warns)  # noqa: SLF001 (same module)
+    formula._freeze(notes=notes)  # noqa: SLF001 (same module)
     return formula
 
 
@@ -193,11 +231,28 @@ def named_tables(tables: Tables | None, declared: Mapping[str, Domain]) -> dict[
     return named
 
 
-def parse_text(name: str, text: object, tables: Tables) -> Program:
+def warn_if_no_table(
+    program: Program, tables: Mapping[str, Any], declared: Mapping[str, Domain]
+) -> None:
+    """Warn of an indexed name that is no table and has no width, as a misspelt column would be."""
+    indexed = (
+        program[s.operands[0]] for s in program if isinstance(s, Call) and s.operator == "index"
+    )
+    for name in indexed if tables else ():
+        if isinstance(name, str) and name not in declared:
+            warn(
+                f"{shorten(name)} is indexed but is no table, so it is a variable of one bit."
+                f"{suggestion(name, tables)} The tables are {abridged(', '.join(tables))}."
+            )
+            return
+
+
+def parse_text(name: str, text: object, tables: Mapping[str, Any]) -> Program:
     """Parse an argument that should be the text of an expression."""
     if not isinstance(text, str):
-        hint = " Only Formula.from_function takes a function." if callable(text) else ""
-        raise InputError(f"{name} must be text such as 'a & ~b', got {shorten(text)}.{hint}")
+        raise InputError(
+            f"{name} must be text such as 'a & ~b' or a function, got {shorten(text)}."
+        )
     return parse(text, tables)
 
 

@@ -12,7 +12,8 @@ from grover_qiskit.problems.logic.graph import Logic
 from grover_qiskit.problems.logic.planes import evaluate
 from grover_qiskit.problems.space import Space
 
-Decoded = str | dict[str, int] | dict[int, int]
+# A bit string, or a value for each variable or vertex. A vertex's name may be a tuple.
+Decoded = str | dict[Any, int]
 
 
 @runtime_checkable
@@ -70,10 +71,11 @@ class Frozen(ABC):
 
 
 class FrozenProblem(Frozen):
-    """The base of every :class:`Problem` here."""
+    """The base of every ``Problem`` here. ``notes`` has the assumptions worth telling a user."""
 
     num_qubits: int
     description: str
+    notes: tuple[str, ...] = ()
 
     @cached_property
     def _space(self) -> Space:
@@ -87,6 +89,13 @@ class FrozenProblem(Frozen):
     def decode(self, state: int | str) -> Decoded:
         """Return the state's bit string."""
         return format(state_number(state, self.num_qubits), f"0{self.num_qubits}b")
+
+    def describe(self, state: int | str) -> str:
+        """Return a state as a line of text in the problem's own terms, such as ``x=5 y=7``."""
+        answer = self.decode(state)
+        if isinstance(answer, str):
+            return answer
+        return " ".join(f"{_printed(name)}={value}" for name, value in answer.items())
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__}: {self.description}>"
@@ -126,6 +135,13 @@ class LogicProblem(FrozenProblem):
             return count_solutions(self.logic)
         except TooLargeError as error:
             return str(error)
+
+
+def _printed(name: object) -> str:
+    """Quote a name that would not read as one word."""
+    text = str(name)
+    is_word = text.isprintable() and (" " not in text or not isinstance(name, str))
+    return text if is_word else repr(text)
 
 
 def space_of(problem: Problem | FrozenProblem) -> Space:

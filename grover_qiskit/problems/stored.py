@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from grover_qiskit.errors import InputError, TooLargeError, one_of, shorten
+from grover_qiskit.problems.answers import name_from_json
 from grover_qiskit.problems.cnf import CNF
 from grover_qiskit.problems.coloring import Coloring
 from grover_qiskit.problems.expressions.program import names_in, program_from_json
@@ -50,13 +51,24 @@ def _rebuild(data: object) -> Problem:
             )
         case "coloring":
             return Coloring(
-                _field(data, "edges", list),
+                _neighbours(data) if "names" in data else _field(data, "edges", list),
                 colors=_field(data, "colors", int),
                 num_vertices=_field(data, "num_vertices", int),
                 valid_only=data.get("valid_only", False),
             )
         case _:
             return _formula(data)
+
+
+def _neighbours(data: Mapping[str, Any]) -> dict[Any, list[Any]]:
+    try:
+        names = dict(enumerate(map(name_from_json, _field(data, "names", list))))
+        neighbours: dict[Any, list[Any]] = {name: [] for name in names.values()}
+        for first, second in _field(data, "edges", list):
+            neighbours[names[first]].append(names[second])
+    except (TypeError, ValueError, KeyError):
+        raise InputError("Each edge must be two positions in the list of names.") from None
+    return neighbours
 
 
 def _formula(data: Mapping[str, Any]) -> Formula:
@@ -67,13 +79,16 @@ def _formula(data: Mapping[str, Any]) -> Formula:
     if "steps" in data:
         program = program_from_json(data["steps"])
         _check_declared(names_in(program), variables)
-        return formula_of(
-            program, Scope.of(variables, data.get("exactly")), _field(data, "description", str)
-        )
+        scope = Scope.of(variables, data.get("exactly"))
+        notes = map(str, _field(data, "notes", list)) if "notes" in data else ()
+        return formula_of(program, scope, _field(data, "description", str), notes=tuple(notes))
+    tables = _field(data, "tables", dict) if "tables" in data else {}
+    # Text in place of a table would be taken for the name of a file.
+    tables = {name: _field(tables, name, list) for name in tables}
     formula = Formula(
         _field(data, "expression", str),
         variables=variables,
-        tables=data.get("tables"),
+        tables=tables,
         exactly=data.get("exactly"),
     )
     _check_declared(list(formula.variables), variables)

@@ -26,7 +26,8 @@ def test_a_loop_warns_and_has_no_colouring():
     [
         ([(1, 2)], {"colors": 0}, "colors must be at least 1"),
         ([(1, 2, 3)], {"colors": 2}, "pair"),
-        ([("a", "b")], {"colors": 2}, "whole number"),
+        ([("a", None)], {"colors": 2}, "cannot name a vertex"),
+        ([("a", "b")], {"colors": 2, "num_vertices": 3}, "graph names 2"),
         ([(0, 3)], {"colors": 2, "num_vertices": 3}, "Vertex 3 is past"),
         ([], {"colors": 2}, "no vertices"),
         ([(1, 10**12)], {"colors": 2}, "limit"),

@@ -82,7 +82,11 @@ def test_doubtful_files_warn(saved, read, text, doubt, num_solutions):
         (read_dimacs, "p cnf 0 0", "no variables"),
         (read_dimacs, "", "no variables"),
         (read_graph, "p edge 2 1 / e 1 3", "line 2: vertex 3 exceeds the 2"),
-        (read_graph, "p edge 2 1 / e 0 1", "start at 1"),
+        (
+            read_graph,
+            "p edge 2 2 / e 0 1 / e 1 2",
+            "line 2: there is a vertex 0 and also a vertex 2",
+        ),
         (read_graph, "p edge 2 1 / e 1", "expected an edge"),
         (read_graph, "p cnf 2 1", "expected the header"),
         (read_graph, "c nothing", "no vertices"),

@@ -138,7 +138,7 @@ def test_one_and_for_each_bit_of_an_adder_or_comparator():
         ("2 ** -a", "could be negative"),
         ("a << -1", "is negative"),
         ("1 < 2", "no variables"),
-        (len, "from_function"),
+        (7, "must be text"),
     ],
 )
 def test_faults_are_named(text, cause):

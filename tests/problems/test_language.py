@@ -131,8 +131,8 @@ def test_a_traced_lookup_agrees_with_calling_it():
         ("a", {"variables": {"a": range(3, 1)}}, "empty"),
         ("a + b", {"exactly": {"a,b": 3}}, "between 0 and 2"),
         ("a + b", {"exactly": {"a,c": 1}}, "no variable"),
-        ("t[i]", {"tables": {"t": [0.5]}}, "whole numbers or text"),
-        ("t[i]", {"tables": {"t": range(10**12)}}, "limit of 4,096"),
+        ("t[i]", {"tables": {"t": [1, 2j]}}, r"holds 2j at \[1\]"),
+        ("t[i]", {"tables": {"t": range(10**12)}}, "limit of 65,536"),
     ],
 )
 def test_faults_are_named(text, options, cause):
@@ -144,11 +144,6 @@ def test_faults_are_named(text, options, cause):
 def test_a_function_that_returns_a_constant_warns(function):
     with pytest.warns(gq.GroverWarning, match="returned the constant False"):
         gq.Formula.from_function(function)
-
-
-def test_indexing_an_array_points_to_lookup():
-    with pytest.raises(gq.InputError, match=r"lookup\(table, i\)"):
-        gq.Formula.from_function(lambda i: np.array([3, 1])[i] == 1)
 
 
 def test_not_beside_a_wider_integer_warns():

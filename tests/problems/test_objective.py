@@ -34,5 +34,5 @@ def test_objectives_and_their_problems_can_be_stored():
 def test_faults_are_reported_at_once():
     with pytest.raises(InputError, match="divisor"):
         Objective("x % 0", variables={"x": 2})
-    with pytest.raises(InputError, match="whole number"):
-        OBJECTIVE.below(0.5)
+    with pytest.raises(InputError, match="must be a number"):
+        OBJECTIVE.below("5")

@@ -1,9 +1,11 @@
 """Parsing the text of an expression with Python's precedence. Nothing in it is ever evaluated."""
 
 import re
-from typing import NamedTuple
+from collections.abc import Mapping
+from typing import Any, NamedTuple
 
 from grover_qiskit.errors import InputError, TooLargeError, shorten, suggestion, warn
+from grover_qiskit.problems.expressions.decimals import Number, numeral
 from grover_qiskit.problems.expressions.program import (
     BITWISE,
     COMPARISONS,
@@ -11,7 +13,7 @@ from grover_qiskit.problems.expressions.program import (
     ProgramWriter,
     Text,
 )
-from grover_qiskit.problems.expressions.tables import Tables, write_table
+from grover_qiskit.problems.expressions.tables import check_entries, write_table
 from grover_qiskit.problems.expressions.tokens import QUOTED, Token, tokens
 from grover_qiskit.problems.limits import MAX_INTEGER_BITS, check_limit
 
@@ -31,7 +33,7 @@ _LEVELS = (
     ("&",),
     ("<<", ">>"),
     ("+", "-"),
-    ("*", "//", "%"),
+    ("*", "/", "//", "%"),
     ("negate", "plus", "~", "!"),
     ("**",),
 )
@@ -42,8 +44,7 @@ _INFIXES = _PRECEDENCE.keys() - _PREFIXES.values()
 _FUNCTIONS = {"abs": (1,), "all_different": (), "max": (), "min": (), "pow": (2, 3)}
 _HINTS = {
     "=": "Write == to compare.",
-    "/": "Write // to divide.",
-    ".": "Numbers must be whole.",
+    ".": "Attributes and methods need a function: see Formula.from_function.",
     "'": "Close the quotes.",
     '"': "Close the quotes.",
     "{": "Write a list in round or square brackets.",
@@ -68,7 +69,7 @@ class _Pending(NamedTuple):
     has_comma: bool = False
 
 
-def parse(text: str, tables: Tables) -> Program:
+def parse(text: str, tables: Mapping[str, Any]) -> Program:
     """Return the program of an expression, or raise an error that gives the column at fault."""
     check_limit("characters in an expression", len(text), MAX_EXPRESSION_LENGTH)
     return _Parser(text, tables).parse()
@@ -77,7 +78,7 @@ def parse(text: str, tables: Tables) -> Program:
 class _Parser:
     """Dijkstra's shunting yard, whose explicit stacks cannot overflow Python's."""
 
-    def __init__(self, text: str, tables: Tables) -> None:
+    def __init__(self, text: str, tables: Mapping[str, Any]) -> None:
         self.text, self.tables = text, tables
         self.table_steps: dict[str, int] = {}
         self.writer = ProgramWriter()
@@ -117,8 +118,8 @@ class _Parser:
         elif token.text in (")", "]") and self._follows_comma():
             self._close_bracket(token)
             return False
-        elif token.kind == "number":
-            self.operands.append(_Operand(self.writer.write(self._number(token))))
+        elif token.kind in ("decimal", "number"):
+            self.operands.append(_Operand(self.writer.number(self._number(token))))
             return False
         elif token.text in ("true", "false"):
             opposite = self.writer.write(int(token.text == "false"))
@@ -181,7 +182,8 @@ class _Parser:
         if name not in self.tables:
             return self.writer.write(name)
         if name not in self.table_steps:
-            self.table_steps[name] = write_table(self.writer, self.tables[name], self.writer.write)
+            check_entries(f"The table {shorten(name)}", self.tables[name])
+            self.table_steps[name] = write_table(self.writer, self.tables[name])
         return self.table_steps[name]
 
     def _push(self, operator: str, token: Token) -> None:
@@ -236,14 +238,17 @@ class _Parser:
         operator = {"(": "list", "[": "list", "pow": "pow" if len(steps) == 3 else "**"}
         self.operands.append(_Operand(self.writer.apply(operator.get(opener, opener), *steps)))
 
-    def _number(self, token: Token) -> int:
+    def _number(self, token: Token) -> Number:
         check_limit("digits in a number", len(token.text), 2 * MAX_INTEGER_BITS)
+        if token.kind == "decimal" and (value := numeral(token.text)) is not None:
+            return value
         try:
             return int(token.text, 0)
         except ValueError:
             raise self._error(
                 token.offset,
-                f"{shorten(token.text)} is not a number. Write 12, 0b1100 or 0xc, and 2*x for 2x.",
+                f"{shorten(token.text)} is not a number. Write 12, 1.5, 0b1100 or 0xc, 2*x for 2x, "
+                "and text such as '02139' in quotes.",
             ) from None
 
     def _unexpected(self, token: Token, wanted: str) -> InputError:

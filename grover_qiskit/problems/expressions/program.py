@@ -4,17 +4,22 @@ A value used twice is computed by one step, so a program stays small where its t
 with every line of a traced function.
 """
 
+from collections.abc import Container, Sequence
 from typing import NamedTuple, cast
 
 from grover_qiskit.errors import InputError, shorten
+from grover_qiskit.problems.expressions.decimals import Number
 from grover_qiskit.problems.limits import MAX_INTEGER_BITS, MAX_STEPS, check_count, check_limit
 
 COMPARISONS = ("==", "!=", "<", "<=", ">", ">=")
 BITWISE = ("&", "|", "^")
-UNARY = ("negate", "plus", "~", "not", "abs")
-BINARY = (*COMPARISONS, *BITWISE, "+", "-", "*", "//", "%", "**", "<<", ">>", "and", "or", "xor")
-# "if" takes its operands in the order in which they are written.
-_OPERATORS = {1: UNARY, 2: (*BINARY, "in", "not in", "index"), 3: ("if", "pow")}
+UNARY = ("negate", "plus", "~", "not", "abs", "len")
+ARITHMETIC = ("+", "-", "*", "/", "//", "%", "**", "<<", ">>")
+BINARY = (*COMPARISONS, *BITWISE, *ARITHMETIC, "and", "or", "xor", "in", "not in", "index")
+# "if" takes its operands in the order in which they are written. Two operators are for traced
+# functions: "succeeds" is whether a step's own operator raises no error, and "given" is its first
+# operand, which has a value exactly where the second holds.
+_OPERATORS = {1: (*UNARY, "succeeds"), 2: (*BINARY, "given"), 3: ("if", "pow")}
 _ANY_LENGTH = ("all_different", "list", "min", "max")
 
 
@@ -41,22 +46,29 @@ class ProgramWriter:
 
     def __init__(self) -> None:
         self._positions: dict[ProgramStep, int] = {}
-        self._steps: list[ProgramStep] = []
+        self.steps: list[ProgramStep] = []
 
     def write(self, step: ProgramStep) -> int:
         """Add one step."""
         if isinstance(step, int):
             check_limit("bits in an integer", step.bit_length(), MAX_INTEGER_BITS)
-        position = self._positions.setdefault(step, len(self._steps))
-        self._steps[position : position + 1] = [step]
-        check_count("operations in an expression", len(self._positions), MAX_STEPS)
+        position = self._positions.setdefault(step, len(self.steps))
+        if position == len(self.steps):
+            self.steps.append(step)
+        check_count("operations in an expression", len(self.steps), MAX_STEPS)
         return position
+
+    def number(self, value: Number) -> int:
+        """Add a constant. A decimal is a quotient of whole numbers."""
+        if isinstance(value, int):
+            return self.write(value)
+        return self.apply("/", self.write(value.numerator), self.write(value.denominator))
 
     def apply(self, operator: str, *operands: int) -> int:
         """Add an operation."""
-        match self._steps[operands[0]] if operator == "%" else None:
+        match self.steps[operands[0]] if operator == "%" else None:
             # The power itself could have too many bits.
-            case Call("**", (base, exponent)) if not isinstance(self._steps[exponent], int):
+            case Call("**", (base, exponent)) if not isinstance(self.steps[exponent], int):
                 return self.write(Call("pow", (base, exponent, operands[1])))
         return self.write(Call(operator, operands))
 
@@ -72,13 +84,8 @@ class ProgramWriter:
 
     def finish(self, result: int) -> Program:
         """Return the steps that ``result`` depends on."""
-        steps = self._steps
-        needed = {result}
-        for position in reversed(range(result + 1)):
-            step = steps[position]
-            if position in needed and isinstance(step, Call):
-                needed.update(step.operands)
-        moved = {old: new for new, old in enumerate(sorted(needed))}
+        steps = self.steps
+        moved = {old: new for new, old in enumerate(needed_for(steps, result))}
         return tuple(
             Call(step.operator, tuple(moved[old] for old in step.operands))
             if isinstance(step, Call)
@@ -87,9 +94,25 @@ class ProgramWriter:
         )
 
 
+def needed_for(steps: Sequence[ProgramStep], result: int, done: Container[int] = ()) -> list[int]:
+    """Return ``result`` and the steps that it depends on, in order, short of those ``done``."""
+    needed, waiting = set(), [result]
+    while waiting:
+        position = waiting.pop()
+        if position not in needed and position not in done:
+            needed.add(position)
+            waiting += getattr(steps[position], "operands", ())
+    return sorted(needed)
+
+
 def names_in(program: Program) -> list[str]:
     """Return the variables that a program reads."""
     return [step for step in program if isinstance(step, str)]
+
+
+def has_decimals(program: Program) -> bool:
+    """Whether a program has a decimal or a quotient that may be one."""
+    return any(isinstance(step, Call) and step.operator == "/" for step in program)
 
 
 def index_ranges(program: Program) -> dict[str, range]:

@@ -1,22 +1,35 @@
 """Giving a program its meaning, as logic or as a number."""
 
 from collections.abc import Sequence
+from fractions import Fraction
 from itertools import combinations
-from typing import Any, NamedTuple
+from typing import Any
 
-from grover_qiskit.errors import InputError, warn
+from grover_qiskit.errors import InputError, shorten, warn
 from grover_qiskit.problems.expressions.arithmetic import Arithmetic, bounded, constant
-from grover_qiskit.problems.expressions.program import BITWISE, COMPARISONS, Call, Program, Text
-from grover_qiskit.problems.expressions.tables import Cursor
-from grover_qiskit.problems.expressions.values import Value, boolean, calculate, compare, integer
-from grover_qiskit.problems.limits import (
-    MAX_DIFFERENT,
-    MAX_TABLE_DEPTH,
-    MAX_TABLE_ENTRIES,
-    check_count,
-    check_limit,
-    length,
+from grover_qiskit.problems.expressions.decimals import Number, numeral, simplest
+from grover_qiskit.problems.expressions.indexing import Table
+from grover_qiskit.problems.expressions.program import (
+    BITWISE,
+    COMPARISONS,
+    Call,
+    Program,
+    ProgramStep,
+    Text,
+    needed_for,
 )
+from grover_qiskit.problems.expressions.values import (
+    Value,
+    aligned,
+    boolean,
+    calculate,
+    check_whole,
+    compare,
+    conditional,
+    known,
+    number,
+)
+from grover_qiskit.problems.limits import MAX_DIFFERENT, check_limit, length
 from grover_qiskit.problems.logic.graph import TRUE, Signal
 from grover_qiskit.problems.logic.planes import evaluate_signals, transposed
 from grover_qiskit.problems.variables import Scope
@@ -25,103 +38,135 @@ _BOOLEAN_FORMS = {"~": "not", "&": "both", "and": "both", "|": "either", "or": "
 _TEXT_OPERATORS = ("==", "!=", "in", "not in", "all_different")
 
 
-class _Table(NamedTuple):
-    """A table, or a row of one. Its leaves are values of one kind, all at one depth."""
-
-    cursor: Cursor
-    depth: int
-    size: int
-    kind: str
-    defined: Signal
-
-
 def condition(
     builder: Arithmetic, program: Program, scope: Scope, *, warns: bool = False
 ) -> Signal:
     """Return the signal that Python would give the program a value, and one other than 0."""
-    run = _Run(builder, program, scope, builder.inputs)
-    if warns and run.has_doubtful_not:
+    evaluator = Evaluator(builder, program, scope, builder.inputs)
+    result = evaluator.result()
+    if warns and evaluator.has_doubtful_not:
         warn(
             "~ on a Boolean means 'not' here and gives 0 or 1, but it meets a wider integer, "
             "where Python's ~a is -a - 1. Write (1 - a) for the first, or (-a - 1) for the second."
         )
-    return builder.all_of([run.result.defined, run.result.nonzero])
+    return builder.all_of([result.defined, result.nonzero])
 
 
-def value_at(program: Program, scope: Scope, state: int) -> int:
-    """Return the program's value in one state. With constant inputs, every gate folds away."""
-    bits = tuple(state >> qubit & 1 for qubit in range(scope.space.num_qubits))
-    return _Run(Arithmetic(0), program, scope, bits).result.word.low
-
-
-def values_at(program: Program, scope: Scope, states: Sequence[int]) -> list[int | None]:
+def values_at(program: Program, scope: Scope, states: Sequence[int]) -> list[Number | None]:
     """Return the program's value in each state, or ``None`` where Python would raise an error."""
     builder = Arithmetic(scope.space.num_qubits)
-    result = _Run(builder, program, scope, builder.inputs).result
+    result = Evaluator(builder, program, scope, builder.inputs).result()
     inputs = transposed(states, len(builder.inputs))
     signals = [result.defined, result.word.sign, *result.word.bits]
     planes = evaluate_signals(builder.graph(TRUE), inputs, len(states), signals)
-    values: list[int | None] = []
+    values: list[Number | None] = []
     for packed in transposed(planes, len(states)):
         is_defined, sign, bits = packed & 1, packed >> 1 & 1, packed >> 2
-        values.append(bits - (sign << len(result.word.bits)) if is_defined else None)
+        value = Fraction(bits - (sign << len(result.word.bits)), result.scale)
+        values.append(simplest(value) if is_defined else None)
     return values
 
 
-class _Run:
-    """One pass over a program. On states outside the scope's space, the result means nothing."""
+def scale_of(program: Program, scope: Scope) -> int:
+    """Return the number that makes all the program's values whole."""
+    builder = Arithmetic(scope.space.num_qubits)
+    return Evaluator(builder, program, scope, builder.inputs).result().scale
+
+
+class Evaluator:
+    """Works out steps when they are asked for. Outside the scope's space they mean nothing.
+
+    With constants for ``bits``, every gate folds away and each word is a constant.
+    """
 
     def __init__(
-        self, builder: Arithmetic, program: Program, scope: Scope, bits: Sequence[Signal]
+        self,
+        builder: Arithmetic,
+        steps: Sequence[ProgramStep],
+        scope: Scope,
+        bits: Sequence[Signal],
     ) -> None:
-        self.builder, self.program = builder, program
+        self.builder, self.steps = builder, steps
         self.has_doubtful_not = False
-        self.values: list[Any] = []
+        self.codes = _text_codes(steps)
+        # The step that is being worked out, for whoever catches an error.
+        self.position = 0
+        self._values: dict[int, Any] = {}
+        # Where a step's own operator raises no error, whatever its operands did.
+        self._succeeds: dict[int, Signal] = {}
         # The steps that read no variable, and the Booleans that Python would make negative.
-        self.literal: set[int] = set()
-        self.negative: set[int] = set()
-        inputs = {}
+        self._literal: set[int] = set()
+        self._negative: set[int] = set()
+        self._inputs = {}
         for name, qubits, values in scope.registers:
             word = bounded(bits[qubits.start : qubits.stop], 0, length(values) - 1)
             if values.step != 1:
                 word = builder.multiply(word, constant(values.step))
-            value = integer(
+            value = number(
                 builder, builder.add(word, constant(values.start)) if values.start else word
             )
-            inputs[name] = value._replace(kind="boolean") if values == range(2) else value
-        codes = _text_codes(program)
-        for position, step in enumerate(program):
-            if isinstance(step, str):
-                self.values.append(inputs[step])
-            elif isinstance(step, Call):
-                self.values.append(self._call(step))
-            elif isinstance(step, Text):
-                self.values.append(Value(constant(codes[step]), TRUE, "text"))
-            else:
-                self.values.append(integer(builder, constant(step)))
-            if not isinstance(step, str) and self.literal.issuperset(getattr(step, "operands", ())):
-                self.literal.add(position)
-        self.result = _number(self.values[-1], "The expression's value")
+            self._inputs[name] = value._replace(kind="boolean") if values == range(2) else value
 
-    def _call(self, step: Call) -> Value | _Table:
+    def result(self) -> Value:
+        """Return the value of the last step."""
+        return as_number(self.value(len(self.steps) - 1), "The expression's value")
+
+    def value(self, position: int) -> Value | Table:
+        """Return the value of a step."""
+        for needed in needed_for(self.steps, position, self._values):
+            self.position, step = needed, self.steps[needed]
+            self._values[needed] = self._work_out(step)
+            if not isinstance(step, str) and self._literal.issuperset(
+                getattr(step, "operands", ())
+            ):
+                self._literal.add(needed)
+        value: Value | Table = self._values[position]
+        return value
+
+    def always_succeeds(self, position: int) -> bool:
+        """Whether the ranges of its operands show that a step raises no error of its own."""
+        self.value(position)
+        return self._succeeds.get(position, TRUE) == TRUE
+
+    def _work_out(self, step: ProgramStep) -> Value | Table:
+        if isinstance(step, str):
+            return self._inputs[step]
+        if isinstance(step, int):
+            return known(step)
+        if isinstance(step, Text):
+            code, spelled = self.codes.setdefault(step, len(self.codes)), numeral(step.text)
+            reading = step.text if spelled is None else known(spelled)
+            return Value(constant(code), TRUE, "text", spelled=reading)
+        operands = [self._values[position] for position in step.operands]
+        match step.operator:
+            case "list":
+                return Table.of(self.builder, operands)
+            case "index":
+                return self._index(operands[0], as_number(operands[1], "An index"))
+            case "if":
+                return self._conditional(*operands)
+            case "len":
+                table = _as_table(operands[0], "len")
+                return number(self.builder, table.lengths(self.builder), table.defined)
+            case "succeeds":
+                return boolean(self._succeeds.get(step.operands[0], TRUE))
+            case "given":
+                value, holds = (as_number(each, "The function's value") for each in operands)
+                return value._replace(defined=holds.nonzero)
+        return self._operate(step, operands)
+
+    def _operate(self, step: Call, operands: list[Any]) -> Value:
         builder, operator = self.builder, step.operator
-        operands = [self.values[position] for position in step.operands]
-        if operator == "list":
-            return self._table(operands)
-        if operator == "index":
-            return self._index(operands[0], _number(operands[1], "An index"))
-        if operator == "if":
-            return self._conditional(*operands)
         spreads = operator in ("min", "max", "all_different") and len(operands) == 1
         if operator in ("in", "not in") or (spreads and operator != "all_different"):
-            operands[-1:] = self._entries(operands[-1], operator)
-        elif spreads and isinstance(operands[0], _Table):
-            operands = self._entries(operands[0], operator)
-        are_text = all(isinstance(each, Value) and each.kind == "text" for each in operands)
-        if not (are_text and operator in _TEXT_OPERATORS):
-            operands = [_number(each, f"An operand of {operator}") for each in operands]
+            operands[-1:] = _as_table(operands[-1], operator).entries(builder, operator)
+        elif spreads and isinstance(operands[0], Table):
+            operands = operands[0].entries(builder, operator)
+        if not (_are_text(operands) and operator in _TEXT_OPERATORS):
+            operands = [as_number(each, f"An operand of {operator}") for each in operands]
         self._check_constant(step, operands)
         value = self._apply(self._form(step), operands)
+        self._succeeds[self.position] = value.defined
         defined = [each.defined for each in operands]
         if operator in ("and", "or") and defined[1] != TRUE:
             # Python reads the right side only if the left leaves the matter open.
@@ -132,32 +177,33 @@ class _Run:
         """Return the operator, or what it means on Booleans."""
         if not step.operands or step.operator not in _BOOLEAN_FORMS:
             return step.operator
-        booleans = [p for p in step.operands if self.values[p].kind == "boolean"]
-        negatives = sum(position in self.negative for position in step.operands)
+        booleans = [p for p in step.operands if self._values[p].kind == "boolean"]
+        negatives = sum(position in self._negative for position in step.operands)
         # A literal 0 or 1 beside a Boolean is a Boolean, so that ~(a ^ 1) is a.
-        if booleans and all(p in booleans or self.program[p] in (0, 1) for p in step.operands):
+        if booleans and all(p in booleans or self.steps[p] in (0, 1) for p in step.operands):
             signs = {"~": not negatives, "&": negatives == 2, "|": negatives, "^": negatives == 1}
             if signs.get(step.operator):
-                self.negative.add(len(self.values))
+                self._negative.add(self.position)
             return _BOOLEAN_FORMS[step.operator]
         if negatives and step.operator in BITWISE:
-            words = [self.values[position].word for position in step.operands]
+            words = [self._values[position].word for position in step.operands]
             self.has_doubtful_not |= step.operator != "&" or any(len(w.bits) > 1 for w in words)
         return step.operator
 
     def _check_constant(self, step: Call, operands: list[Value]) -> None:
         """Refuse what Python would refuse in every state."""
-        if step.operands and step.operands[-1] in self.literal and operands:
+        if step.operands and step.operands[-1] in self._literal and operands:
             last = operands[-1].word.low
-            if step.operator in ("//", "%", "pow") and last == 0:
-                raise InputError("The divisor of %, // or pow is 0. Use one other than 0: x % 3.")
+            if step.operator in ("/", "//", "%", "pow") and last == 0:
+                raise InputError(
+                    "The divisor of %, /, // or pow is 0. Use one other than 0: x % 3."
+                )
             if step.operator in ("<<", ">>") and last < 0:
                 raise InputError("The right side of << or >> is negative. Shift the other way.")
 
     def _apply(self, operator: str, operands: list[Value]) -> Value:
         builder = self.builder
         truths = [operand.nonzero for operand in operands]
-        words = [operand.word for operand in operands]
         match operator:
             case "not":
                 return boolean(truths[0] ^ 1)
@@ -169,70 +215,39 @@ class _Run:
                 return boolean(builder.parity(truths))
             # As in Python, these give one of their operands, of which usually only truth is read.
             case "and":
-                word = builder.select(truths[0], words[1], constant(0))
-                return Value(word, builder.all_of(truths), "integer")
+                word = builder.select(truths[0], operands[1].word, constant(0))
+                return Value(word, builder.all_of(truths), "number", scale=operands[1].scale)
             case "or":
-                return Value(builder.select(truths[0], *words), builder.any_of(truths), "integer")
+                words, scale = aligned(builder, operands)
+                word = builder.select(truths[0], *words)
+                return Value(word, builder.any_of(truths), "number", scale=scale)
             case "all_different":
-                check_limit("arguments of all_different", len(words), MAX_DIFFERENT)
-                clashes = [builder.equal(*pair) for pair in combinations(words, 2)]
+                check_limit("arguments of all_different", len(operands), MAX_DIFFERENT)
+                clashes = [compare(builder, "==", *pair) for pair in combinations(operands, 2)]
                 return boolean(builder.any_of(clashes) ^ 1)
             case "in" | "not in":
-                matches = [builder.equal(words[0], word) for word in words[1:]]
+                matches = [compare(builder, "==", operands[0], each) for each in operands[1:]]
                 return boolean(builder.any_of(matches) ^ (operator != "in"))
             case _ if operator in COMPARISONS:
-                return boolean(compare(builder, operator, *words))
+                return boolean(compare(builder, operator, *operands))
             case _:
                 return calculate(builder, operator, operands)
 
     def _conditional(self, if_true: Any, test: Any, if_false: Any) -> Value:
-        builder, test = self.builder, _number(test, "A condition")
-        sides = [if_true, if_false]
-        if not all(isinstance(side, Value) and side.kind == "text" for side in sides):
-            sides = [_number(side, "A side of if-else") for side in sides]
-        word = builder.select(test.nonzero, sides[0].word, sides[1].word)
-        nonzero = builder.choose(test.nonzero, sides[0].nonzero, sides[1].nonzero)
-        defined = builder.choose(test.nonzero, sides[0].defined, sides[1].defined)
-        return self._requiring(Value(word, nonzero, _common_kind(sides), defined), [test.defined])
+        test, sides = as_number(test, "A condition"), [if_true, if_false]
+        if not _are_text(sides):
+            sides = [as_number(side, "A side of if-else") for side in sides]
+        return self._requiring(conditional(self.builder, test.nonzero, *sides), [test.defined])
 
-    def _table(self, items: list[Any]) -> _Table:
-        depths = {item.depth if isinstance(item, _Table) else 0 for item in items}
-        if len(depths) != 1 or len({item.kind == "text" for item in items}) != 1:
-            raise InputError(
-                "A table is empty, or mixes numbers, text or rows. Give it entries of one kind."
-            )
-        entries = sum(item.size if isinstance(item, _Table) else 1 for item in items)
-        check_limit("entries in a table", entries, MAX_TABLE_ENTRIES)
-        check_count("levels in a table", max(depths) + 1, MAX_TABLE_DEPTH)
-        if any(isinstance(item, _Table) and item.cursor.address for item in items):
-            raise InputError("A table holds a row that a variable picks. Index that row too.")
-        row = [item.cursor.rows[0] if isinstance(item, _Table) else item.word for item in items]
-        defined = self.builder.all_of(item.defined for item in items)
-        return _Table(Cursor([row]), max(depths) + 1, entries, _common_kind(items), defined)
-
-    def _index(self, table: Value | _Table, index: Value) -> Value | _Table:
-        builder = self.builder
-        if isinstance(table, Value):
-            shifted = calculate(builder, ">>", [_number(table, "What is indexed"), index])
-            bit = boolean(shifted.word.resized(1)[0], shifted.defined)
-            return self._requiring(bit, [table.defined, index.defined])
-        cursor, is_inside = table.cursor.indexed(builder, index.word)
-        defined = builder.all_of([table.defined, index.defined, is_inside])
-        if table.depth > 1:
-            return table._replace(cursor=cursor, depth=table.depth - 1, defined=defined)
-        word = builder.load(cursor.address, cursor.rows)
-        return integer(builder, word, defined)._replace(kind=table.kind)
-
-    def _entries(self, table: Value | _Table, operator: str) -> list[Any]:
-        """Return the entries of a list, or of the row that a variable picks."""
-        if isinstance(table, Value):
-            raise InputError(
-                f"{operator} needs a list here. Write it like (1, 5), or (1,) for one."
-            )
-        lengths = {len(row) for row in table.cursor.rows}
-        if len(lengths) > 1:
-            raise InputError(f"{operator} takes a row whose length varies. Pad the table's rows.")
-        return [self._index(table, integer(self.builder, constant(i))) for i in range(max(lengths))]
+    def _index(self, table: Value | Table, index: Value) -> Value | Table:
+        check_whole("An index", index.scale)
+        if isinstance(table, Table):
+            entry, self._succeeds[self.position] = table.indexed(self.builder, index)
+            return entry
+        shifted = calculate(self.builder, ">>", [as_number(table, "What is indexed"), index])
+        self._succeeds[self.position] = shifted.defined
+        bit = boolean(shifted.word.resized(1)[0], shifted.defined)
+        return self._requiring(bit, [table.defined, index.defined])
 
     def _requiring(self, value: Value, defined: list[Signal]) -> Value:
         if all(signal == TRUE for signal in defined):
@@ -240,25 +255,34 @@ class _Run:
         return value._replace(defined=self.builder.all_of([value.defined, *defined]))
 
 
-def _number(value: Value | _Table, role: str) -> Value:
-    if isinstance(value, _Table):
+def as_number(value: Value | Table, role: str) -> Value:
+    """Return a value that must be a number. Text such as '31' is the number that it spells."""
+    if isinstance(value, Table):
         raise InputError(f"{role} is a whole table or row. Index it, as in cost[i], or use 'in'.")
+    if isinstance(value.spelled, Value):
+        return value.spelled
     if value.kind == "text":
+        cause = "" if value.spelled is None else f", since {shorten(value.spelled)} is no number"
         raise InputError(
-            f"{role} is text where a number is needed. Compare text only with text, by ==, != or "
-            "in, and put it in quotes: names[i] == 'Ada'."
+            f"{role} is text where a number is needed{cause}. Compare text only with text, by ==, "
+            "!= or in, and put it in quotes: names[i] == 'Ada'."
         )
     return value
 
 
-def _common_kind(items: Sequence[Value | _Table]) -> str:
-    kinds = {item.kind for item in items}
-    return kinds.pop() if len(kinds) == 1 else "integer"
+def _as_table(value: Value | Table, operator: str) -> Table:
+    if isinstance(value, Value):
+        raise InputError(f"{operator} needs a list here. Write it like (1, 5), or (1,) for one.")
+    return value
 
 
-def _text_codes(program: Program) -> dict[Text, int]:
+def _are_text(values: Sequence[Value | Table]) -> bool:
+    return all(isinstance(each, Value) and each.kind == "text" for each in values)
+
+
+def _text_codes(steps: Sequence[ProgramStep]) -> dict[Text, int]:
     """Number the tables' texts alphabetically, whatever they are compared with, then the rest."""
-    lists = [step for step in program if isinstance(step, Call) and step.operator == "list"]
-    listed = {program[position] for step in lists for position in step.operands}
-    texts = sorted((step not in listed, step) for step in program if isinstance(step, Text))
+    lists = [step for step in steps if isinstance(step, Call) and step.operator == "list"]
+    listed = {steps[position] for step in lists for position in step.operands}
+    texts = sorted((step not in listed, step) for step in steps if isinstance(step, Text))
     return {text: code for code, (_, text) in enumerate(texts)}

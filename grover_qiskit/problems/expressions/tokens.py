@@ -10,8 +10,10 @@ _WORDS = ("and", "or", "xor", "not", "true", "false")
 # These are operators only after a value, so a variable may have such a name.
 _AFTER_VALUE = ("in", "if", "else")
 _ALIASES = {"&&": "and", "||": "or", "\N{MINUS SIGN}": "-"}
+_DECIMAL = r"(?:(?:[0-9]++\.[0-9]*+|\.[0-9]++)(?:[eE][-+]?[0-9]++)?|[0-9]++[eE][-+]?[0-9]++)(?!\w)"
 _TOKEN = re.compile(
-    rf"(?P<number>[0-9]\w*)|(?P<call>[^\W\d]\w*)\s*\(|(?P<name>[^\W\d]\w*)|(?P<text>{QUOTED.pattern})"
+    rf"(?P<decimal>{_DECIMAL})|(?P<number>[0-9]\w*)"
+    rf"|(?P<call>[^\W\d]\w*)\s*\(|(?P<name>[^\W\d]\w*)|(?P<text>{QUOTED.pattern})"
     r"|(?P<symbol>&&|\|\||<<|>>|\*\*|//|[=!<>]=|\S)"
 )
 
@@ -51,6 +53,6 @@ def tokens(text: str) -> Iterator[Token]:
         if is_word and kind == "call":
             token = Token("symbol", "(", match.end() - 1)
             yield token
-        is_value = token.kind in ("number", "name", "text")
+        is_value = token.kind in ("decimal", "number", "name", "text")
         follows_value = is_value or token.text in (")", "]", "true", "false")
     yield from filter(None, [held, Token("end", "", len(text.rstrip()))])

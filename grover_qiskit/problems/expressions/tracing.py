@@ -1,113 +1,44 @@
-"""Recording what a Python function does to its arguments, by calling it once with symbols."""
+"""Turning a Python function into a program, and the two helpers that such a function may call."""
 
 import inspect
-import numbers
 from collections.abc import Callable, Iterable, Mapping
 from functools import partial
-from typing import Any, NoReturn
+from typing import Any
 
 import numpy as np
 
 from grover_qiskit.errors import InputError, shorten, warn
-from grover_qiskit.problems.expressions.program import Program, ProgramWriter, Text
-from grover_qiskit.problems.expressions.tables import plain_table, write_table
+from grover_qiskit.problems.expressions.program import Program, index_ranges
+from grover_qiskit.problems.functions.calls import Caller
 from grover_qiskit.problems.functions.checks import TracedFunction
 from grover_qiskit.problems.functions.integers import Integer
+from grover_qiskit.problems.functions.lookups import PickedRow, table_of
+from grover_qiskit.problems.functions.paths import explore
+from grover_qiskit.problems.functions.recorder import Recorder
+from grover_qiskit.problems.functions.symbols import Symbol, record
+from grover_qiskit.problems.variables import Domain, Scope
 
-
-class _Refusal(BaseException):
-    """Unwinds a function that cannot be traced, past its own ``except Exception``."""
-
-
-class _Recorder(ProgramWriter):
-    """The steps of one trace."""
-
-    def __init__(self) -> None:
-        super().__init__()
-        self.needs_bits = False
-        self.refusal: InputError | None = None
-
-    def refuse(self, error: InputError | str) -> NoReturn:
-        """Stop the trace. The error is kept, since a bare ``except`` or NumPy may swallow it."""
-        self.refusal = self.refusal or (InputError(error) if isinstance(error, str) else error)
-        raise _Refusal
-
-
-def _forward(operator: str) -> Callable[..., Any]:
-    return lambda self, *others: _record(self.writer, operator, self, *others)
-
-
-def _both_ways(operator: str) -> tuple[Callable[..., Any], Callable[..., Any]]:
-    return _forward(operator), lambda self, other: _record(self.writer, operator, other, self)
-
-
-class Symbol:
-    """Stands for an integer in a traced function. Each operator records a step."""
-
-    # NumPy's scalars then leave mixed arithmetic to the methods below.
-    __array_ufunc__ = None
-
-    def __init__(self, writer: _Recorder, step: int) -> None:
-        self.writer = writer
-        self.step = step
-
-    __add__, __radd__ = _both_ways("+")
-    __sub__, __rsub__ = _both_ways("-")
-    __mul__, __rmul__ = _both_ways("*")
-    __floordiv__, __rfloordiv__ = _both_ways("//")
-    __mod__, __rmod__ = _both_ways("%")
-    __pow__, __rpow__ = _both_ways("**")
-    __lshift__, __rlshift__ = _both_ways("<<")
-    __rshift__, __rrshift__ = _both_ways(">>")
-    __and__, __rand__ = _both_ways("&")
-    __or__, __ror__ = _both_ways("|")
-    __xor__, __rxor__ = _both_ways("^")
-    __eq__, __ne__ = _forward("=="), _forward("!=")
-    __lt__, __le__ = _forward("<"), _forward("<=")
-    __gt__, __ge__ = _forward(">"), _forward(">=")
-    __neg__, __pos__ = _forward("negate"), _forward("plus")
-    __invert__, __abs__ = _forward("~"), _forward("abs")
-    __getitem__ = _forward("index")
-    # Python would otherwise iterate over the bits without end.
-    __iter__ = None
-
-    def __bool__(self) -> NoReturn:
-        self.writer.refuse(
-            f"{_caller()} branches on a variable (if, while, and, or, not, in, min, max or "
-            "a < b < c), which cannot be traced. Use & | ~, as in (a < b) & (b < c), and "
-            "lookup([b, a], c) for 'a if c else b'."
-        )
-
-    def __index__(self) -> NoReturn:
-        self.writer.refuse(
-            f"{_caller()} uses a variable as an index or a plain number, which cannot be traced. "
-            "Write lookup(table, i) for table[i], and lookup(table, i, j) for table[i, j]."
-        )
-
-    def __hash__(self) -> NoReturn:
-        self.writer.refuse(
-            f"{_caller()} puts a variable in a set or a dict, which cannot be traced. "
-            "Use all_different or ==."
-        )
-
-    def __str__(self) -> NoReturn:
-        self.writer.refuse(
-            f"{_caller()} turns a variable into text, which cannot be traced. "
-            "Take digits with // and %, or print its repr."
-        )
+# Turns a value for each variable into a function's positional and keyword arguments.
+_Binder = Callable[[Mapping[str, Any]], tuple[list[Any], dict[str, Any]]]
 
 
 def all_different(*values: Any) -> Any:
     """Return whether no two values are equal, for integers or the variables of a traced function.
 
-    >>> all_different(1, 2, 3), all_different([1, 2, 1])
-    (True, False)
+    Args:
+        values: The values, or one list of them.
+
+    Returns:
+        A truth value, or a condition on the variables.
+
+    Example:
+        >>> all_different(1, 2, 3), all_different([1, 2, 1])
+        (True, False)
     """
     if len(values) == 1 and isinstance(values[0], Iterable):
         values = tuple(values[0])
-    for value in values:
-        if isinstance(value, Symbol):
-            return _record(value.writer, "all_different", *values)
+    if any(isinstance(value, Symbol) for value in values):
+        return record("all_different", *values, like=bool)
     are_different = len(set(values)) == len(values)
     if any(isinstance(value, Integer) for value in values):
         return Integer(are_different, is_boolean=True)
@@ -117,17 +48,28 @@ def all_different(*values: Any) -> Any:
 def lookup(table: Any, index: Any, *indices: Any) -> Any:
     """Return ``table[index]``, for integers or the variables of a traced function.
 
-    A table holds whole numbers, text or traced values, or rows of them, with an index for each
-    level. In a traced function, a state whose index is past the end is no solution.
+    Plain indexing does the same, except on a list that a function without source builds itself.
 
-    >>> lookup([7, 2, 9], 1), lookup([["a", "b"], ["c", "d"]], 1, 0)
-    (2, 'c')
+    Args:
+        table: Numbers, text or traced values, or rows of them.
+        index: In a traced function, a state whose index is past the end is no solution.
+        indices: One more for each further level.
+
+    Returns:
+        The entry.
+
+    Raises:
+        IndexError: If a plain index is past the end.
+
+    Example:
+        >>> lookup([7, 2, 9], 1), lookup([["a", "b"], ["c", "d"]], 1, 0)
+        (2, 'c')
     """
     for each in (index, *indices):
-        if isinstance(table, Symbol):
+        if isinstance(table, Symbol | PickedRow):
             table = table[each]
         elif isinstance(each, Symbol):
-            table = _table(each.writer, table)[each]
+            table = table_of(each.recorder, table)[each]
         elif isinstance(each, Integer) and not isinstance(table, Integer):
             table = Integer(table)[each]
         else:
@@ -137,36 +79,91 @@ def lookup(table: Any, index: Any, *indices: Any) -> Any:
 
 def trace(
     function: Callable[..., Any],
-    declared: Iterable[str],
+    declared: Mapping[str, Domain],
     *,
     takes_all: bool = True,
     is_condition: bool = True,
 ) -> TracedFunction:
-    """Trace a function. Its variables are those declared, then its other parameters.
+    """Trace a function, and check the result on sample states.
 
-    Unless it ``takes_all``, a declared variable may be missing from its parameters.
+    Its variables are those declared, then its other parameters, which have one bit unless they
+    index a table. Unless it ``takes_all``, a declared variable may be missing from its parameters.
     """
-    names, call = _bound(function, declared, takes_all)
-    program, needs_bits = _traced(call, names)
-    return TracedFunction(
-        program, names, call, lambda: _traced(call, names)[0], needs_bits, is_condition
-    )
-
-
-def warn_if_constant(traced: TracedFunction) -> None:
-    """Warn about a function that ignores its variables."""
+    names, bind = _parameters(function, declared, takes_all)
+    domains = {name: declared.get(name, 1) for name in names}
+    if not domains and not takes_all:
+        domains = {"_": 1}
+    try:
+        traced = _checked(function, bind, names, domains, declared, is_condition, interprets=True)
+    except InputError as error:
+        # A function may have a branch of its own for symbols, which only running it as it is finds.
+        try:
+            traced = _checked(
+                function, bind, names, domains, declared, is_condition, interprets=False
+            )
+        except InputError:
+            raise error from None
     if len(traced.program) == 1 and isinstance(value := traced.program[0], int):
-        shown = bool(value) if traced.is_condition else value
+        shown = bool(value) if is_condition else value
         warn(
             f"The function returned the constant {shorten(shown)}, whatever its variables are. "
-            "Check that it uses them."
+            "Check that it uses them, and that they are wide enough."
         )
+    return traced
 
 
-def _bound(
+def _checked(
+    function: Callable[..., Any],
+    bind: _Binder,
+    names: list[str],
+    domains: dict[str, Domain],
+    declared: Mapping[str, Domain],
+    is_condition: bool,
+    *,
+    interprets: bool,
+) -> TracedFunction:
+    def call(values: Mapping[str, Any], caller: Caller | None = None) -> Any:
+        positional, keywords = bind(values)
+        return (partial(caller.call, function) if caller else function)(*positional, **keywords)
+
+    def record_with(scope: Scope) -> tuple[Program, Recorder]:
+        recorder = Recorder(scope, _home(function), may_decide=interprets)
+        symbols = {name: Symbol(recorder, recorder.writer.write(name)) for name in names}
+        program = explore(
+            recorder,
+            lambda: call(symbols, Caller(recorder) if interprets else None),
+            is_condition=is_condition,
+        )
+        return program, recorder
+
+    scope = Scope.of(domains)
+    program, recorder = record_with(scope)
+    if implied := {n: r for n, r in index_ranges(program).items() if n not in declared}:
+        # What the first trace took for one bit indexes a table, and runs over it.
+        scope = Scope.of(domains | implied)
+        program, recorder = record_with(scope)
+    traced = TracedFunction(
+        program,
+        {name: domain for name, domain in scope.domains if name in names},
+        call,
+        lambda: record_with(scope)[0],
+        recorder.needs_bits(),
+        is_condition,
+        tuple(recorder.notes),
+    )
+    traced.check_samples(scope)
+    return traced
+
+
+def _home(function: Any) -> tuple[str, int]:
+    code = getattr(getattr(function, "func", function), "__code__", None)
+    return (code.co_filename, code.co_firstlineno) if code else (shorten(function), 1)
+
+
+def _parameters(
     function: Callable[..., Any], declared: Iterable[str], takes_all: bool
-) -> tuple[list[str], Callable[[Mapping[str, Any]], Any]]:
-    """Return the variables, and a function that takes their values by name."""
+) -> tuple[list[str], _Binder]:
+    """Return the variables, and how to pass their values."""
     try:
         parameters = list(inspect.signature(function).parameters.values())
     except (TypeError, ValueError):
@@ -184,7 +181,7 @@ def _bound(
             "Name the variables after its parameters."
         )
 
-    def call(values: Mapping[str, Any]) -> Any:
+    def bind(values: Mapping[str, Any]) -> tuple[list[Any], dict[str, Any]]:
         positional, keywords = [], {}
         for name, parameter in named.items():
             argument = values[name] if name in names else parameter.default
@@ -196,69 +193,6 @@ def _bound(
             keywords.update((name, values[name]) for name in others)
         elif takes_more:
             positional.extend(values[name] for name in others)
-        return function(*positional, **keywords)
+        return positional, keywords
 
-    return names, call
-
-
-def _traced(call: Callable[[Mapping[str, Any]], Any], names: list[str]) -> tuple[Program, bool]:
-    writer = _Recorder()
-    try:
-        result = call({name: Symbol(writer, writer.write(name)) for name in names})
-        step = _step(writer, result, "returns")
-    except (_Refusal, Exception) as error:
-        if writer.refusal:
-            raise writer.refusal from None
-        if not isinstance(error, TypeError | AttributeError) or Symbol.__name__ not in str(error):
-            raise
-        raise InputError(
-            f"The function cannot be traced: {error}. Use + - * // % ** << >> & | ^ ~, "
-            "comparisons, abs, all_different and lookup, and write pow(2, x, 11) as 2**x % 11."
-        ) from error
-    if writer.refusal:
-        raise writer.refusal
-    return writer.finish(step), writer.needs_bits
-
-
-class _Table(Symbol):
-    """Stands for a table, or for a row that a variable picks."""
-
-
-def _table(writer: _Recorder, table: object) -> Symbol:
-    try:
-        rows = plain_table("The table of lookup", table, lambda item: isinstance(item, Symbol))
-    except InputError as error:
-        writer.refuse(error)
-    return _Table(writer, write_table(writer, rows, partial(_step, writer, use="looks up")))
-
-
-def _record(writer: _Recorder, operator: str, *operands: object) -> Symbol:
-    if operator == "**" and len(operands) == 3:
-        return _record(writer, "%", _record(writer, "**", *operands[:2]), operands[2])
-    if operator == "~" or (operator == "index" and not isinstance(operands[0], _Table)):
-        writer.needs_bits = True
-    try:
-        steps = [_step(writer, operand, f"applies {operator} to") for operand in operands]
-        return Symbol(writer, writer.apply(operator, *steps))
-    except InputError as error:
-        writer.refuse(error)
-
-
-def _step(writer: ProgramWriter, value: object, use: str) -> int:
-    if isinstance(value, numbers.Integral | np.bool_):
-        return writer.write(int(value))
-    if isinstance(value, str):
-        return writer.write(Text(str(value)))
-    if not isinstance(value, Symbol):
-        raise InputError(
-            f"The function {use} {shorten(value)}. Use whole numbers, variables and conditions."
-        )
-    if value.writer is not writer:
-        raise InputError("The function kept a variable from another trace. Use its own arguments.")
-    return value.step
-
-
-def _caller() -> str:
-    """Name the line of the traced function that is running."""
-    frame = next(frame for frame in inspect.stack(0) if frame.filename != __file__)
-    return f"{frame.filename}, line {frame.lineno}: the function"
+    return names, bind

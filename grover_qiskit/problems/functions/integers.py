@@ -4,6 +4,7 @@
 calling it with these.
 """
 
+import math
 import operator
 from collections.abc import Callable
 from typing import Any
@@ -12,8 +13,9 @@ _Method = Callable[..., Any]
 
 
 def _arithmetic(operation: _Method) -> tuple[_Method, _Method]:
-    def forward(*operands: Any) -> "Integer":
-        return Integer(operation(*map(plain, operands)))
+    def forward(*operands: Any) -> Any:
+        result = operation(*map(plain, operands))
+        return tuple(map(Integer, result)) if isinstance(result, tuple) else Integer(result)
 
     return forward, lambda self, other: forward(other, self)
 
@@ -45,6 +47,8 @@ class Integer:
     __add__, __radd__ = _arithmetic(operator.add)
     __sub__, __rsub__ = _arithmetic(operator.sub)
     __mul__, __rmul__ = _arithmetic(operator.mul)
+    __truediv__, __rtruediv__ = _arithmetic(operator.truediv)
+    __divmod__, __rdivmod__ = _arithmetic(divmod)
     __floordiv__, __rfloordiv__ = _arithmetic(operator.floordiv)
     __mod__, __rmod__ = _arithmetic(operator.mod)
     __pow__, __rpow__ = _arithmetic(pow)
@@ -59,6 +63,9 @@ class Integer:
     __neg__ = _arithmetic(operator.neg)[0]
     __pos__ = _arithmetic(operator.pos)[0]
     __abs__ = _arithmetic(abs)[0]
+    __round__ = _arithmetic(round)[0]
+    __floor__ = _arithmetic(math.floor)[0]
+    __ceil__ = _arithmetic(math.ceil)[0]
     __iter__ = None
 
     def __invert__(self) -> "Integer":
@@ -75,6 +82,17 @@ class Integer:
 
     def __index__(self) -> int:
         return int(operator.index(self.value))
+
+    def __int__(self) -> int:
+        return int(self.value)
+
+    def __float__(self) -> float:
+        return float(self.value)
+
+    def __getattr__(self, name: str) -> Any:
+        if name.startswith("_") or name == "ndim":
+            raise AttributeError(name)
+        return getattr(self.value, name)
 
     def __hash__(self) -> int:
         return hash(self.value)

@@ -65,6 +65,18 @@ class LogicBuilder:
             return self.all_of([condition ^ 1, if_false])
         return self.parity([if_false, self.all_of([condition, self.parity([if_true, if_false])])])
 
+    def branch(self, condition: Signal, if_true: Signal, if_false: Signal) -> Signal:
+        """Choose between conditions, by an AND or an OR if possible, so that chains merge."""
+        if if_true in (TRUE, condition):
+            return self.any_of([condition, if_false])
+        if if_true in (FALSE, condition ^ 1):
+            return self.all_of([condition ^ 1, if_false])
+        if if_false in (FALSE, condition):
+            return self.all_of([condition, if_true])
+        if if_false in (TRUE, condition ^ 1):
+            return self.any_of([condition ^ 1, if_true])
+        return self.choose(condition, if_true, if_false)
+
     def finish(self, output: Signal) -> Logic:
         """Return the graph of ``output``, with chains of one kind of gate merged into one gate."""
         return _prune(_merge_chains(_prune(self.graph(output))))

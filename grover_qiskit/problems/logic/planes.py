@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
-from grover_qiskit.problems.logic.graph import Logic, Signal
+from grover_qiskit.problems.logic.graph import Logic, LogicGate, Signal
 
 MAX_ENUMERATED_QUBITS = 28
 
@@ -55,7 +55,13 @@ def evaluate_signals(
     """Return the planes of some signals, given the plane of each input."""
     ones = (1 << block_size) - 1
     values = [0, *planes]
-    for kind, operands in logic.gates:
+    evaluate_gates(logic.gates, values, ones)
+    return [values[signal >> 1] ^ ones if signal & 1 else values[signal >> 1] for signal in signals]
+
+
+def evaluate_gates(gates: Iterable[LogicGate], values: list[int], ones: int) -> None:
+    """Append each gate's plane to ``values``, which has those of the nodes before it."""
+    for kind, operands in gates:
         if kind == "and":
             # Gathering the negated operands saves complementing each of them.
             required, forbidden = ones, 0
@@ -70,7 +76,6 @@ def evaluate_signals(
             for signal in operands:
                 parity ^= values[signal >> 1] ^ ones if signal & 1 else values[signal >> 1]
             values.append(parity)
-    return [values[signal >> 1] ^ ones if signal & 1 else values[signal >> 1] for signal in signals]
 
 
 def transposed(rows: Sequence[int], width: int) -> list[int]:

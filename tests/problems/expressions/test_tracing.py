@@ -1,5 +1,4 @@
 import json
-import math
 
 import numpy as np
 import pytest
@@ -64,16 +63,6 @@ def test_shared_values_are_stored_once():
 @pytest.mark.parametrize(
     ("function", "cause"),
     [
-        (lambda x: 1 if x else 0, r"test_tracing.py, line \d+: the function branches"),
-        (lambda x: 1 < x < 3, "branches"),
-        (lambda x: [3, 1][x], "index"),
-        (lambda x: math.sqrt(x) == 2, "plain number"),
-        (lambda x: x in {1, 2}, "set or a dict"),
-        (lambda x: f"{x}" == "1", "into text"),
-        (lambda x: x / 2 == 1, "cannot be traced"),
-        (lambda x: x.bit_count() == 1, "cannot be traced"),
-        (lambda x: x == 0.5, "applies == to 0.5"),
-        (lambda x: None, "returns None"),
         (lambda y: y, "no parameter 'x'"),
         ("x", "Expected a Python function"),
     ],

@@ -43,9 +43,21 @@ def doubled_if_integer(x):
 @pytest.mark.parametrize(
     "helper", [entry_or_zero, entry_whatever_happens, looked_up_or_zero, doubled_if_integer]
 )
-def test_a_function_that_hides_from_the_tracer_is_refused(helper):
-    with pytest.raises(gq.InputError, match=r"line \d+|For i=\d"):
-        gq.Formula.from_function(lambda i: helper(i) + i == 6, variables={"i": 3})
+def test_a_function_with_try_or_isinstance_gives_pythons_answers(helper):
+    problem = gq.Formula.from_function(lambda i: helper(i) + i == 6, variables={"i": 3})
+
+    assert solutions(problem) == [i for i in range(8) if helper(i) + i == 6] != []
+
+
+def test_an_except_does_not_hide_a_refusal():
+    def digits(x):
+        try:
+            return len(str(x))
+        except:  # noqa: E722
+            return 0
+
+    with pytest.raises(gq.InputError, match=r"line \d+: the function turns a variable into text"):
+        gq.Formula.from_function(digits, variables={"x": 4})
 
 
 def offset(x):
