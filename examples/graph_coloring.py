@@ -1,4 +1,4 @@
-"""Give a graph's vertices three colours, so that no edge joins two of the same colour."""
+"""Colour a map of Australia, so that no two states with a border have the same colour."""
 
 from pathlib import Path
 
@@ -6,9 +6,10 @@ import grover_qiskit as gq
 
 COLORS = ["red", "green", "blue"]
 
-problem = gq.read_coloring(Path(__file__).parent / "data" / "house.col", colors=len(COLORS))
+# A NetworkX graph works too: gq.Coloring(graph, colors=3).
+problem = gq.read_coloring(Path(__file__).parent / "data" / "australia.csv", colors=len(COLORS))
 result = gq.run(problem, seed=1)
 
 print(result)
 print()
-print("Colouring:", {vertex: COLORS[color] for vertex, color in result.solutions[0].items()})
+print("Colouring:", {state: COLORS[color] for state, color in result.solutions[0].items()})

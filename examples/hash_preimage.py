@@ -14,7 +14,7 @@ def toy_hash(x):
 
 
 # The function is traced into gates, so the oracle itself computes the hash.
-problem = gq.Formula.from_function(lambda x: toy_hash(x) == DIGEST, variables={"x": 16})
+problem = gq.Formula(lambda x: toy_hash(x) == DIGEST, variables={"x": 16})
 result = gq.run(problem, num_solutions=1, seed=1)
 
 print(result)

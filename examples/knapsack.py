@@ -7,10 +7,10 @@ VALUES = [4, 2, 2, 1, 10]
 
 
 def total(amounts, packed):
-    return sum(amount * packed[item] for item, amount in enumerate(amounts))
+    """Bit i of `packed` says whether item i goes in."""
+    return sum(amount for item, amount in enumerate(amounts) if packed >> item & 1)
 
 
-# Bit i of `packed` says whether item i goes in.
 result = gq.minimize(
     lambda packed: total(VALUES, packed),
     constraint=lambda packed: total(WEIGHTS, packed) <= 15,

@@ -9,8 +9,10 @@ import grover_qiskit as gq
 NAMES = ["Ola", "Ben", "Kim", "Ada", "Pia", "Eve", "Max", "Ivy", "Dan", "Lea", "Gus", "Ned"]
 
 # An index that is not declared runs over its table.
-result = gq.search(gq.Formula("names[i] == 'Lea'", tables={"names": NAMES}), seed=1)
+problem = gq.Formula("names[i] == 'Lea'", tables={"names": NAMES})
+result = gq.search(problem, seed=1)
 
 print(result)
 print()
+print("Entry:", problem.describe(result.solution))
 print("Position:", result.assignment["i"])

@@ -2,7 +2,7 @@
 
 import grover_qiskit as gq
 
-# The oracle's cost is an assumption. Put in the figure for your own cipher.
+# The oracle's cost is an assumption. aes.py and speck.py work it out from the cipher.
 print(gq.estimate_resources(num_qubits=128, oracle_toffolis=100_000))
 print()
 

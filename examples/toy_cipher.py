@@ -8,7 +8,7 @@ SBOX = [12, 5, 6, 11, 9, 0, 10, 13, 3, 14, 15, 8, 4, 7, 1, 2]
 
 def encrypt(block, key):
     for round_key in (key & 15, key >> 4):
-        block = gq.lookup(SBOX, block ^ round_key)
+        block = SBOX[block ^ round_key]
     return block
 
 
@@ -17,10 +17,10 @@ KNOWN = {block: encrypt(block, 0xB6) for block in (3, 10, 12)}
 
 
 def fits(key):
-    return sum(encrypt(block, key) != cipher for block, cipher in KNOWN.items()) == 0
+    return all(encrypt(block, key) == cipher for block, cipher in KNOWN.items())
 
 
-result = gq.search(gq.Formula.from_function(fits, variables={"key": 8}), seed=1)
+result = gq.search(gq.Formula(fits, variables={"key": 8}), seed=1)
 
 print(result)
 print()

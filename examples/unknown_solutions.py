@@ -2,7 +2,7 @@
 
 import grover_qiskit as gq
 
-problem = gq.Formula("a*a + b*b == c*c and 0 < a and a < b", variables={"a": 4, "b": 4, "c": 4})
+problem = gq.Formula("a*a + b*b == c*c and 0 < a < b", variables={"a": 4, "b": 4, "c": 4})
 
 # Each round tries a random number of iterations, from a range that grows after every miss.
 result = gq.search(problem, seed=1)

@@ -117,9 +117,12 @@ def test_factoring(example):
 def test_graph_coloring(example):
     colors = example("graph_coloring").value("Colouring")
 
-    assert sorted(colors) == [1, 2, 3, 4, 5]
+    borders = [
+        line.split(",") for line in (EXAMPLES / "data" / "australia.csv").read_text().split()
+    ]
+    assert sorted(colors) == ["NSW", "NT", "Q", "SA", "V", "WA"]
     assert len(set(colors.values())) == 3
-    assert all(colors[int(a)] != colors[int(b)] for _, a, b in data_lines("house.col"))
+    assert all(colors[a] != colors[b] for a, b in borders[1:])
 
 
 def test_sudoku(example):
@@ -225,6 +228,7 @@ def test_list_search(example):
     output = example("list_search")
 
     assert output.names["NAMES"][output.value("Position")] == "Lea"
+    assert output.lines("Entry") == ["i=9 (names[i]='Lea')"]
 
 
 def test_knapsack(example):
@@ -249,3 +253,24 @@ def test_tour(example):
 
 def test_toy_cipher(example):
     assert example("toy_cipher").value("Key") == 0xB6
+
+
+def test_simplified_aes(example):
+    assert example("simplified_aes").value("Key") == 0xA73B
+
+
+@pytest.mark.filterwarnings("error::grover_qiskit.GroverWarning")
+def test_speck(example):
+    output = example("speck")
+
+    # A key, three blocks, and the ancillas that join the 96 compared bits.
+    assert output.value("Qubits") <= 64 + 96 + 94
+
+
+def test_aes(example):
+    with pytest.warns(gq.GroverWarning, match="about 1 false key"):
+        output = example("aes")
+
+    assert output.value("The key is a solution") is True
+    assert output.value("Qubits") <= 1_665
+    assert output.value("T gates in a call") <= 160_000

@@ -1,12 +1,13 @@
 """Gate counts of searches that are too large to build."""
 
 import math
+from collections import Counter
 from collections.abc import Iterable
 from typing import NamedTuple
 
 import mpmath
 
-from grover_qiskit.ir.operations import Operation, Phase, Toggle
+from grover_qiskit.ir.operations import OneQubit, Operation, Phase
 
 
 class Tally(NamedTuple):
@@ -42,10 +43,14 @@ def controlled_flip(controls: int) -> Tally:
 
 def tally(operations: Iterable[Operation]) -> Tally:
     """Return the cost of operations, with every phase priced as a Z."""
+    controls = Counter(
+        len(operation[0]) - isinstance(operation, Phase)
+        for operation in operations
+        if not isinstance(operation, OneQubit)
+    )
     total = Tally()
-    for operation in operations:
-        if isinstance(operation, Toggle | Phase):
-            total = total.then(controlled_flip(len(operation[0]) - isinstance(operation, Phase)))
+    for count, gates in controls.items():
+        total = total.then(controlled_flip(count).times(gates))
     return total
 
 

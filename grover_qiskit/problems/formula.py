@@ -1,7 +1,7 @@
 """Problems written as an expression or a Python function over named integers."""
 
 import copy
-from collections.abc import Callable, Hashable, Mapping
+from collections.abc import Callable, Hashable, Iterable, Mapping
 from typing import Any, Self
 
 from grover_qiskit.errors import InputError, shorten, suggestion, warn
@@ -20,6 +20,7 @@ from grover_qiskit.problems.expressions.tables import Tables, checked_tables
 from grover_qiskit.problems.expressions.tracing import trace
 from grover_qiskit.problems.functions.checks import TracedFunction
 from grover_qiskit.problems.logic.graph import Logic, Signal
+from grover_qiskit.problems.logic.planes import evaluate, transposed
 from grover_qiskit.problems.problem import LogicProblem, state_number
 from grover_qiskit.problems.variables import (
     Domain,
@@ -123,15 +124,27 @@ class Formula(LogicProblem):
 
     def is_solution(self, state: int | str) -> bool:
         """Check one state classically. A traced function is called too, and must agree."""
-        number = state_number(state, self.num_qubits)
-        holds = super().is_solution(number)
-        if self._function and number in self._space:
-            self._function.check(self._scope, number, holds)
-        return holds
+        return self.are_solutions([state])[0]
+
+    def are_solutions(self, states: Iterable[int | str]) -> list[bool]:
+        """Check many states, as ``is_solution`` does, with one pass over the logic."""
+        numbers = [state_number(state, self.num_qubits) for state in states]
+        if not numbers:
+            return []
+        plane = evaluate(self.logic, transposed(numbers, self.num_qubits), len(numbers))
+        verdicts = [bool(plane >> place & 1) for place in range(len(numbers))]
+        for number, holds in zip(numbers, verdicts, strict=True):
+            if self._function and number in self._space:
+                self._function.check(self._scope, number, holds)
+        return verdicts
 
     def decode(self, state: int | str) -> dict[str, int]:
         """Return the value of each variable."""
         return self._scope.decode(state)
+
+    def encode(self, values: Mapping[str, int]) -> int:
+        """Return the state in which the variables have these values, undoing ``decode``."""
+        return self._scope.encode(values)
 
     def describe(self, state: int | str) -> str:
         """Return the variables' values as a line of text, with the table entries that they pick."""

@@ -1,5 +1,6 @@
 """What every problem offers, and the base of those that are a logic graph."""
 
+import json
 from abc import ABC, abstractmethod
 from collections.abc import Hashable, Iterable
 from dataclasses import FrozenInstanceError
@@ -7,10 +8,14 @@ from functools import cached_property
 from typing import Any, Protocol, runtime_checkable
 
 from grover_qiskit.errors import InputError, TooLargeError, shorten, whole_number
+from grover_qiskit.files import FilePath, write_file
 from grover_qiskit.problems.logic.counting import count_solutions
 from grover_qiskit.problems.logic.graph import Logic
 from grover_qiskit.problems.logic.planes import evaluate
 from grover_qiskit.problems.space import Space
+
+# Of the files that ``save`` writes.
+FORMAT = 1
 
 # A bit string, or a value for each variable or vertex. A vertex's name may be a tuple.
 Decoded = str | dict[Any, int]
@@ -96,6 +101,15 @@ class FrozenProblem(Frozen):
         if isinstance(answer, str):
             return answer
         return " ".join(f"{_printed(name)}={value}" for name, value in answer.items())
+
+    def save(self, path: FilePath) -> None:
+        """Write the problem as JSON, which ``read_problem`` and the command line open."""
+        stored = {"format": FORMAT, "problem": self.to_dict()}
+        write_file(path, json.dumps(stored, separators=(",", ":")) + "\n")
+
+    @abstractmethod
+    def to_dict(self) -> dict[str, Any]:
+        """Return JSON values that define the problem, with its type under ``kind``."""
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__}: {self.description}>"

@@ -1,6 +1,7 @@
 """Which states of the data qubits a search runs over."""
 
 import math
+import random
 from dataclasses import dataclass
 from functools import reduce
 
@@ -44,6 +45,14 @@ class Space:
         return all(
             (state >> qubits.start) % (1 << len(qubits)) < limit for qubits, limit in self.below
         ) and all(sum(state >> q & 1 for q in qubits) == ones for qubits, ones in self.exactly)
+
+    def random_state(self, generator: random.Random) -> int:
+        """Return one of the states, each as likely as any other."""
+        ones = [qubit for qubit in self.free if generator.getrandbits(1)]
+        for group, count in self.exactly:
+            ones += generator.sample(group, count)
+        numbers = (generator.randrange(limit) << qubits.start for qubits, limit in self.below)
+        return sum(numbers) + sum(1 << qubit for qubit in ones)
 
     def rules(self, builder: Arithmetic) -> list[Signal]:
         """Return signals that all hold where the builder's inputs are in the space."""

@@ -4,14 +4,48 @@ from collections.abc import Mapping
 from typing import Any
 
 from grover_qiskit.errors import InputError, TooLargeError, one_of, shorten
+from grover_qiskit.files import FilePath
 from grover_qiskit.problems.answers import name_from_json
 from grover_qiskit.problems.cnf import CNF
 from grover_qiskit.problems.coloring import Coloring
 from grover_qiskit.problems.expressions.program import names_in, program_from_json
 from grover_qiskit.problems.formula import Formula, formula_of
 from grover_qiskit.problems.marked import MarkedStates
-from grover_qiskit.problems.problem import Problem
+from grover_qiskit.problems.problem import FORMAT, Problem
 from grover_qiskit.problems.variables import Domain, Scope, checked_domains
+from grover_qiskit.records import read_json
+
+
+def read_problem(path: FilePath) -> Problem:
+    """Read a problem that ``save`` wrote. A traced function opens without its code.
+
+    Args:
+        path: The JSON file. A saved result holds its problem too.
+
+    Returns:
+        The problem.
+
+    Raises:
+        InputError: If the file holds no problem, is damaged, or is from a later release.
+
+    Example:
+        >>> import pathlib, tempfile
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     path = pathlib.Path(folder, "square.json")
+        ...     Formula(lambda x: x * x == 49, variables={"x": 4}).save(path)
+        ...     read_problem(path).is_solution(7)
+        True
+    """
+    data = read_json(path)
+    if not isinstance(data, dict) or type(data.get("format")) is not int or "problem" not in data:
+        raise InputError(f"{path} is not a saved problem. Write one with problem.save(path).")
+    # A result has a version of its own, and its problem is stored in the same way in all of them.
+    if data.keys() == {"format", "problem"} and data["format"] > FORMAT:
+        raise InputError(
+            f"{path} has format {shorten(data['format'])}, and this release reads up to {FORMAT}. "
+            "Upgrade grover_qiskit."
+        )
+    return problem_from_dict(data["problem"])
 
 
 def problem_from_dict(data: object) -> Problem:

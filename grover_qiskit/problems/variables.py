@@ -91,6 +91,22 @@ class Scope:
             for name, qubits, values in self.registers
         }
 
+    def encode(self, values: Mapping[str, int]) -> int:
+        """Return the state in which the variables have these values."""
+        if values.keys() != dict(self.domains).keys():
+            raise InputError(
+                f"Give a value for each of {shorten(list(dict(self.domains)))}, got "
+                f"{shorten(list(values))}."
+            )
+        state = 0
+        for name, qubits, allowed in self.registers:
+            low, high = sorted((allowed[0], allowed[-1]))
+            value = whole_number(name, values[name], minimum=low, maximum=high)
+            if value not in allowed:
+                raise InputError(f"{name} must be in {shorten(allowed)}, got {shorten(value)}.")
+            state |= allowed.index(value) << qubits.start
+        return state
+
     def to_dict(self) -> dict[str, Any]:
         """Return JSON values. Pairs keep the qubit order even through tools that sort keys."""
         data: dict[str, Any] = {

@@ -175,13 +175,19 @@ def test_likely_slips_warn(text, variables, doubt):
         ("x == 9 ** 9 ** 9", 1),
         ("1 << x", 64),
         ("x * x", 1000),
-        ("x * x", 500),
         ("x", 10**12),
     ],
 )
 def test_limits(text, bits):
     with pytest.raises(TooLargeError, match="limit"):
         Formula(text, variables={"x": bits})
+
+
+def test_work_that_folds_away_counts_towards_the_limit(monkeypatch):
+    monkeypatch.setattr("grover_qiskit.problems.logic.builder.MAX_LOGIC_OPERANDS", 20_000)
+
+    with pytest.raises(TooLargeError, match="logic gate inputs: more than the limit"):
+        Formula("x * x * 0", variables={"x": 100})
 
 
 def test_deep_nesting_within_the_limit():

@@ -1,6 +1,7 @@
 """Which oracle a problem gets, and which states that oracle's gates mark."""
 
 import math
+from contextlib import suppress
 from functools import lru_cache
 
 from grover_qiskit.circuits.oracles.circuit_oracle import CircuitOracle, black_box
@@ -17,6 +18,8 @@ ORACLES = ("logic", "adders", "fourier", "table")
 # Routing multiplies every way's gates by much the same factor, so a dearer one cannot catch up.
 _RIVAL_RATIO = 1.25
 _MAX_RIVALS = 2
+_MAX_SMALL_GATES = 200
+_CLEAR_GAIN = 0.9
 
 
 def check_problem(problem: object) -> None:
@@ -69,13 +72,27 @@ def rival_oracles(
     """Return the ways to build the oracle that might be the cheapest on some chip."""
     ways = list(with_rotations(problem, max_ancillas, everywhere))
     try:
-        ways += with_adders(problem, max_ancillas, everywhere)
+        ways += _adders_for_chip(problem, max_ancillas, everywhere)
     except TooLargeError:
         if not ways:
             raise
     ways = sorted([way for way in ways if not way.is_multiplied_out] or ways, key=rough_cost)
     limit = _RIVAL_RATIO * rough_cost(ways[0])
     return [way for way in ways[:_MAX_RIVALS] if rough_cost(way) <= limit]
+
+
+def _adders_for_chip(
+    problem: LogicProblem, max_ancillas: int | None, everywhere: bool
+) -> tuple[ComputedOracle, ...]:
+    """Split small tables only for a clear gain, since the XORs that it adds are hard to route."""
+    split = with_adders(problem, max_ancillas, everywhere)
+    if len(problem.logic.gates) <= _MAX_SMALL_GATES:
+        with suppress(TooLargeError):
+            whole = with_adders(problem, max_ancillas, everywhere, splits_tables=False)
+            is_close = min(map(rough_cost, split)) > _CLEAR_GAIN * min(map(rough_cost, whole))
+            if is_close and not whole[0].is_multiplied_out:
+                return whole
+    return split
 
 
 def announced(oracle: ComputedOracle) -> ComputedOracle:

@@ -1,176 +1,147 @@
 """From a logic graph to an oracle, within a number of ancillas."""
 
 import math
-from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator
 from contextlib import suppress
-from functools import lru_cache
-from itertools import chain
+from functools import cached_property, lru_cache
 
 from grover_qiskit.circuits.oracles.forms import ComputedOracle
 from grover_qiskit.circuits.oracles.grouping import with_shared_ancillas
-from grover_qiskit.circuits.oracles.wires import Wires
+from grover_qiskit.circuits.oracles.recomputing import DoesNotFit, Recomputing
+from grover_qiskit.circuits.oracles.reuse import Reuse, narrowest
+from grover_qiskit.circuits.oracles.wires import Computed, TooWide, Wires
 from grover_qiskit.errors import TooLargeError
-from grover_qiskit.ir.operations import Literals, Toggle
-from grover_qiskit.problems.logic.graph import Logic, Signal
-from grover_qiskit.problems.logic.planes import set_bits
+from grover_qiskit.ir.operations import Toggle
+from grover_qiskit.problems.logic.graph import Logic
 
-# Recomputing doubles the gates at each level, so these bounds are far past anything of use.
-_MAX_LEVELS = 24
-_MAX_PRODUCTS = 2048
-_MAX_WORK = 600_000
-
-_Computed = tuple[list[Toggle], Literals | None, int]
-
-
-class _DoesNotFit(Exception):
-    """Recomputing cannot bring the ancillas down that far."""
+# With fewer ANDs a graph may run on a chip, where gates cost more than qubits do.
+_FEWEST_ANDS_FOR_STAGES = 400
+# Finding stages takes memory that grows with the square of the ANDs.
+_MOST_ANDS_FOR_STAGES = 80_000
+# Stages double the ANDs, so unasked they must divide the ancillas by more than that.
+_NARROWING = 2
+# Past this many gates, fewer budgets are tried, and a graph in stages is not tried in groups.
+_QUICK_GATES = 3_000
+# Smaller budgets are no longer tried once one costs this much more than the best.
+_GIVING_UP = 1.3
 
 
 @lru_cache(maxsize=16)
 def synthesize(logic: Logic, max_ancillas: int | None = None) -> ComputedOracle:
-    """Return an oracle that computes each gate once, or recomputes some to save ancillas."""
-    logic = with_shared_ancillas(logic)
-    gate = logic.gate(logic.output)
-    is_and = gate is not None and gate.kind == "and"
-    signals = gate.operands if gate and is_and else (logic.output,)
-    synthesis = _Synthesis(logic)
-    compute, cube, used = synthesis.at_once(signals, logic.num_inputs)
-    if max_ancillas is not None and used > max_ancillas:
-        try:
-            compute, cube, used = synthesis.within(signals, logic.num_inputs, max_ancillas, 0)
-        except _DoesNotFit:
-            raise TooLargeError(
-                f"The oracle does not fit in {max_ancillas} ancillas; without recomputing it takes "
-                f'{used}. Raise max_ancillas, or use oracle="table", which needs none.'
-            ) from None
-    cubes = () if cube is None else (cube,)
-    is_listed = any(part.issubset(compute) for part in synthesis.listings)
-    return ComputedOracle(cubes, tuple(compute), is_and and bool(logic.output & 1), used, is_listed)
+    """Return an oracle that computes each gate once, or recomputes some to save ancillas.
+
+    A larger ``max_ancillas`` never gives more Toffoli gates, unless the smaller one is so small
+    that the oracle is multiplied out.
+    """
+    return _synthesis_of(logic).within(max_ancillas)
+
+
+def toffoli_count(oracle: ComputedOracle) -> int:
+    """Return the Toffoli gates in a call. A gate with c controls is 2c − 3."""
+    widths = [len(step.controls) for step in oracle.compute if isinstance(step, Toggle)]
+    half = sum(2 * width - 3 for width in widths if width > 1)
+    return 2 * half + sum(max(0, 2 * len(cube) - 5) for cube in oracle.cubes)
 
 
 class _Synthesis:
-    """Each method returns toggles, the literals that then say "all signals hold", and ancillas."""
+    """The ways to compute one graph, each worked out when it is first needed."""
 
     def __init__(self, logic: Logic) -> None:
-        self.logic = logic
-        self.work = 0
-        # The toggles of each large part that was multiplied out, whether or not they were kept.
-        self.listings: list[set[Toggle]] = []
+        self.has_xors = any(gate.kind == "xor" for gate in logic.gates)
+        self.logic = logic = with_shared_ancillas(logic)
+        gate = logic.gate(logic.output)
+        self.is_and = gate is not None and gate.kind == "and"
+        self.signals = gate.operands if gate and self.is_and else (logic.output,)
+        self.num_ands = sum(gate.kind == "and" for gate in logic.gates)
+        self._by_budget: dict[int, list[ComputedOracle]] = {}
 
-    def at_once(self, signals: Sequence[Signal], first: int) -> _Computed:
-        wires = Wires(self.logic, signals, first)
-        cube = wires.literals(signals)
-        self.work += len(wires.toggles) + len(signals)
-        return wires.toggles, cube, wires.num_ancillas
+    def within(self, limit: int | None) -> ComputedOracle:
+        """Return the cheapest oracle found that has at most so many ancillas."""
+        reuse = self.reuse if self.prefers_stages else None
+        if reuse and (limit is None or reuse.num_ancillas <= limit):
+            return self._oracle(reuse.within(limit))
+        with suppress(TooWide):
+            return self._oracle(self._at_once(limit))
+        assert limit is not None
+        oracles = [] if reuse and len(self.logic.gates) > _QUICK_GATES else self._in_groups(limit)
+        if self.reuse and self.reuse.num_ancillas <= limit:
+            oracles.append(self._oracle(self.reuse.within(limit)))
+        if not oracles:
+            enough = reuse.num_ancillas if reuse else self._at_once(None).num_ancillas
+            raise TooLargeError(
+                f"The oracle does not fit in {limit} ancillas; {enough} are enough. Raise "
+                'max_ancillas, or use oracle="table", which needs none.'
+            )
+        return min(oracles, key=_cost)
 
-    def within(self, signals: Sequence[Signal], first: int, budget: int, level: int) -> _Computed:
-        computed = self.at_once(signals, first)
-        if computed[2] <= budget:
-            return computed
-        if budget <= 0 or self.work > _MAX_WORK:
-            raise _DoesNotFit
-        if len(signals) > 1 and level < _MAX_LEVELS:
-            with suppress(_DoesNotFit):
-                return self._in_groups(signals, first, budget, level)
-        return self._multiplied_out(signals, first), ((first, 1),), 1
+    @cached_property
+    def reuse(self) -> Reuse | None:
+        """The graph in stages. Clauses alone gain nothing by them."""
+        if not self.has_xors or not 1 < self.num_ands <= _MOST_ANDS_FOR_STAGES:
+            return None
+        return narrowest(self.logic, self.signals)
 
-    def _in_groups(
-        self, signals: Sequence[Signal], first: int, budget: int, level: int
-    ) -> _Computed:
-        inputs = [signal for signal in signals if self.logic.gate(signal) is None]
-        waiting = [signal for signal in signals if self.logic.gate(signal) is not None]
-        cube = [((signal >> 1) - 1, 1 ^ (signal & 1)) for signal in inputs]
-        toggles: list[Toggle] = []
-        used = 0
-        # Each group's result keeps one ancilla, and the group borrows those that are left.
-        for kept, group in enumerate(self._groups(waiting, first, budget), 1):
-            target = first + kept - 1
-            added, borrowed = self._add(group, target, target + 1, budget - kept, level + 1)
-            toggles += added
-            cube.append((target, 1))
-            used = max(used, kept + borrowed)
-        return toggles, tuple(sorted(cube)), used
-
-    def _groups(self, signals: list[Signal], first: int, budget: int) -> list[list[Signal]]:
-        """Split into groups that fit at once if that is possible, or else by one more level."""
-        each = max(1, math.ceil(self.at_once(signals, first)[2] / len(signals)))
-        levels = 1
-        # With b ancillas, that many levels of recomputing reach C(b, levels + 1) signals or so.
-        while sum(_capacities(budget, each, levels)) < len(signals):
-            levels += 1
-            if levels > min(budget, _MAX_LEVELS):
-                raise _DoesNotFit
-        groups, start = [], 0
-        for size in _capacities(budget, each, levels):
-            groups.append(signals[start : start + size])
-            start += size
-        return [group for group in groups if group]
-
-    def _add(
-        self, signals: Sequence[Signal], target: int, first: int, budget: int, level: int
-    ) -> tuple[list[Toggle], int]:
-        """Flip ``target`` where all signals hold, and leave every other wire as it was."""
-        gate = self.logic.gate(signals[0]) if len(signals) == 1 else None
-        if gate and gate.kind == "and" and level < _MAX_LEVELS:
-            toggles, used = self._add(gate.operands, target, first, budget, level + 1)
-            return toggles + [Toggle((), target)] * (signals[0] & 1), used
-        if gate and all(self._is_cube(signal) for signal in gate.operands):
-            parts = [self._add([signal], target, first, 0, 0)[0] for signal in gate.operands]
-            return [*chain(*parts), *[Toggle((), target)] * (signals[0] & 1)], 0
+    @cached_property
+    def prefers_stages(self) -> bool:
+        """Whether the graph is large, and so much narrower in stages that they are the default."""
+        if self.num_ands < _FEWEST_ANDS_FOR_STAGES or not self.reuse:
+            return False
+        if _NARROWING * self.reuse.num_ancillas >= self.num_ands:
+            return False
         try:
-            compute, cube, used = self.within(signals, first, budget, level)
-        except _DoesNotFit:
-            return self._multiplied_out(signals, target), 0
-        self.work += 2 * len(compute)
-        return ([] if cube is None else [*compute, Toggle(cube, target), *compute[::-1]]), used
+            self._at_once(_NARROWING * self.reuse.num_ancillas)
+        except TooWide:
+            return True
+        return False
 
-    def _is_cube(self, signal: Signal) -> bool:
-        gate = self.logic.gate(signal)
-        return not gate or (gate.kind == "and" and not any(map(self.logic.gate, gate.operands)))
+    def _at_once(self, limit: int | None) -> Computed:
+        wires = Wires(self.logic, self.signals, self.logic.num_inputs, limit)
+        cube = wires.literals(self.signals)
+        return Computed(wires.toggles, cube, wires.num_ancillas)
 
-    def _multiplied_out(self, signals: Sequence[Signal], target: int) -> list[Toggle]:
-        """The last resort: an XOR of products of inputs, which needs no ancilla but can be huge."""
-        needed, waiting = set(), [signal >> 1 for signal in signals]
-        while waiting:
-            if (node := waiting.pop()) not in needed:
-                needed.add(node)
-                gate = self.logic.gate(2 * node)
-                waiting += [signal >> 1 for signal in gate.operands] if gate else []
-        # A product is a bit mask of inputs, and the empty product is the constant 1.
-        sums: dict[int, set[int]] = {}
+    def _in_groups(self, limit: int) -> list[ComputedOracle]:
+        """Return oracles for the budgets of a fixed ladder, since a smaller one may do better."""
+        oracles: list[ComputedOracle] = []
+        ratio = 1.1 if len(self.logic.gates) <= _QUICK_GATES else 1.5
+        for budget in reversed(list(_ladder(limit, ratio))):
+            found = self._attempts(budget)
+            oracles += found
+            best = min(map(_cost, found), default=None)
+            if not best or best[0] or best[1] > _GIVING_UP * min(map(_cost, oracles))[1]:
+                break
+        if all(oracle.is_multiplied_out for oracle in oracles):
+            oracles += [*self._attempts(limit), *self._attempts(min(1, limit))]
+        return oracles
 
-        def combine(kind: str, operands: Sequence[Signal]) -> set[int]:
-            total = {0} if kind == "and" else set()
-            for signal in operands:
-                terms = sums[signal >> 1] ^ ({0} if signal & 1 else set())
-                self.work += len(terms) * (len(total) if kind == "and" else 1) // 8
-                if self.work > _MAX_WORK or len(total) > _MAX_PRODUCTS:
-                    raise _DoesNotFit
-                if kind == "and":
-                    products = Counter(one | other for one in total for other in terms)
-                    total = {product for product, count in products.items() if count % 2}
-                else:
-                    total ^= terms
-            return total
+    def _attempts(self, budget: int) -> list[ComputedOracle]:
+        if budget in self._by_budget:
+            return self._by_budget[budget]
+        oracles = []
+        for packs in (True, False):
+            attempt, task = Recomputing(self.logic), (self.signals, self.logic.num_inputs, budget)
+            with suppress(DoesNotFit):
+                computed = attempt.packed(*task) if packs else attempt.within(*task, 0)
+                is_listed = any(part.issubset(computed.toggles) for part in attempt.listings)
+                oracles.append(self._oracle(computed, is_listed))
+        self._by_budget[budget] = oracles
+        return oracles
 
-        for node in sorted(needed):
-            gate = self.logic.gate(2 * node)
-            sums[node] = combine(*gate) if gate else {1 << (node - 1)}
-        toggles = [
-            Toggle(tuple((qubit, 1) for qubit in set_bits(product)), target)
-            for product in sorted(combine("and", signals))
-        ]
-        gates = sum(node > self.logic.num_inputs for node in needed)
-        if 2 * gates > len(self.logic.gates) and gates > 1:
-            self.listings.append(set(toggles))
-        return toggles
+    def _oracle(self, computed: Computed, is_listed: bool = False) -> ComputedOracle:
+        toggles, cube, num_ancillas = computed
+        negated = self.is_and and bool(self.logic.output & 1)
+        cubes = () if cube is None else (cube,)
+        return ComputedOracle(cubes, tuple(toggles), negated, num_ancillas, is_listed)
 
 
-@lru_cache(maxsize=4096)
-def _capacities(budget: int, each: int, levels: int) -> tuple[int, ...]:
-    """Return how many signals each group can take, when a signal needs ``each`` ancillas."""
-    spare = range(budget - 1, each - 2, -1) if each <= budget else range(budget - 1, -1, -1)[:2]
-    if levels == 1:
-        return tuple(max(1, left // each) for left in spare)
-    return tuple(max(1, sum(_capacities(left, each, levels - 1))) for left in spare)
+_synthesis_of = lru_cache(maxsize=4)(_Synthesis)
+
+
+def _cost(oracle: ComputedOracle) -> tuple[bool, int, int]:
+    return oracle.is_multiplied_out, toffoli_count(oracle), len(oracle.compute)
+
+
+def _ladder(limit: int, ratio: float) -> Iterator[int]:
+    budget = 1
+    while budget <= limit:
+        yield budget
+        budget = max(budget + 1, math.floor(budget * ratio))

@@ -5,11 +5,13 @@ from functools import lru_cache
 
 from grover_qiskit.circuits.oracles.forms import ComputedOracle
 from grover_qiskit.circuits.oracles.fourier import fourier_oracle
-from grover_qiskit.circuits.oracles.synthesis import synthesize
+from grover_qiskit.circuits.oracles.synthesis import synthesize, toffoli_count
 from grover_qiskit.errors import TooLargeError
 from grover_qiskit.ir.operations import Toggle
+from grover_qiskit.problems.expressions.arithmetic import Arithmetic
 from grover_qiskit.problems.expressions.sums import Summing
 from grover_qiskit.problems.formula import Formula, build_with
+from grover_qiskit.problems.logic.graph import Logic
 from grover_qiskit.problems.problem import LogicProblem, logic_of
 
 # Far past any chip, a second way is not worth the time to build it.
@@ -20,14 +22,18 @@ _DOUBLING_ANCILLAS = 30
 
 @lru_cache(maxsize=8)
 def with_adders(
-    problem: LogicProblem, max_ancillas: int | None, everywhere: bool
+    problem: LogicProblem, max_ancillas: int | None, everywhere: bool, *, splits_tables: bool = True
 ) -> tuple[ComputedOracle, ...]:
     """Return the oracles made of toggles alone: with each sum worked out, and by columns."""
     graphs = [logic_of(problem, everywhere=everywhere)]
     if isinstance(problem, Formula) and len(graphs[0].gates) <= _MAX_REBUILT_GATES:
+        if not splits_tables:
+            graphs = [
+                _built(problem, Arithmetic(problem.num_qubits, splits_tables=False), everywhere)
+            ]
         with suppress(TooLargeError):
-            builder = Summing(problem.num_qubits)
-            graphs.append(builder.finish(build_with(builder, problem, everywhere=everywhere)))
+            builder = Summing(problem.num_qubits, splits_tables=splits_tables)
+            graphs.append(_built(problem, builder, everywhere))
     oracles, refusals = [], []
     for graph in dict.fromkeys(graphs):
         try:
@@ -36,7 +42,15 @@ def with_adders(
             refusals.append(error)
     if not oracles:
         raise refusals[0]
-    return tuple(sorted(oracles, key=lambda each: (each.is_multiplied_out, rough_cost(each))))
+    if len(oracles) == 1:
+        return tuple(oracles)
+
+    def rank(oracle: ComputedOracle) -> tuple[bool, int, float]:
+        # Ancillas that were offered are there to be used.
+        toffolis = 0 if max_ancillas is None else toffoli_count(oracle)
+        return oracle.is_multiplied_out, toffolis, rough_cost(oracle)
+
+    return tuple(sorted(oracles, key=rank))
 
 
 @lru_cache(maxsize=8)
@@ -49,12 +63,16 @@ def with_rotations(
     oracles = []
     for expands in (True, False):
         with suppress(TooLargeError):
-            builder = Summing(problem.num_qubits, expands_tables=expands)
+            builder = Summing(problem.num_qubits, expands_tables=expands, splits_tables=False)
             graph = builder.graph(build_with(builder, problem, everywhere=everywhere))
             oracle = fourier_oracle(graph, builder.tests, expands=expands)
             if oracle and (max_ancillas is None or oracle.num_ancillas <= max_ancillas):
                 oracles.append(oracle)
     return tuple(sorted(dict.fromkeys(oracles), key=rough_cost))
+
+
+def _built(problem: Formula, builder: Arithmetic, everywhere: bool) -> Logic:
+    return builder.finish(build_with(builder, problem, everywhere=everywhere))
 
 
 def rough_cost(oracle: ComputedOracle) -> float:

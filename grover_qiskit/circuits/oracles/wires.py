@@ -6,22 +6,112 @@ one of those wires, in place. Nothing is restored, because the caller mirrors th
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
+from itertools import chain
+from typing import NamedTuple
 
 from grover_qiskit.ir.operations import Literals, Toggle
 from grover_qiskit.problems.logic.graph import Logic, LogicGate, Signal
 
+# Among more wires than this, the one with the fewest users is nearly as good, and found far sooner.
+_MAX_COMPARED = 16
 
-class Wires:
-    """Computes the ``signals`` of a graph, with ancillas numbered from ``first_ancilla``."""
 
-    def __init__(self, logic: Logic, signals: Sequence[Signal], first_ancilla: int) -> None:
+class TooWide(Exception):
+    """The ancillas have passed the limit that was set."""
+
+
+class Computed(NamedTuple):
+    """Toggles, the literals that then say "all signals hold" if they can, and the ancillas."""
+
+    toggles: list[Toggle]
+    cube: Literals | None
+    num_ancillas: int
+
+
+class Parities:
+    """The toggles so far, and where each node's value is after them.
+
+    Attributes:
+        wires: A node's value is the XOR of its wires and its ``constant``.
+        users: For each wire, the nodes whose values depend on it.
+    """
+
+    def __init__(self) -> None:
         self.toggles: list[Toggle] = []
+        self.wires: dict[int, set[int]] = defaultdict(set)
+        self.users: dict[int, set[int]] = defaultdict(set)
+        self.constant: Counter[int] = Counter()
+
+    def literals(self, signals: Sequence[Signal]) -> Literals | None:
+        """Put each signal on a wire. Return what holds when all are true, or ``None`` for never."""
+        claimed: dict[int, int] = {}
+        for signal in sorted(signals, key=lambda signal: len(self.wires[signal >> 1])):
+            node = signal >> 1
+            value = 1 ^ (signal & 1) ^ self.constant[node]
+            if free := self.wires[node].difference(claimed):
+                claimed[self.gather(node, free)] = value
+            elif sum(claimed[wire] for wire in self.wires[node]) % 2 != value:
+                return None
+        return tuple(sorted(claimed.items()))
+
+    def gather(self, node: int, choices: set[int]) -> int:
+        """Put a node's value on one of some of its wires, and return that wire."""
+        pivot = self._least_disturbing(node, choices) if len(choices) > 1 else min(choices)
+        self.fan_in(self.wires[node] - {pivot}, pivot)
+        return pivot
+
+    def fan_in(self, controls: set[int], target: int) -> None:
+        """Add some wires to another with CX gates, and follow the values through them."""
+        self.toggles += [Toggle(((wire, 1),), target) for wire in sorted(controls)]
+        self._follow(controls, target)
+
+    def parity(self, signal: Signal) -> tuple[int, int]:
+        """Return the wires whose XOR is a signal, as a bit mask, and 1 if that XOR is negated."""
+        mask = sum(1 << wire for wire in self.wires[signal >> 1])
+        return mask, self.constant[signal >> 1] ^ (signal & 1)
+
+    def mix(self, control: int, target: int) -> Toggle:
+        """Return a CX for the caller to apply, and follow the values through it."""
+        self._follow({control}, target)
+        return Toggle(((control, 1),), target)
+
+    def add(self, node: int, wires: Iterable[int]) -> None:
+        """XOR wires into a node's value, which takes no gate."""
+        wires, user = set(wires), {node}
+        self.wires[node] ^= wires
+        for wire in wires:
+            self.users[wire] ^= user
+
+    def _follow(self, controls: set[int], target: int) -> None:
+        users = self.users[target]
+        for user in users if controls else ():
+            self.wires[user] ^= controls
+        for wire in controls:
+            self.users[wire] ^= users
+
+    def _least_disturbing(self, node: int, choices: set[int]) -> int:
+        """Return the pivot that lengthens the live values least."""
+        own = self.wires[node]
+        if len(choices) > _MAX_COMPARED:
+            return min(sorted(choices), key=lambda wire: len(self.users[wire]))
+        users = set(chain.from_iterable(self.users[wire] for wire in choices))
+        growth = {user: len(own) + 1 - 2 * len(own & self.wires[user]) for user in users}
+        return min(sorted(choices), key=lambda wire: sum(map(growth.__getitem__, self.users[wire])))
+
+
+class Wires(Parities):
+    """Computes the ``signals`` of a graph, with ancillas numbered from ``first_ancilla``.
+
+    Raises:
+        TooWide: As soon as it needs more ancillas than ``limit``.
+    """
+
+    def __init__(
+        self, logic: Logic, signals: Sequence[Signal], first_ancilla: int, limit: int | None = None
+    ) -> None:
+        super().__init__()
         self.num_ancillas = 0
-        self._first_ancilla = first_ancilla
-        # A node's value is the XOR of its wires and its constant. Users is the reverse index.
-        self._wires: dict[int, set[int]] = defaultdict(set)
-        self._users: dict[int, set[int]] = defaultdict(set)
-        self._constant: Counter[int] = Counter()
+        self._first_ancilla, self._limit = first_ancilla, limit
         self._reads = Counter(signal >> 1 for signal in signals)
         gates: dict[int, LogicGate] = {}
         waiting = list(self._reads)
@@ -32,7 +122,7 @@ class Wires:
                 waiting += [s >> 1 for s in gate.operands if s >> 1 not in self._reads]
                 self._reads.update(signal >> 1 for signal in gate.operands)
             elif node:
-                self._add(node, {node - 1})
+                self.add(node, {node - 1})
         # An AND that only one XOR reads is added straight into that XOR's wire.
         terms = {
             signal >> 1: inner
@@ -47,48 +137,11 @@ class Wires:
             elif node not in terms:
                 self._add_and(node, gate.operands)
 
-    def literals(self, signals: Sequence[Signal]) -> Literals | None:
-        """Put each signal on a wire. Return what holds when all are true, or ``None`` for never."""
-        claimed: dict[int, int] = {}
-        for signal in sorted(signals, key=lambda signal: len(self._wires[signal >> 1])):
-            node = signal >> 1
-            value = 1 ^ (signal & 1) ^ self._constant[node]
-            free = sorted(wire for wire in self._wires[node] if wire not in claimed)
-            if not free:
-                if sum(claimed[wire] for wire in self._wires[node]) % 2 != value:
-                    return None
-                continue
-            pivot = (
-                min(free, key=lambda wire: self._disturbance(node, wire)) if free[1:] else free[0]
-            )
-            if others := self._wires[node] - {pivot}:
-                self.toggles += [Toggle(((wire, 1),), pivot) for wire in sorted(others)]
-                for user in list(self._users[pivot]):
-                    self._add(user, others)
-            claimed[pivot] = value
-        return tuple(sorted(claimed.items()))
-
-    def parity(self, signal: Signal) -> tuple[int, int]:
-        """Return the wires whose XOR is a signal, as a bit mask, and 1 if that XOR is negated."""
-        mask = sum(1 << wire for wire in self._wires[signal >> 1])
-        return mask, self._constant[signal >> 1] ^ (signal & 1)
-
-    def mix(self, control: int, target: int) -> Toggle:
-        """Return a CX for the caller to apply, and follow the values through it."""
-        for user in list(self._users[target]):
-            self._add(user, {control})
-        return Toggle(((control, 1),), target)
-
-    def _disturbance(self, node: int, pivot: int) -> int:
-        """How much longer the live values get if ``node`` is gathered on ``pivot``."""
-        others = self._wires[node] - {pivot}
-        return sum(len(others) - 2 * len(others & self._wires[u]) for u in self._users[pivot])
-
     def _xor(self, node: int, operands: Sequence[Signal], terms: dict[int, LogicGate]) -> None:
         for signal in operands:
             if signal >> 1 not in terms:
-                self._add(node, self._wires[signal >> 1])
-                self._constant[node] ^= self._constant[signal >> 1] ^ (signal & 1)
+                self.add(node, self.wires[signal >> 1])
+                self.constant[node] ^= self.constant[signal >> 1] ^ (signal & 1)
                 self._release([signal])
         for signal in operands:
             if signal >> 1 in terms:
@@ -98,23 +151,20 @@ class Wires:
         controls = self.literals(operands)
         if controls:
             # A wire that no other value depends on can take the AND without a new ancilla.
-            target = max((w for w in self._wires[node] if len(self._users[w]) == 1), default=None)
+            target = max((w for w in self.wires[node] if len(self.users[w]) == 1), default=None)
             if target is None:
+                if self.num_ancillas == self._limit:
+                    raise TooWide
                 target = self._first_ancilla + self.num_ancillas
                 self.num_ancillas += 1
-                self._add(node, {target})
+                self.add(node, {target})
             self.toggles.append(Toggle(controls, target))
         elif controls is not None:
-            self._constant[node] ^= 1
+            self.constant[node] ^= 1
         self._release(operands)
-
-    def _add(self, node: int, wires: Iterable[int]) -> None:
-        for wire in list(wires):
-            self._wires[node] ^= {wire}
-            self._users[wire] ^= {node}
 
     def _release(self, signals: Iterable[Signal]) -> None:
         for signal in signals:
             self._reads[signal >> 1] -= 1
             if not self._reads[signal >> 1]:
-                self._add(signal >> 1, self._wires[signal >> 1])
+                self.add(signal >> 1, self.wires[signal >> 1])

@@ -56,7 +56,14 @@ def complement(a: Word) -> Word:
 
 
 class Arithmetic(LogicBuilder):
-    """A builder that also computes on words. Adding and comparing take one AND for each bit."""
+    """A builder that also computes on words. Adding and comparing take one AND for each bit.
+
+    With ``splits_tables``, a lookup takes fewer ANDs and more XORs.
+    """
+
+    def __init__(self, num_inputs: int, *, splits_tables: bool = True) -> None:
+        super().__init__(num_inputs)
+        self._splits_tables = splits_tables
 
     def add(self, a: Word, b: Word, carry: Signal = FALSE) -> Word:
         """Return ``a + b + carry``, where the carry is a constant."""
@@ -163,9 +170,17 @@ class Arithmetic(LogicBuilder):
         gates: dict[str, Callable[[tuple[Signal, Signal]], Signal]]
         gates = {"&": self.all_of, "|": self.any_of, "^": self.parity}
         width = max(len(a.bits), len(b.bits))
-        bits = list(map(gates[operator], zip(a.resized(width), b.resized(width), strict=True)))
-        sign = gates[operator]((a.sign, b.sign))
-        return _word([*bits, sign], 0 if sign == FALSE else -1 << width, (1 << width) - 1)
+        bits = []
+        for left, right in zip(a.resized(width), b.resized(width), strict=True):
+            # Masks and shifts make most bits 0, and those need no gate.
+            if FALSE in (left, right):
+                bits.append(FALSE if operator == "&" else left | right)
+            else:
+                bits.append(gates[operator]((left, right)))
+        if (sign := gates[operator]((a.sign, b.sign))) != FALSE:
+            return _word([*bits, sign], -1 << width, (1 << width) - 1)
+        # A bit that is known to be 0 narrows the range.
+        return _word(bits, 0, sum(1 << place for place, bit in enumerate(bits) if bit != FALSE))
 
     def select(self, condition: Signal, if_true: Word, if_false: Word) -> Word:
         """Return ``if_true if condition else if_false``."""
@@ -190,20 +205,35 @@ class Arithmetic(LogicBuilder):
             return constant(low)
         if not all(entry.is_constant for entry in entries):
             for bit in address:
-                pairs = zip(entries[1::2], entries[::2], strict=True)
-                entries = [self.select(bit, *pair) for pair in pairs]
+                halves = zip(entries[1::2], entries[::2], strict=True)
+                entries = [self.select(bit, *pair) for pair in halves]
             return entries[0]
         changes = [entry.low for entry in entries]
         for place in range(len(address)):
             for position in range(len(changes)):
                 if position >> place & 1:
                     changes[position] ^= changes[position ^ 1 << place]
-        terms = list(zip(self.products(address), changes, strict=True))
-        bits = [
-            self.parity(product for product, change in terms if change >> place & 1)
-            for place in range(_width(low, high))
-        ]
+        width = _width(low, high)
+        split = self._split(len(address), width)
+        factors, products = self.products(address[:split]), self.products(address[split:])
+        bits = []
+        for place in range(width):
+            # The terms with one product of the low bits share an AND with it.
+            terms = []
+            for position, factor in enumerate(factors):
+                pairs = zip(products, changes[position :: len(factors)], strict=True)
+                rest = self.parity(product for product, change in pairs if change >> place & 1)
+                terms.append(self.all_of([factor, rest]))
+            bits.append(self.parity(terms))
         return _word(bits, low, high)
+
+    def _split(self, address_bits: int, width: int) -> int:
+        """Return how many low bits of an address to take apart, for the fewest ANDs."""
+
+        def ands(low: int) -> int:
+            return (1 << low) + (1 << address_bits - low) + width * ((1 << low) - 1)
+
+        return min(range(address_bits), key=ands) if self._splits_tables else 0
 
     def equal(self, a: Word, b: Word) -> Signal:
         """Return the signal for ``a == b``."""

@@ -55,7 +55,11 @@ def condition(
 def values_at(program: Program, scope: Scope, states: Sequence[int]) -> list[Number | None]:
     """Return the program's value in each state, or ``None`` where Python would raise an error."""
     builder = Arithmetic(scope.space.num_qubits)
-    result = Evaluator(builder, program, scope, builder.inputs).result()
+    return sampled(builder, Evaluator(builder, program, scope, builder.inputs).result(), states)
+
+
+def sampled(builder: Arithmetic, result: Value, states: Sequence[int]) -> list[Number | None]:
+    """As ``values_at``, for a value that has been built."""
     inputs = transposed(states, len(builder.inputs))
     signals = [result.defined, result.word.sign, *result.word.bits]
     planes = evaluate_signals(builder.graph(TRUE), inputs, len(states), signals)

@@ -32,8 +32,10 @@ class Summing(Arithmetic):
     With ``expands_tables``, an entry is a weighted sum of products of its index's bits.
     """
 
-    def __init__(self, num_inputs: int, *, expands_tables: bool = False) -> None:
-        super().__init__(num_inputs)
+    def __init__(
+        self, num_inputs: int, *, expands_tables: bool = False, splits_tables: bool = True
+    ) -> None:
+        super().__init__(num_inputs, splits_tables=splits_tables)
         self.tests: dict[Signal, SumTest] = {}
         self._expands_tables = expands_tables
         self._sums: dict[Word, Sum] = {}

@@ -126,22 +126,22 @@ def _checked(
         positional, keywords = bind(values)
         return (partial(caller.call, function) if caller else function)(*positional, **keywords)
 
-    def record_with(scope: Scope) -> tuple[Program, Recorder]:
+    def record_with(scope: Scope) -> tuple[Program, Recorder, int]:
         recorder = Recorder(scope, _home(function), may_decide=interprets)
         symbols = {name: Symbol(recorder, recorder.writer.write(name)) for name in names}
-        program = explore(
+        result = explore(
             recorder,
             lambda: call(symbols, Caller(recorder) if interprets else None),
             is_condition=is_condition,
         )
-        return program, recorder
+        return recorder.writer.finish(result), recorder, result
 
     scope = Scope.of(domains)
-    program, recorder = record_with(scope)
+    program, recorder, result = record_with(scope)
     if implied := {n: r for n, r in index_ranges(program).items() if n not in declared}:
         # What the first trace took for one bit indexes a table, and runs over it.
         scope = Scope.of(domains | implied)
-        program, recorder = record_with(scope)
+        program, recorder, result = record_with(scope)
     traced = TracedFunction(
         program,
         {name: domain for name, domain in scope.domains if name in names},
@@ -151,7 +151,7 @@ def _checked(
         is_condition,
         tuple(recorder.notes),
     )
-    traced.check_samples(scope)
+    traced.check_samples(scope, partial(recorder.ranges.values_at, result))
     return traced
 
 

@@ -10,7 +10,6 @@ from typing import Any
 from grover_qiskit.errors import InputError, shorten
 from grover_qiskit.problems.expressions.decimals import Number, shown
 from grover_qiskit.problems.expressions.program import Program, has_decimals
-from grover_qiskit.problems.expressions.semantics import values_at
 from grover_qiskit.problems.functions.integers import Integer, plain
 from grover_qiskit.problems.limits import length
 from grover_qiskit.problems.variables import Domain, Scope
@@ -47,11 +46,13 @@ class TracedFunction:
     # The largest value among the samples, which the error of Python's floats grows with.
     magnitude: float = 0
 
-    def check_samples(self, scope: Scope) -> None:
+    def check_samples(
+        self, scope: Scope, values_at: Callable[[list[int]], list[Number | None]]
+    ) -> None:
         """Check every state if there are few, or else the extremes and seeded random ones."""
         count = min(max(_SAMPLED_OPERATIONS // len(self.program), _FEWEST_SAMPLES), _MOST_SAMPLES)
         states = sample_states(scope, count)
-        values = values_at(self.program, scope, states)
+        values = values_at(states)
         self.magnitude = float(min(max(abs(int(value or 0)) for value in values) + 1, 10**300))
         for state, value in zip(states, values, strict=True):
             self.check(scope, state, value)
@@ -127,11 +128,9 @@ class TracedFunction:
 def sample_states(scope: Scope, count: int) -> list[int]:
     """Return states in which each variable is in its range: all of them, or ``count``."""
     registers = [(each.qubits.start, length(each.values)) for each in scope.registers]
-    if Scope(scope.domains).space.size <= count:
+    if scope.space.size <= count:
         choices = [range(0, total << start, 1 << start) for start, total in registers]
         return sorted(map(sum, product(*choices)))
     generator = random.Random(0)
-    states = [0, sum(total - 1 << start for start, total in registers)]
-    while len(states) < count:
-        states.append(sum(generator.randrange(total) << start for start, total in registers))
-    return states
+    last = sum(total - 1 << start for start, total in registers)
+    return [0, last, *(scope.space.random_state(generator) for _ in range(count - 2))]

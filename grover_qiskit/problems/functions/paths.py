@@ -5,7 +5,7 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from grover_qiskit.errors import InputError, shorten
-from grover_qiskit.problems.expressions.program import Program, needed_for
+from grover_qiskit.problems.expressions.program import needed_for
 from grover_qiskit.problems.functions.failures import CAUGHT, absorb, note_failure
 from grover_qiskit.problems.functions.merging import (
     UNSET,
@@ -34,8 +34,8 @@ class Outcome(NamedTuple):
     succeeds: Any
 
 
-def explore(recorder: Recorder, run: Callable[[], Any], *, is_condition: bool) -> Program:
-    """Return the program of a function, which ``run`` calls with symbols.
+def explore(recorder: Recorder, run: Callable[[], Any], *, is_condition: bool) -> int:
+    """Return the step that is the value of a function, which ``run`` calls with symbols.
 
     Raises:
         InputError: If it cannot be traced. The message names the line.
@@ -51,7 +51,7 @@ def explore(recorder: Recorder, run: Callable[[], Any], *, is_condition: bool) -
     except Refusal:
         assert recorder.refusal
         raise recorder.refusal from None
-    return recorder.writer.finish(result)
+    return result
 
 
 def _all_paths(recorder: Recorder, run: Callable[[], Any], is_condition: bool) -> Outcome:

@@ -5,8 +5,9 @@ from fractions import Fraction
 from functools import cached_property
 
 from grover_qiskit.problems.expressions.arithmetic import Arithmetic
+from grover_qiskit.problems.expressions.decimals import Number
 from grover_qiskit.problems.expressions.program import ProgramStep
-from grover_qiskit.problems.expressions.semantics import Evaluator, as_number
+from grover_qiskit.problems.expressions.semantics import Evaluator, as_number, sampled
 from grover_qiskit.problems.expressions.values import Value
 from grover_qiskit.problems.logic.graph import FALSE, TRUE, Signal
 from grover_qiskit.problems.logic.planes import evaluate_gates, input_blocks
@@ -37,6 +38,10 @@ class Ranges:
         """Return the least and the greatest value that a step can have."""
         value = self.number(step)
         return Fraction(value.word.low, value.scale), Fraction(value.word.high, value.scale)
+
+    def values_at(self, step: int, states: Sequence[int]) -> list[Number | None]:
+        """Return a step's value in each state, or ``None`` where it has none."""
+        return sampled(self._builder, self.number(step), states)
 
     def truth(self, step: int) -> bool | None:
         """Return whether a step is true, or ``None`` if that depends on the variables."""

@@ -23,20 +23,18 @@ _RECENT_LINES = 1_000
 _WITH_OPERANDS = {*dis.hasconst, *dis.hasname, *dis.hascompare, *dis.haslocal, *dis.hasfree}
 
 
+@lru_cache(maxsize=512)
 def definition_of(function: FunctionType) -> Definition | None:
     """Return a function's tree, unless it has no source or uses syntax that is not interpreted."""
-    return _found(function.__code__, function.__code__.co_filename)
+    found = (_definition(function.__code__, source) for source in _sources(function))
+    return next(filter(None, found), None)
 
 
-@lru_cache(maxsize=512)
-def _found(code: CodeType, filename: str) -> Definition | None:
-    return next(filter(None, (_definition(code, text) for text in _sources(code, filename))), None)
-
-
-def _sources(code: CodeType, filename: str) -> Iterator[str]:
+def _sources(function: FunctionType) -> Iterator[str]:
     """Yield the texts that may hold a function's definition."""
+    code, filename = function.__code__, function.__code__.co_filename
     with suppress(OSError):
-        yield "".join(inspect.findsource(code)[0])
+        yield "".join(inspect.findsource(function)[0])
     if filename == "<string>" and "-c" in sys.orig_argv[:-1]:
         yield sys.orig_argv[sys.orig_argv.index("-c") + 1]
     # Before Python 3.13, the REPL keeps what was typed only in its history.
@@ -47,6 +45,7 @@ def _sources(code: CodeType, filename: str) -> Iterator[str]:
         yield from (each for each in reversed(statements) if code.co_name.strip("<>") in each)
 
 
+@lru_cache(maxsize=512)
 def _definition(code: CodeType, source: str) -> Definition | None:
     definitions, compiled = _parsed(source)
     candidates = [node for node in definitions if _first_line(node) == code.co_firstlineno]

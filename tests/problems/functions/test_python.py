@@ -11,6 +11,8 @@ import numpy as np
 import pytest
 
 import grover_qiskit as gq
+from grover_qiskit.analysis.resources import tally
+from grover_qiskit.circuits.oracles.choice import choose_oracle
 from grover_qiskit.problems.functions.checks import TracedFunction
 from grover_qiskit.problems.logic.planes import evaluate, input_blocks, set_bits
 from grover_qiskit.problems.objective import Objective
@@ -160,10 +162,6 @@ def test_random_programs(has_source, seeds):
 WEIGHTS = random.Random(1).sample(range(1, 100), 48)
 
 
-def toffolis(problem):
-    return gq.estimate_resources(problem, num_solutions=1).toffoli_gates
-
-
 def added_in_branches(n):
     def fits(m):
         total = 0
@@ -236,9 +234,9 @@ PAIRS = [
 def assert_as_cheap(function, text, variables):
     traced = gq.Formula(function, variables=variables)
     written = gq.Formula(text, variables=variables, tables={"V": everyday.V})
-    ours, theirs = (gq.estimate_resources(each, num_solutions=1) for each in (traced, written))
-    assert ours.two_qubit_gates <= 1.1 * theirs.two_qubit_gates, text
-    assert ours.toffoli_gates <= 1.1 * theirs.toffoli_gates, text
+    ours, theirs = (tally(choose_oracle(each).phase(math.pi)) for each in (traced, written))
+    assert ours.two_qubit <= 1.1 * theirs.two_qubit, text
+    assert ours.toffoli <= 1.1 * theirs.toffoli, text
 
 
 @pytest.mark.parametrize(
