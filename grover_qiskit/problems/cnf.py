@@ -29,6 +29,9 @@ class CNF(LogicProblem):
         num_variables: Defaults to the highest variable. An unused variable keeps its qubit.
         xor_clauses: Lists of literals, of which an odd number must hold.
 
+    Raises:
+        InputError: If a literal is 0 or past ``num_variables``, or there is no variable.
+
     Example:
         >>> problem = CNF([[1, 2], [-1]])
         >>> problem.count_solutions(), problem.decode("10")

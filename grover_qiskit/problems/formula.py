@@ -127,7 +127,21 @@ class Formula(LogicProblem):
         return self.are_solutions([state])[0]
 
     def are_solutions(self, states: Iterable[int | str]) -> list[bool]:
-        """Check many states, as ``is_solution`` does, with one pass over the logic."""
+        """Check many states, as ``is_solution`` does, with one pass over the logic.
+
+        Args:
+            states: Integers or bit strings.
+
+        Returns:
+            Whether each is a solution.
+
+        Raises:
+            InputError: If a traced function disagrees with its trace.
+
+        Example:
+            >>> Formula("a & ~b").are_solutions(range(4))
+            [False, True, False, False]
+        """
         numbers = [state_number(state, self.num_qubits) for state in states]
         if not numbers:
             return []
@@ -143,7 +157,21 @@ class Formula(LogicProblem):
         return self._scope.decode(state)
 
     def encode(self, values: Mapping[str, int]) -> int:
-        """Return the state in which the variables have these values, undoing ``decode``."""
+        """Undo ``decode``.
+
+        Args:
+            values: One for each variable.
+
+        Returns:
+            The state, as an integer.
+
+        Raises:
+            InputError: If a variable is missing, or a value is outside its range.
+
+        Example:
+            >>> Formula("x < y", variables={"x": 2, "y": 2}).encode({"x": 1, "y": 2})
+            9
+        """
         return self._scope.encode(values)
 
     def describe(self, state: int | str) -> str:

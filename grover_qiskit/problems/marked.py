@@ -21,6 +21,9 @@ class MarkedStates(LogicProblem):
         num_qubits: Width of a state. Integers need this or ``num_states``.
         num_states: Search only the states below this number, which need not be a power of two.
 
+    Raises:
+        InputError: If a state does not fit, or nothing tells the size of the search space.
+
     Example:
         >>> MarkedStates(["110", "101"]).states
         (5, 6)

@@ -23,7 +23,13 @@ Decoded = str | dict[Any, int]
 
 @runtime_checkable
 class Problem(Protocol):
-    """A search space and its solutions. A state is an integer, or bits with qubit 0 rightmost."""
+    """A search space and its solutions. A state is an integer, or bits with qubit 0 rightmost.
+
+    Example:
+        >>> from grover_qiskit import MarkedStates
+        >>> isinstance(MarkedStates("101"), Problem)
+        True
+    """
 
     @property
     def num_qubits(self) -> int:
@@ -38,7 +44,7 @@ class Problem(Protocol):
         """A few words for titles and lists."""
 
     def count_solutions(self) -> int:
-        """Return the exact number of solutions, or raise :class:`TooLargeError`."""
+        """Return the exact number of solutions, or raise ``TooLargeError``."""
 
     def is_solution(self, state: int | str) -> bool:
         """Check one state classically."""
@@ -96,14 +102,33 @@ class FrozenProblem(Frozen):
         return format(state_number(state, self.num_qubits), f"0{self.num_qubits}b")
 
     def describe(self, state: int | str) -> str:
-        """Return a state as a line of text in the problem's own terms, such as ``x=5 y=7``."""
+        """Show a state in the problem's own terms.
+
+        Args:
+            state: An integer, or bits with qubit 0 rightmost.
+
+        Returns:
+            One line of text, in which any control character is spelled out.
+
+        Example:
+            >>> from grover_qiskit import CNF
+            >>> CNF([[1, -2]]).describe("01")
+            'x1=1 x2=0'
+        """
         answer = self.decode(state)
         if isinstance(answer, str):
             return answer
         return " ".join(f"{_printed(name)}={value}" for name, value in answer.items())
 
     def save(self, path: FilePath) -> None:
-        """Write the problem as JSON, which ``read_problem`` and the command line open."""
+        """Write the problem as JSON, which ``read_problem`` opens.
+
+        Args:
+            path: The file, which is replaced if it exists.
+
+        Raises:
+            InputError: If the file cannot be written.
+        """
         stored = {"format": FORMAT, "problem": self.to_dict()}
         write_file(path, json.dumps(stored, separators=(",", ":")) + "\n")
 
@@ -116,7 +141,7 @@ class FrozenProblem(Frozen):
 
 
 class LogicProblem(FrozenProblem):
-    """A :class:`Problem` whose solutions are the inputs that make ``logic`` true."""
+    """A ``Problem`` whose solutions are the inputs that make ``logic`` true."""
 
     @cached_property
     def logic(self) -> Logic:

@@ -58,7 +58,7 @@ def test_halving_the_depth_takes_four_times_the_machines_and_twice_the_gates():
 
 @pytest.mark.parametrize("limit", [2**40, 2**64])
 def test_nists_cost_of_aes_128(limit):
-    """2^170 / MAXDEPTH rests on a search of 2^87 gates and a depth of 2^83, in round figures."""
+    """A search whose gates times its depth are 2^170 must cost 2^170 / MAXDEPTH."""
     iterations = math.pi / 4 * 2**64
     iteration = LogicalCost(1, t_gates=int(2**87 / iterations), depth=int(2**83 / iterations))
     search = CorrectedSearch(LogicalCost(), iteration, Assumptions(limit, 1e-3, 1e-6, 0.01, 1e9))

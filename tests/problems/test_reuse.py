@@ -99,8 +99,8 @@ def key_search(encrypt, key, bits):
     ("encrypt", "key", "bits", "qubits", "t_gates"),
     [
         # The key and a block each, and the ancillas that join 32 compared bits.
-        (lambda key: speck.encrypt(speck.PLAINTEXT, key), speck.KEY, 64, 126, 5_100),
-        (lambda key: ciphers.simon((0x6565, 0x6877), key), speck.KEY, 64, 126, 4_100),
+        (lambda key: speck.encrypt(speck.PLAINTEXT, key), speck.KEY, 64, 128, 5_100),
+        (lambda key: ciphers.simon((0x6565, 0x6877), key), speck.KEY, 64, 128, 4_100),
         # Eight lookups keep 8 bits each, beside one lookup's ancillas.
         (two_rounds_of_aes, 0x01020304, 32, 32 + 7 * 8 + 82, 5_200),
     ],

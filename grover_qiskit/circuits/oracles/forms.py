@@ -61,7 +61,7 @@ class ComputedOracle:
         return cls(tuple(tuple(pair[state >> q & 1] for q, pair in literals) for state in states))
 
     def ancillas_for(self, angle: float) -> int:
-        """Return how many ancillas :meth:`phase` uses at this angle."""
+        """Return how many ancillas ``phase`` uses at this angle."""
         return self.num_ancillas
 
     def phase(self, angle: float, controls: Literals = ()) -> list[Operation]:
@@ -89,7 +89,7 @@ class BlackBoxOracle:
     num_ancillas: int
 
     def ancillas_for(self, angle: float) -> int:
-        """Return how many ancillas :meth:`phase` uses at this angle."""
+        """Return how many ancillas ``phase`` uses at this angle."""
         return self.num_ancillas + (angle != math.pi)
 
     def phase(self, angle: float, controls: Literals = ()) -> list[Operation]:

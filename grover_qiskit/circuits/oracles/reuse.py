@@ -9,7 +9,7 @@ import math
 from collections import Counter, defaultdict, deque
 from collections.abc import Sequence
 from contextlib import suppress
-from itertools import groupby
+from itertools import groupby, takewhile
 
 from grover_qiskit.circuits.oracles.stages import Stage, ways_to_cut
 from grover_qiskit.circuits.oracles.wires import Computed, Parities, TooWide
@@ -81,15 +81,19 @@ class StagedWires(Parities):
         self._held = self._peak = self._work = 0
         self._returned: set[int] = set()
         self._prepare(signals, stages)
-        left = sum(map(len, stages))
+        left = sum(len(stage.nodes) for stage in stages)
         self.widths = [left]
         for position, stage in enumerate(stages):
-            self._gather_inputs(stage)
+            if not position or stage.after != stages[position - 1].after:
+                # Stages that read separate wires can run side by side.
+                beside = takewhile(lambda each: each.after == stage.after, stages[position:])  # noqa: B023
+                self._gather_inputs([node for each in beside for node in each.nodes])
+            self._gather_inputs(stage.nodes)
             start, first_wire = len(self.toggles), self._next_wire
-            for node in stage:
+            for node in stage.nodes:
                 self._compute(node)
             self._peak = max(self._peak, self._held)
-            left -= len(stage)
+            left -= len(stage.nodes)
             total = self.widths[0]
             projected = self._held * total / (total - left)
             is_hopeless = self._work > _TRIAL_WORK and projected > min(2 * limit, 0.75 * total)
@@ -98,6 +102,8 @@ class StagedWires(Parities):
             if position < freed:
                 self._free(start, set(range(first_wire, self._next_wire)))
                 self.widths.append(max(self._peak, self._held + left))
+            else:
+                self._concentrate(range(first_wire, self._next_wire))
         self._cube = self.literals(signals)
 
     def placed(self, limit: float = math.inf) -> Computed:
@@ -133,7 +139,7 @@ class StagedWires(Parities):
         logic = self._logic
         self._reads = Counter(signal >> 1 for signal in signals)
         for stage in stages:
-            self._reads.update(s >> 1 for node in stage for s in self._operands(node))
+            self._reads.update(s >> 1 for node in stage.nodes for s in self._operands(node))
         self._sums: dict[int, list[int]] = defaultdict(list)
         self._missing: dict[int, int] = {}
         for node, gate in enumerate(logic.gates, logic.num_inputs + 1):
@@ -166,10 +172,10 @@ class StagedWires(Parities):
         for wire in self.wires.pop(node, ()):
             self.users[wire].remove(node)
 
-    def _gather_inputs(self, stage: Stage) -> None:
-        """Give what a stage reads from earlier ones wires of its own, which need no undoing."""
+    def _gather_inputs(self, nodes: list[int]) -> None:
+        """Give what some ANDs read from earlier stages wires of its own, which need no undoing."""
         inputs: dict[int, None] = {}
-        waiting = [signal >> 1 for node in reversed(stage) for signal in self._operands(node)]
+        waiting = [signal >> 1 for node in reversed(nodes) for signal in self._operands(node)]
         while waiting:
             if (node := waiting.pop()) not in inputs:
                 inputs[node] = None
@@ -225,11 +231,23 @@ class StagedWires(Parities):
                     if first_read[wire] == position and wire not in ancillas:
                         settled.add(wire)
 
+    def _concentrate(self, ancillas: range) -> None:
+        """Make the live values depend on few of a stage's ancillas, to keep reading them cheap."""
+        kept = _Span(self.users)
+        for ancilla in reversed(ancillas):
+            self._hand_over(ancilla, kept)
+
+    def _hand_over(self, ancilla: int, span: "_Span") -> bool:
+        """Add an ancilla to wires that then take over from it, and return whether there are any."""
+        mask = span.add(ancilla)
+        for position in set_bits(mask) if mask else ():
+            self.toggles.append(self.mix(ancilla, span.wires[position]))
+        return mask is not None
+
     def _uncompute(self, toggle: Toggle, settled: "_Span") -> None:
         """Undo an AND if settled wires can take over from its ancilla. If not, it is kept."""
-        if (mask := settled.add(toggle.target)) is not None:
-            others = [settled.wires[position] for position in set_bits(mask)] if mask else []
-            self.toggles += [*(self.mix(toggle.target, other) for other in others), toggle]
+        if self._hand_over(toggle.target, settled):
+            self.toggles.append(toggle)
             self._returned.add(toggle.target)
             self._held -= 1
 

@@ -7,15 +7,20 @@ still needed, counted on its own ANDs: 8 for an S-box of 8 output bits, however 
 from collections import defaultdict
 from collections.abc import Sequence
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
 from grover_qiskit.problems.logic.graph import Logic, Signal
 
-# The nodes of some ANDs, in the order to compute them.
-Stage = list[int]
-
 _LONGEST_STAGES = (16, 32, 64, 128, 256, 512, 1024)
+
+
+class Stage(NamedTuple):
+    """The nodes of some ANDs, in order. Stages with equally many ``after`` them are independent."""
+
+    nodes: list[int]
+    after: int
 
 
 def ways_to_cut(logic: Logic, signals: Sequence[Signal]) -> list[list[Stage]]:
@@ -106,7 +111,7 @@ def _independent(operands: list[list[int]], results: list[int], window: int) -> 
     return masks[::-1]
 
 
-def _as_late_as_possible(logic: Logic, stages: list[Stage]) -> list[Stage]:
+def _as_late_as_possible(logic: Logic, stages: list[list[int]]) -> list[Stage]:
     """Put each stage as late as it can be, so that a key schedule runs beside the rounds."""
     first = logic.num_inputs + 1
     # How many stages must still follow a node.
@@ -128,4 +133,4 @@ def _as_late_as_possible(logic: Logic, stages: list[Stage]) -> list[Stage]:
         height = 1 + max(heights[node] for node in stage)
         spread(nodes, set(stage), height)
         ranked.append((-height, position))
-    return [stages[position] for _, position in sorted(ranked)]
+    return [Stage(stages[position], -rank - 1) for rank, position in sorted(ranked)]

@@ -144,7 +144,7 @@ def program_to_json(program: Program) -> list[object]:
 
 
 def program_from_json(data: object) -> Program:
-    """Rebuild what :func:`program_to_json` returned, checking every step."""
+    """Rebuild what ``program_to_json`` returned, checking every step."""
     if not isinstance(data, list) or not data:
         raise InputError(f"steps must be a list that is not empty, got {shorten(data)}.")
     steps: list[ProgramStep] = []

@@ -17,7 +17,13 @@ from grover_qiskit.problems.functions.lookups import get
 from grover_qiskit.problems.functions.merging import all_of, resolved
 from grover_qiskit.problems.functions.rebinding import Rebinder, StandIn, handles_errors, original
 from grover_qiskit.problems.functions.recorder import Recorder, Unreachable, is_library
-from grover_qiskit.problems.functions.sequences import PartialList, equal, guarded, has_symbols
+from grover_qiskit.problems.functions.sequences import (
+    PartialList,
+    contains,
+    equal,
+    guarded,
+    has_symbols,
+)
 from grover_qiskit.problems.functions.source import Definition, definition_of
 from grover_qiskit.problems.functions.statements import Statements
 from grover_qiskit.problems.functions.symbols import Symbol
@@ -28,7 +34,7 @@ _IMPURE = ("next", "setattr", "delattr", "input", "open", "copyto", "fill_diagon
 _PURE_OWNERS = (Symbol, int, float, str, bytes, tuple, frozenset, range)
 _PURE_METHODS = (
     *("keys", "values", "items", "index", "count", "copy", "get", "issubset", "union"),
-    *("intersection", "sum", "dot", "any", "all", "has_edge", "neighbors"),
+    *("intersection", "sum", "dot", "any", "all", "neighbors"),
 )
 _MERGED_METHODS = ("append", "extend")
 
@@ -142,9 +148,12 @@ class Caller:
         return result
 
     def _run_foreign(self, function: Any, arguments: Any, keywords: Any) -> Any:
-        owner, name = getattr(function, "__self__", None), getattr(function, "__name__", "")
+        owner: Any = getattr(function, "__self__", None)
+        name = getattr(function, "__name__", "")
         if isinstance(owner, PartialList) and name in _MERGED_METHODS:
             return function(*arguments)
+        if name == "has_edge" and len(arguments) == 2 and hasattr(owner, "adj"):
+            return contains(owner.edges, tuple(arguments))
         if isinstance(owner, dict) and name == "get":
             return get(owner, *arguments)
         if (

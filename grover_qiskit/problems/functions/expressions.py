@@ -10,6 +10,7 @@ from grover_qiskit.problems.functions.failures import attempt
 from grover_qiskit.problems.functions.frames import Frame
 from grover_qiskit.problems.functions.lookups import contained, item_of, store
 from grover_qiskit.problems.functions.merging import UNSET, all_of, negation, resolved
+from grover_qiskit.problems.functions.recorder import is_library
 from grover_qiskit.problems.functions.sequences import (
     Guarded,
     PartialIterator,
@@ -90,7 +91,7 @@ class Expressions:
             case ast.Constant(value):
                 return value
             case ast.BinOp(left, kind, right):
-                return _OPERATIONS[type(kind)](evaluate(left), evaluate(right))
+                return self._operate(type(kind), evaluate(left), evaluate(right))
             case ast.Subscript(container, key):
                 return item_of(evaluate(container), evaluate(key))
             case ast.Call():
@@ -159,6 +160,15 @@ class Expressions:
         result = self.caller.call(function, *arguments, **keywords)
         self.recorder.line = self.filename, node.lineno
         return result
+
+    def _operate(self, kind: type[ast.operator], left: Any, right: Any) -> Any:
+        """Apply an operator. That of a user's own class is traced like any other function."""
+        if not isinstance(left, Symbol | int) and not is_library(type(left).__module__):
+            method = getattr(left, f"__{BINARY[kind]}__", None)
+            result = resolved(self.caller.call(method, right)) if method else NotImplemented
+            if result is not NotImplemented:
+                return result
+        return _OPERATIONS[kind](left, right)
 
     def _connect(self, left: Any, is_and: bool, right: ast.expr) -> Any:
         sides = [lambda: self.unresolved(right), lambda: left]

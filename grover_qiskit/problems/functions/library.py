@@ -218,6 +218,14 @@ def _gcd(recorder: Recorder, *numbers: Any) -> Any:
     return a
 
 
+def _lcm(recorder: Recorder, *numbers: Any) -> Any:
+    result: Any = 1
+    for number in numbers:
+        divisor = _gcd(recorder, result, number)
+        result = abs(result * number) // select(divisor, divisor, 1)
+    return result
+
+
 class _Binary:
     """The text of ``bin(x)``, of which only the count of ones can be traced."""
 
@@ -282,6 +290,8 @@ LIBRARY: dict[Any, _Function] = {
     list: lambda recorder, items=None: PartialList.of(items, recorder),
     set: lambda recorder, items=None: PartialSet.of(items, recorder),
     print: lambda *_, **__: None,
+    ord: lambda _, text: text.each(ord) if isinstance(text, PickedText) else ord(text),
+    math.lcm: _lcm,
     bin: _on_symbols(bin, _Binary),
     math.sqrt: _on_symbols(math.sqrt, SquareRoot),
     math.isqrt: _on_symbols(math.isqrt, lambda value: math.floor(SquareRoot(value))),

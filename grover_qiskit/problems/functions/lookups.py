@@ -9,14 +9,8 @@ import numpy as np
 
 from grover_qiskit.errors import InputError
 from grover_qiskit.problems.expressions.tables import check_entries, plain_table, write_table
-from grover_qiskit.problems.functions.merging import (
-    Either,
-    all_of,
-    any_of,
-    conjunction,
-    merged,
-    select,
-)
+from grover_qiskit.problems.functions.failures import attempt
+from grover_qiskit.problems.functions.merging import Either, all_of, conjunction, merged, select
 from grover_qiskit.problems.functions.recorder import Recorder
 from grover_qiskit.problems.functions.sequences import PartialList, contains, equal, has_symbols
 from grover_qiskit.problems.functions.symbols import (
@@ -39,6 +33,8 @@ class PickedRow:
 
     def __init__(self, symbol: Symbol, rows: list[Any]) -> None:
         self.symbol, self.rows = symbol, rows
+        # The user's own rows and the index among them, through which an item is changed.
+        self.origin: tuple[Any, Symbol] | None = None
 
     def __getitem__(self, index: Any) -> Any:
         if isinstance(index, slice):
@@ -180,7 +176,10 @@ def pick(options: Any, index: Any) -> Any:
         if not any(is_number(each) or isinstance(each, str) for each in options):
             require(all_of([-len(options) <= index, index < len(options)]), IndexError)
             return Picked(options, index)
-    return table_of(recorder, options)[index]
+    entry = table_of(recorder, options)[index]
+    if isinstance(entry, PickedRow):
+        entry.origin = options, index
+    return entry
 
 
 def item_of(container: Any, key: Any) -> Any:
@@ -191,6 +190,8 @@ def item_of(container: Any, key: Any) -> Any:
         return current(container[key])
     if hasattr(container, "iloc") and container.ndim == 1:
         container = container.to_dict()
+    elif hasattr(container, "adj"):
+        container = {vertex: list(others) for vertex, others in container.adj.items()}
     if isinstance(container, Mapping):
         return _value_of(container, key)
     if isinstance(container, np.ndarray) and isinstance(key, tuple):
@@ -224,24 +225,31 @@ def get(mapping: Mapping[Any, Any], key: Any, default: Any = None) -> Any:
 def store(recorder: Recorder, container: Any, key: Any, value: Any) -> None:
     """Do ``container[key] = value`` in the states that are running."""
     is_list = isinstance(container, list | PartialList)
-    if isinstance(key, Symbol) and (is_list or isinstance(container, dict)):
-        keys = list(range(len(container)) if is_list else container)
-        if is_list and key.bounds()[0] < 0:
-            key = select(key < 0, key + len(keys), key)
-        matches = [key == each for each in keys]
-        if is_list:
-            require(all_of([key >= 0, key < len(keys)]), IndexError)
-        elif not _is_certain(recorder, any_of(matches)):
-            hash(key)
-        for each, matched in zip(keys, matches, strict=True):
-            if (match := select(matched, True, False)) is not False:
-                with recorder.assuming(*([] if match is True else [recorder.literal(match.step)])):
-                    _store_merged(recorder, container, each, value)
+    if isinstance(container, PickedRow) and container.origin:
+        rows, index = container.origin
+        for position, match in _matches(recorder, rows, index):
+            attempt(recorder, match, partial(store, recorder, rows[position], key, value))
+    elif isinstance(key, Symbol) and (is_list or isinstance(container, dict)):
+        for each, match in _matches(recorder, container, key):
+            attempt(recorder, match, partial(_store_merged, recorder, container, each, value))
     elif (is_list and isinstance(key, int)) or (isinstance(container, dict) and key in container):
         _store_merged(recorder, container, key, value)
     else:
         recorder.commit()
         container[key] = value
+
+
+def _matches(recorder: Recorder, container: Any, key: Any) -> list[tuple[Any, Any]]:
+    """Return each position or key, with the condition that a symbol is that one."""
+    if isinstance(container, dict):
+        keys = list(container)
+        if not _is_certain(recorder, contains(keys, key)):
+            recorder.refuse("may add a variable to a dict as a new key. Fill in every key first.")
+    else:
+        keys = list(range(len(container)))
+        key = select(key < 0, key + len(keys), key) if key.bounds()[0] < 0 else key
+        require(all_of([key >= 0, key < len(keys)]), IndexError)
+    return [(each, key == each) for each in keys]
 
 
 def _sliced(items: Any, start: Any, stop: Any) -> Any:

@@ -6,9 +6,11 @@ collection decides the guards.
 
 import copy
 from collections import UserList
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence, Set
 from itertools import takewhile
 from typing import Any, Self
+
+import numpy as np
 
 from grover_qiskit.problems.functions.merging import all_of, any_of, conjunction, negation
 from grover_qiskit.problems.functions.recorder import Recorder
@@ -42,6 +44,9 @@ class PartialRange(PartialIterator):
 
     def __iter__(self) -> Iterator[Any]:
         return (item for _, item in takewhile(lambda entry: entry[0], self.guarded()))
+
+    def __reversed__(self) -> Iterator[Any]:
+        return iter(list(self)[::-1])
 
 
 class PartialList(UserList[Any]):
@@ -260,6 +265,15 @@ def contains(collection: Any, item: Any) -> Any:
     if isinstance(collection, PartialList):
         collection = collection.simplest()
     if not has_symbols(item) and (is_hashed or not has_symbols(collection)):
+        return item in collection
+    if isinstance(collection, np.ndarray):
+        collection = collection.ravel().tolist()
+    elif type(collection).__name__ == "EdgeView":
+        # NetworkX lists each edge once, and finds it either way round.
+        collection = [*collection, *(edge[::-1] for edge in collection)]
+    elif hasattr(collection, "__contains__") and not isinstance(
+        collection, Sequence | Set | Mapping
+    ):
         return item in collection
     # Python's order of a set of text differs from run to run, and the trace must not.
     members = (

@@ -16,6 +16,7 @@ Definition = ast.FunctionDef | ast.Lambda
 
 _STATEMENTS = (
     *(ast.Assign, ast.AugAssign, ast.AnnAssign, ast.Expr, ast.Pass, ast.FunctionDef, ast.Return),
+    *(ast.Import, ast.ImportFrom),
     *(ast.If, ast.For, ast.While, ast.Break, ast.Continue, ast.Raise, ast.Assert, ast.Try),
 )
 _COMPREHENSIONS = (ast.ListComp, ast.SetComp, ast.DictComp, ast.GeneratorExp)
@@ -126,6 +127,8 @@ def _holds(node: Definition, marks: set[tuple[Any, ...]]) -> bool:
 def _is_interpreted(node: ast.AST) -> bool:
     match node:
         case ast.Yield() | ast.YieldFrom() | ast.Await() | ast.Raise(exc=None):
+            return False
+        case ast.ImportFrom(level=level) if level:
             return False
         case ast.Try(finalbody=[_, *_]) | ast.FunctionDef(decorator_list=[_, *_]):
             return False

@@ -4,8 +4,10 @@
 """
 
 import ast
+import importlib
 import itertools
 import operator
+import sys
 from collections.abc import Callable
 from functools import partial
 from typing import Any
@@ -85,6 +87,16 @@ class Statements(Expressions):
                 self.frame.branch(self.unresolved(test), _nothing, fail)
             case ast.Try():
                 self._try(node)
+            case ast.Import(names):
+                for each in names:
+                    module, name = importlib.import_module(each.name), each.name.partition(".")[0]
+                    self.frame.variables[each.asname or name] = (
+                        module if each.asname else sys.modules[name]
+                    )
+            case ast.ImportFrom(source, names):
+                module = __import__(str(source), fromlist=[each.name for each in names])
+                for each in names:
+                    self.frame.variables[each.asname or each.name] = getattr(module, each.name)
 
     def _return(self, value: Any) -> None:
         self.frame.variables.update({_SKIPS: True, _BREAKS: True, _RETURNS: True, _RESULT: value})

@@ -215,6 +215,10 @@ class SquareRoot:
             root = root + ((trial * trial <= self.square) << place)
         return root + self.offset
 
+    def is_integer(self) -> Any:
+        """Say whether the root is whole, as ``float.is_integer`` does."""
+        return (math.floor(self) - self.offset) ** 2 == self.square
+
     def _refuse(self, *_: object) -> Any:
         self.square.recorder.refuse(
             "uses a square root as a decimal, which cannot be traced. Use math.isqrt(x), or square "

@@ -6,6 +6,7 @@ import itertools
 import math
 from collections import namedtuple
 
+import networkx as nx
 import numpy as np
 
 V = [3, 7, 0, 7, 5, 9, 1]
@@ -19,6 +20,7 @@ Item = namedtuple("Item", "name weight")
 ITEMS = [Item("a", 3), Item("b", 8), Item("c", 5)]
 RECORDS = [{"city": "Oslo", "age": 44}, {"city": "Rome", "age": 50}, {"age": 61}]
 EDGES = {(0, 1), (1, 2), (0, 2), (2, 3)}
+RING = nx.cycle_graph(5)
 
 
 def bits(x):
@@ -235,6 +237,36 @@ def cached_square(x):
     return x * x
 
 
+def marks_a_board(x, y):
+    board = [[0, 0], [0, 0, 0]]
+    board[x & 1][y & 3] = 1
+    board[1][0] += x > 9
+    return board[1][0] == 1
+
+
+def imports(x, y):
+    import math as m
+    from math import isqrt
+
+    return isqrt(x) == m.gcd(y, 6)
+
+
+def changes_through_an_alias(x, y):
+    first = chosen = [1, 2]
+    if x > 7:
+        chosen = [5, 6]
+    chosen[0] += y
+    return first[0] == 3
+
+
+class Scrambled:
+    def __init__(self, value):
+        self.value = value
+
+    def __mul__(self, other):
+        return Scrambled(V[self.value + other.value])
+
+
 class Lock:
     def __init__(self, code):
         self.code = code
@@ -283,6 +315,8 @@ ANYWHERE = [
     lambda x, y: bin(x).count("1") == 2,
     lambda x, y: math.gcd(x, y) == 3 or math.gcd(x, 10) == 5,
     lambda x, y: math.isqrt(x) == y,
+    lambda x, y: math.lcm(x, y) == 12 or (x**0.5).is_integer(),
+    lambda x, y: ord(WORDS[y][0]) == 100 + x or x * y in GRID[2:],
     lambda x, y: sorted([x, y, 5])[1] == 5,
     lambda x, y: sum(w * b for w, b in zip(W, bits(x), strict=True)) == 10,
     lambda x, y: sum(w for i, w in enumerate(V[:4]) if x >> i & 1) == 10,
@@ -305,7 +339,7 @@ ANYWHERE = [
     *(if_else, is_prime, is_prime_by_root, is_prime_by_while, knapsack, skips, grades),
     *(falls_off_the_end, unused_error, catches, euclid, clears_bits, appends),
     *(running_best, running_least, clique, maybe_unbound, with_inner_function, pops, matches),
-    swaps_in_place,
+    *(swaps_in_place, changes_through_an_alias),
 ]
 # These build a set or a list that a variable indexes, or branch too often to follow each path.
 WITH_SOURCE = [
@@ -313,5 +347,9 @@ WITH_SOURCE = [
     lambda x, y: {x, y} == {1, 2} or {x & 3, y} <= {0, 3},
     lambda x, y: [x, 5, y][y] == 2,
     lambda x, y: (x > 3) is True and type(y) is int,
+    lambda x, y: (x, y) in RING.edges or RING.has_edge(x - 8, y),
+    lambda x, y: y in RING[x],
+    lambda x, y: (Scrambled(x) * Scrambled(y)).value == 7,
+    *(marks_a_board, imports),
     *(Lock(7), collatz, raises, counts_in_place, seen_before),
 ]
