@@ -11,6 +11,7 @@ import grover_qiskit as gq
 from benchmarks import (
     aer,
     chains,
+    ciphers,
     forecast,
     formulas,
     gadget_search,
@@ -36,6 +37,7 @@ SECTIONS: dict[str, Callable[[Options], None]] = {
     "aer": aer.main,
     "noisy": noisy.main,
     "formulas": formulas.main,
+    "ciphers": ciphers.main,
     "search": search.main,
     "startup": startup.main,
     "workers": workers.main,

@@ -43,6 +43,10 @@ class Problem(Protocol):
     def description(self) -> str:
         """A few words for titles and lists."""
 
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """What was assumed about the problem, as sentences."""
+
     def count_solutions(self) -> int:
         """Return the exact number of solutions, or raise ``TooLargeError``."""
 
@@ -51,6 +55,9 @@ class Problem(Protocol):
 
     def decode(self, state: int | str) -> Decoded:
         """Return a state in the problem's own terms."""
+
+    def describe(self, state: int | str) -> str:
+        """Return a state in those terms as a line of text."""
 
     def to_dict(self) -> dict[str, Any]:
         """Return JSON values that define the problem, with its type under ``kind``."""

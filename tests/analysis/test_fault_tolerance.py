@@ -12,6 +12,7 @@ from examples import simplified_aes, speck
 from grover_qiskit.analysis.fault_tolerance import Assumptions, CorrectedSearch
 from grover_qiskit.analysis.logical_cost import LogicalCost
 from grover_qiskit.analysis.surface_code import Factory, best_machine, machine
+from grover_qiskit.circuits.oracles.sampling import sample_oracle
 from grover_qiskit.problems.stored import read_problem
 
 
@@ -124,7 +125,8 @@ def test_the_figures_are_those_of_the_circuit(max_ancillas):
     circuit = gq.phase_oracle(problem, max_ancillas=max_ancillas)
     cost = gq.estimate_resources(problem, max_ancillas=max_ancillas).oracle
 
-    assert cost.qubits == circuit.num_qubits + cost.extra_qubits
+    assert sample_oracle(circuit, problem, speck.KEY, num_random=8).ok
+    assert cost.qubits == circuit.num_qubits + cost.extra_qubits <= (400 if max_ancillas else 128)
     assert cost.t_gates == 4 * cost.and_gates == 4 * ands_by_running(circuit, 64)
     # The one wide gate becomes a tree of 4 levels, a CZ, and the tree backwards.
     depth = circuit.depth(lambda item: len(item.qubits) > 1)

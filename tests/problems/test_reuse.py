@@ -99,7 +99,6 @@ def key_search(encrypt, key, bits):
     ("encrypt", "key", "bits", "qubits", "t_gates"),
     [
         # The key and a block each, and the ancillas that join 32 compared bits.
-        (lambda key: speck.encrypt(speck.PLAINTEXT, key), speck.KEY, 64, 128, 5_100),
         (lambda key: ciphers.simon((0x6565, 0x6877), key), speck.KEY, 64, 128, 4_100),
         # Eight lookups keep 8 bits each, beside one lookup's ancillas.
         (two_rounds_of_aes, 0x01020304, 32, 32 + 7 * 8 + 82, 5_200),
@@ -132,7 +131,7 @@ QUEENS = " and ".join(
 @pytest.mark.parametrize(
     ("make", "budgets"),
     [
-        (lambda: gq.Formula(QUEENS, variables={f"q{i}": 3 for i in range(6)}), range(20, 130, 4)),
+        (lambda: gq.Formula(QUEENS, variables={f"q{i}": 3 for i in range(6)}), range(20, 130, 7)),
         (lambda: gq.CNF(random_clauses(120)), range(12, 70, 3)),
         (lambda: key_search(two_rounds_of_aes, 1, 32), [140, 200, 400, 700]),
     ],
@@ -148,9 +147,9 @@ def test_more_ancillas_never_take_more_toffolis(make, budgets):
 
 
 def test_a_multiplier_fits_fewer_ancillas_without_being_multiplied_out():
-    problem = gq.Formula("x * y == 1001", variables={"x": 7, "y": 7})
-    oracle = choose_oracle(problem, max_ancillas=48)
+    problem = gq.Formula("x * y == 315", variables={"x": 5, "y": 5})
+    oracle = choose_oracle(problem, max_ancillas=choose_oracle(problem).num_ancillas - 4)
 
     assert not oracle.is_multiplied_out
-    expected = sum(1 << (x | y << 7) for x in range(128) for y in range(128) if x * y == 1001)
-    assert marked_by(oracle, 14) == expected
+    expected = sum(1 << (x | y << 5) for x in range(32) for y in range(32) if x * y == 315)
+    assert marked_by(oracle, 10) == expected

@@ -48,12 +48,13 @@ def test_an_oracle_that_marks_nothing_misses_the_key():
 
 
 def test_other_phases_are_found_and_a_global_one_is_not():
-    circuit = gq.phase_oracle(PROBLEM)
+    problem = gq.MarkedStates("101")
+    circuit = gq.phase_oracle(problem)
     circuit.global_phase = 1
-    assert sample_oracle(circuit, PROBLEM, KEY).ok
+    assert sample_oracle(circuit, problem).ok
 
-    circuit.cp(0.3, 3, 4)
-    assert sample_oracle(circuit, PROBLEM, KEY).wrong_phases
+    circuit.cp(0.3, 0, 1)
+    assert sorted(sample_oracle(circuit, problem).wrong_phases) == [0b011, 0b111]
 
 
 def test_relative_phase_toffolis_are_followed():

@@ -12,8 +12,8 @@ from contextlib import suppress
 from itertools import groupby, takewhile
 
 from grover_qiskit.circuits.oracles.stages import Stage, ways_to_cut
-from grover_qiskit.circuits.oracles.wires import Computed, Parities, TooWide
-from grover_qiskit.ir.operations import Literals, Toggle
+from grover_qiskit.circuits.oracles.wires import Computed, Parities, TooWide, when_set
+from grover_qiskit.ir.operations import Toggle
 from grover_qiskit.problems.logic.graph import Logic, Signal
 from grover_qiskit.problems.logic.planes import set_bits
 
@@ -118,14 +118,12 @@ class StagedWires(Parities):
         idle = deque(range(first, first + count))
         place = {wire: wire for wire in range(first)}
         last_use = {toggle.target: position for position, toggle in enumerate(self.toggles)}
-        # Most toggles are CX gates, which can share their controls' memory.
-        when_set: list[Literals] = [((wire, 1),) for wire in range(first + count)]
         toggles = []
         for position, (controls, target) in enumerate(self.toggles):
             if target not in place:
                 place[target] = idle.popleft()
             if len(controls) == 1 and controls[0][1]:
-                moved = when_set[place[controls[0][0]]]
+                moved = when_set(place[controls[0][0]])
             else:
                 moved = tuple(sorted((place[wire], value) for wire, value in controls))
             toggles.append(Toggle(moved, place[target]))

@@ -6,6 +6,7 @@ one of those wires, in place. Nothing is restored, because the caller mirrors th
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
+from functools import cache
 from itertools import chain
 from typing import NamedTuple
 
@@ -26,6 +27,12 @@ class Computed(NamedTuple):
     toggles: list[Toggle]
     cube: Literals | None
     num_ancillas: int
+
+
+@cache
+def when_set(wire: int) -> Literals:
+    """Return the controls of a CX. A cipher's million gates share them, to save memory and time."""
+    return ((wire, 1),)
 
 
 class Parities:
@@ -62,7 +69,7 @@ class Parities:
 
     def fan_in(self, controls: set[int], target: int) -> None:
         """Add some wires to another with CX gates, and follow the values through them."""
-        self.toggles += [Toggle(((wire, 1),), target) for wire in sorted(controls)]
+        self.toggles += [Toggle(when_set(wire), target) for wire in sorted(controls)]
         self._follow(controls, target)
 
     def parity(self, signal: Signal) -> tuple[int, int]:
@@ -73,7 +80,7 @@ class Parities:
     def mix(self, control: int, target: int) -> Toggle:
         """Return a CX for the caller to apply, and follow the values through it."""
         self._follow({control}, target)
-        return Toggle(((control, 1),), target)
+        return Toggle(when_set(control), target)
 
     def add(self, node: int, wires: Iterable[int]) -> None:
         """XOR wires into a node's value, which takes no gate."""

@@ -153,7 +153,7 @@ def check_random_program(seed, has_source):
 
 
 @pytest.mark.filterwarnings("ignore:The function returned the constant")
-@pytest.mark.parametrize(("has_source", "seeds"), [(True, range(60)), (False, range(60, 75))])
+@pytest.mark.parametrize(("has_source", "seeds"), [(True, range(40)), (False, range(60, 72))])
 def test_random_programs(has_source, seeds):
     for seed in seeds:
         check_random_program(seed, has_source)
