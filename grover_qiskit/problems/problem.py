@@ -1,5 +1,6 @@
 """What every problem offers, and the base of those that are a logic graph."""
 
+import json
 from abc import ABC, abstractmethod
 from collections.abc import Hashable, Iterable
 from dataclasses import FrozenInstanceError
@@ -7,17 +8,28 @@ from functools import cached_property
 from typing import Any, Protocol, runtime_checkable
 
 from grover_qiskit.errors import InputError, TooLargeError, shorten, whole_number
+from grover_qiskit.files import FilePath, write_file
 from grover_qiskit.problems.logic.counting import count_solutions
 from grover_qiskit.problems.logic.graph import Logic
 from grover_qiskit.problems.logic.planes import evaluate
 from grover_qiskit.problems.space import Space
 
-Decoded = str | dict[str, int] | dict[int, int]
+# Of the files that ``save`` writes.
+FORMAT = 1
+
+# A bit string, or a value for each variable or vertex. A vertex's name may be a tuple.
+Decoded = str | dict[Any, int]
 
 
 @runtime_checkable
 class Problem(Protocol):
-    """A search space and its solutions. A state is an integer, or bits with qubit 0 rightmost."""
+    """A search space and its solutions. A state is an integer, or bits with qubit 0 rightmost.
+
+    Example:
+        >>> from grover_qiskit import MarkedStates
+        >>> isinstance(MarkedStates("101"), Problem)
+        True
+    """
 
     @property
     def num_qubits(self) -> int:
@@ -31,14 +43,21 @@ class Problem(Protocol):
     def description(self) -> str:
         """A few words for titles and lists."""
 
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """What was assumed about the problem, as sentences."""
+
     def count_solutions(self) -> int:
-        """Return the exact number of solutions, or raise :class:`TooLargeError`."""
+        """Return the exact number of solutions, or raise ``TooLargeError``."""
 
     def is_solution(self, state: int | str) -> bool:
         """Check one state classically."""
 
     def decode(self, state: int | str) -> Decoded:
         """Return a state in the problem's own terms."""
+
+    def describe(self, state: int | str) -> str:
+        """Return a state in those terms as a line of text."""
 
     def to_dict(self) -> dict[str, Any]:
         """Return JSON values that define the problem, with its type under ``kind``."""
@@ -70,10 +89,11 @@ class Frozen(ABC):
 
 
 class FrozenProblem(Frozen):
-    """The base of every :class:`Problem` here."""
+    """The base of every ``Problem`` here. ``notes`` has the assumptions worth telling a user."""
 
     num_qubits: int
     description: str
+    notes: tuple[str, ...] = ()
 
     @cached_property
     def _space(self) -> Space:
@@ -88,12 +108,47 @@ class FrozenProblem(Frozen):
         """Return the state's bit string."""
         return format(state_number(state, self.num_qubits), f"0{self.num_qubits}b")
 
+    def describe(self, state: int | str) -> str:
+        """Show a state in the problem's own terms.
+
+        Args:
+            state: An integer, or bits with qubit 0 rightmost.
+
+        Returns:
+            One line of text, in which any control character is spelled out.
+
+        Example:
+            >>> from grover_qiskit import CNF
+            >>> CNF([[1, -2]]).describe("01")
+            'x1=1 x2=0'
+        """
+        answer = self.decode(state)
+        if isinstance(answer, str):
+            return answer
+        return " ".join(f"{_printed(name)}={value}" for name, value in answer.items())
+
+    def save(self, path: FilePath) -> None:
+        """Write the problem as JSON, which ``read_problem`` opens.
+
+        Args:
+            path: The file, which is replaced if it exists.
+
+        Raises:
+            InputError: If the file cannot be written.
+        """
+        stored = {"format": FORMAT, "problem": self.to_dict()}
+        write_file(path, json.dumps(stored, separators=(",", ":")) + "\n")
+
+    @abstractmethod
+    def to_dict(self) -> dict[str, Any]:
+        """Return JSON values that define the problem, with its type under ``kind``."""
+
     def __repr__(self) -> str:
         return f"<{type(self).__name__}: {self.description}>"
 
 
 class LogicProblem(FrozenProblem):
-    """A :class:`Problem` whose solutions are the inputs that make ``logic`` true."""
+    """A ``Problem`` whose solutions are the inputs that make ``logic`` true."""
 
     @cached_property
     def logic(self) -> Logic:
@@ -126,6 +181,13 @@ class LogicProblem(FrozenProblem):
             return count_solutions(self.logic)
         except TooLargeError as error:
             return str(error)
+
+
+def _printed(name: object) -> str:
+    """Quote a name that would not read as one word."""
+    text = str(name)
+    is_word = text.isprintable() and (" " not in text or not isinstance(name, str))
+    return text if is_word else repr(text)
 
 
 def space_of(problem: Problem | FrozenProblem) -> Space:
