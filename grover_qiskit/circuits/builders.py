@@ -27,14 +27,29 @@ from grover_qiskit.theory.schedules import Schedule
 def phase_oracle(
     problem: Problem, *, oracle: str = "logic", max_ancillas: int | None = None
 ) -> QuantumCircuit:
-    """Return the circuit that multiplies solutions by −1, global phase included.
+    """Build the circuit that multiplies a problem's solutions by −1.
 
     Args:
         problem: What is searched.
-        oracle: ``"logic"`` builds from the formula, in time linear in its size. ``"adders"`` and
-            ``"fourier"`` say how it adds. ``"table"`` lists the solutions, which means that the
-            problem has been solved classically.
-        max_ancillas: Recompute parts of the formula, to use no more ancillas than this.
+        oracle: How it is built. ``"logic"`` follows the formula, in time linear in its size.
+            ``"adders"`` does its sums with binary adders, and ``"fourier"`` with rotations.
+            ``"table"`` lists the solutions, which solves the problem classically first.
+        max_ancillas: The most ancillas to use. Parts of the formula are then computed more than
+            once, which takes more gates.
+
+    Returns:
+        A circuit on the data qubits, then the ancillas, which start and end at 0. Its global phase
+        is exact, so it can be controlled.
+
+    Raises:
+        InputError: If ``oracle`` is unknown or does not suit the problem.
+        TooLargeError: If the oracle does not fit in ``max_ancillas``, or has too many gates.
+
+    Example:
+        >>> import grover_qiskit as gq
+        >>> oracle = gq.phase_oracle(gq.Formula("a & ~b & c"))
+        >>> gq.verify_oracle(oracle).solutions
+        [5]
     """
     search = GroverSearch(Reflections.of(problem, None, oracle, max_ancillas), Schedule(1))
     return spell_global_phase(search.blank(search.reflections.oracle.phase(math.pi), name="oracle"))
@@ -43,7 +58,26 @@ def phase_oracle(
 def bit_flip_oracle(
     problem: Problem, *, oracle: str = "logic", max_ancillas: int | None = None
 ) -> QuantumCircuit:
-    """Return |x⟩|y⟩ → |x⟩|y ⊕ f(x)⟩, with y straight after the data and the ancillas after y."""
+    """Build the circuit that flips an output qubit for solutions: |x⟩|y⟩ → |x⟩|y ⊕ f(x)⟩.
+
+    Args:
+        problem: What is searched.
+        oracle: How the oracle is built, as for ``phase_oracle``.
+        max_ancillas: The most ancillas that the oracle may use, as for ``phase_oracle``.
+
+    Returns:
+        A circuit on the data qubits x, then the output y, then any ancillas.
+
+    Raises:
+        InputError: If ``oracle`` is unknown or does not suit the problem.
+        TooLargeError: If the oracle does not fit in ``max_ancillas``, or has too many gates.
+
+    Example:
+        >>> import grover_qiskit as gq
+        >>> oracle = gq.bit_flip_oracle(gq.MarkedStates("11"))
+        >>> [register.name for register in oracle.qregs], dict(oracle.count_ops())
+        (['q', 'result'], {'ccx': 1})
+    """
     chosen = choose_oracle(problem, oracle, max_ancillas)
     data, width = problem.num_qubits, problem.num_qubits + chosen.num_ancillas
     registers = [
@@ -70,6 +104,19 @@ def phase_kickback(
             that is, and becomes an ancilla.
         num_qubits: How many of the other qubits are data. By default, all but the work registers.
         data_qubits: Which qubits are data, lowest bit first, if they are not the first ones.
+
+    Returns:
+        A phase oracle on the data qubits, then the other qubits as ancillas.
+
+    Raises:
+        InputError: If the circuit measures, or the data qubits do not fit it.
+
+    Example:
+        >>> import grover_qiskit as gq
+        >>> circuit = QuantumCircuit(3)
+        >>> _ = circuit.ccx(0, 1, 2)
+        >>> gq.verify_oracle(gq.phase_kickback(circuit)).solutions
+        [3]
     """
     operations = flatten_gates(circuit, "A bit-flip oracle")
     found = read_bit_flip(circuit, operations, stated_data(circuit, num_qubits, data_qubits))
@@ -80,13 +127,30 @@ def phase_kickback(
 
 
 def diffuser(num_qubits: int, *, state_preparation: QuantumCircuit | None = None) -> QuantumCircuit:
-    """Return exactly 2|s⟩⟨s| − I: H, X, a multi-controlled Z, X, H, and ZXZX for the sign.
+    """Build the reflection about the start state |s⟩, which is exactly 2|s⟩⟨s| − I.
 
-    With ``state_preparation`` A, |s⟩ is A|0⟩ and A takes the place of H.
+    Its gates are H, X, a multi-controlled Z, X and H. ZXZX on qubit 0 then sets the global phase.
+
+    Args:
+        num_qubits: How many data qubits there are.
+        state_preparation: A circuit A, which takes the place of the H gates. Then |s⟩ is A|0⟩.
+
+    Returns:
+        A circuit on the data qubits, then any ancillas of ``state_preparation``.
+
+    Raises:
+        InputError: If ``num_qubits`` is below 1, or ``state_preparation`` has other data qubits.
+
+    Example:
+        >>> from qiskit.quantum_info import Operator
+        >>> Operator(diffuser(2)).data[0].real.round(2).tolist()
+        [-0.5, 0.5, 0.5, 0.5]
     """
     num_qubits = whole_number("num_qubits", num_qubits, minimum=1, maximum=MAX_QUBITS)
     start = StartState.of(num_qubits, 1 << num_qubits, state_preparation)
     circuit = QuantumCircuit(num_qubits, name="diffuser")
+    if start.num_ancillas:
+        circuit.add_register(AncillaRegister(start.num_ancillas, "ancilla"))
     append_operations(circuit, start.reflection(math.pi))
     return spell_global_phase(circuit)
 
@@ -98,7 +162,29 @@ def grover_iteration(
     oracle: str = "logic",
     max_ancillas: int | None = None,
 ) -> QuantumCircuit:
-    """Return the oracle, then the diffuser. Its global phase is right, so it can be controlled."""
+    """Build one Grover iteration: the oracle, then the diffuser.
+
+    Args:
+        problem: What is searched.
+        state_preparation: A circuit A. The diffuser then reflects about A|0⟩.
+        oracle: How the oracle is built, as for ``phase_oracle``.
+        max_ancillas: The most ancillas that the oracle may use, as for ``phase_oracle``.
+
+    Returns:
+        A circuit on the data qubits, then the ancillas. Its global phase is exact, so it can be
+        controlled.
+
+    Raises:
+        InputError: If ``oracle`` or ``state_preparation`` does not suit the problem.
+        TooLargeError: If the oracle does not fit in ``max_ancillas``, or has too many gates.
+
+    Example:
+        >>> import grover_qiskit as gq
+        >>> from qiskit.quantum_info import Statevector
+        >>> iteration = gq.grover_iteration(gq.MarkedStates("10"))
+        >>> Statevector.from_label("++").evolve(iteration).probabilities().round(6).tolist()
+        [0.0, 0.0, 1.0, 0.0]
+    """
     search = GroverSearch(
         Reflections.of(problem, state_preparation, oracle, max_ancillas), Schedule(1)
     )
@@ -121,7 +207,7 @@ def grover_circuit(
     oracle: str = "logic",
     max_ancillas: int | None = None,
 ) -> QuantumCircuit:
-    """Return a whole search: preparation, iterations and measurement into the register ``meas``.
+    """Build a whole search: the start state, the iterations and the measurement.
 
     Args:
         problem: What is searched.
@@ -137,8 +223,22 @@ def grover_circuit(
         failure: For fixed-point search, the chance of failure that is tolerated. Default 0.1.
         blocks: For nested search, the sizes of blocks A, B, … from qubit 0 up.
         steps: For nested search, the blocks that each step reflects, such as ``"AABAG"``.
-        oracle: As for :func:`phase_oracle`.
-        max_ancillas: As for :func:`phase_oracle`.
+        oracle: How the oracle is built, as for ``phase_oracle``.
+        max_ancillas: The most ancillas that the oracle may use, as for ``phase_oracle``.
+
+    Returns:
+        A circuit on the data qubits, then the ancillas. It measures into the register ``meas``.
+
+    Raises:
+        InputError: If an option is out of range, or does not suit the method or the problem.
+        TooLargeError: If the solutions cannot be counted, or the circuit has too many gates.
+
+    Example:
+        >>> import grover_qiskit as gq
+        >>> from qiskit.quantum_info import Statevector
+        >>> circuit = gq.grover_circuit(gq.MarkedStates("101"), measure=False)
+        >>> float(Statevector(circuit).probabilities()[0b101].round(3))
+        0.945
     """
     reflections = Reflections.of(problem, state_preparation, oracle, max_ancillas)
     asked = read_settings(

@@ -21,6 +21,14 @@ class CircuitCost(Record):
         qubits: Qubits that some gate or measurement touches.
         gate_counts: How often each gate occurs.
         duration: Seconds per shot, if the backend states a time for every gate.
+
+    Example:
+        >>> from grover_qiskit import circuit_cost
+        >>> circuit = QuantumCircuit(3)
+        >>> _ = circuit.h(0), circuit.cx(0, 1), circuit.cx(1, 2)
+        >>> cost = circuit_cost(circuit)
+        >>> cost.depth, cost.two_qubit_gates
+        (3, 2)
     """
 
     depth: int
@@ -31,6 +39,18 @@ class CircuitCost(Record):
     duration: float | None
 
     def summary(self) -> list[tuple[str, str]]:
+        """List the figures as they are printed.
+
+        Returns:
+            A label and a text for each row.
+
+        Example:
+            >>> from grover_qiskit import circuit_cost
+            >>> circuit = QuantumCircuit(3)
+            >>> _ = circuit.h(0), circuit.cx(0, 1), circuit.cx(1, 2)
+            >>> circuit_cost(circuit).summary()[0]
+            ('two-qubit gates', '2')
+        """
         gates = ", ".join(f"{name} {amount(count)}" for name, count in self.gate_counts.items())
         rows = [
             ("two-qubit gates", amount(self.two_qubit_gates)),

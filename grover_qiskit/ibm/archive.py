@@ -23,13 +23,18 @@ _MAX_MEMBER_BYTES = 2**30
 
 @dataclass(frozen=True)
 class Archive:
-    """What one job sent and got back.
+    """What one job sent and got back, as ``read_archive`` returns it.
 
     Attributes:
         manifest: The backend, the shots, the options and the versions of the libraries.
         circuits: As they were sent, in order.
         calibration: The backend's properties, as IBM states them, if it has any.
         counts: For each circuit, over all its classical bits, once the job is done.
+
+    Example:
+        >>> archive = Archive({"shots": 10}, [QuantumCircuit(1, 1)], None, [{"0": 9, "1": 1}])
+        >>> archive.counts[0]["0"] / archive.manifest["shots"]
+        0.9
     """
 
     manifest: dict[str, Any]

@@ -23,19 +23,34 @@ _LOCK_SECONDS = 30
 class JobRecord(StoredRecord):
     """Everything needed to find a job again and to interpret its counts. It holds no token.
 
+    ``submit`` makes one, and ``jobs`` lists those that are stored.
+
     Attributes:
         id: Names the file, and tags the job at IBM.
         ibm_job_id: ``None`` on a simulator, and until IBM has confirmed the job.
+        backend: The name of the device or the simulator.
         instance: CRN of the IBM instance that is charged.
         status: As last seen. ``submitting`` means unknown: IBM has not confirmed the job.
+        created: When the record was written.
         shots: As requested for each circuit. Twirling takes more, so divide by the counts' sum.
+        options: The device's options, such as twirling.
+        versions: Of this package and the libraries that sent the job.
         context: The submitter's own JSON, which the store does not read.
         counts: For each circuit, once the job is done.
+        error: Why the job failed or was cancelled.
         qpu_seconds: What IBM charged, if it had said so when the counts were fetched.
         resource_units: The same charge in IBM's resource units.
         max_execution_time: The QPU seconds after which IBM stops the job.
         cancel_requested: Whether the job is to be cancelled wherever it turns up.
         settled: Whether IBM can have no job of this record that has not been seen.
+
+    Example:
+        >>> record = JobRecord(
+        ...     id="3f2a", backend="ibm_fez", status="queued", created=datetime.now(UTC),
+        ...     shots=1000, options=DeviceOptions(), versions={}, context={},
+        ... )
+        >>> record.finished, record.counts
+        (False, None)
     """
 
     KIND: ClassVar[str] = "job"
@@ -72,6 +87,19 @@ class JobRecord(StoredRecord):
         return self.status == "done" or (self.status in ("failed", "cancelled") and is_known)
 
     def summary(self) -> list[tuple[str, str]]:
+        """List the main facts as they are printed.
+
+        Returns:
+            A label and a text for each row.
+
+        Example:
+            >>> record = JobRecord(
+            ...     id="3f2a", backend="ibm_fez", status="queued", created=datetime.now(UTC),
+            ...     shots=1000, options=DeviceOptions(), versions={}, context={},
+            ... )
+            >>> record.summary()[:2]
+            [('id', '3f2a'), ('status', 'queued')]
+        """
         rows = [
             ("id", self.id),
             ("status", self.status),

@@ -73,12 +73,34 @@ class CNF(LogicProblem):
         return self.num_qubits
 
     def decode(self, state: int | str) -> dict[str, int]:
-        """Return the value of each variable, from ``x1`` up."""
+        """Split a state into its variables.
+
+        Args:
+            state: An integer, or a bit string with qubit 0 rightmost.
+
+        Returns:
+            0 or 1 for each variable, from ``x1`` up.
+
+        Raises:
+            InputError: If the state does not fit the problem's qubits.
+
+        Example:
+            >>> CNF([[1, -2]]).decode("01")
+            {'x1': 1, 'x2': 0}
+        """
         number = state_number(state, self.num_qubits)
         return {f"x{qubit + 1}": number >> qubit & 1 for qubit in range(self.num_qubits)}
 
     def to_dict(self) -> dict[str, Any]:
-        """Return the problem as JSON values."""
+        """Write the problem as JSON values.
+
+        Returns:
+            The clauses and the number of variables.
+
+        Example:
+            >>> CNF([[1, -2]]).to_dict()
+            {'kind': 'cnf', 'num_variables': 2, 'clauses': [[1, -2]], 'xor_clauses': []}
+        """
         return {
             "kind": "cnf",
             "num_variables": self.num_variables,

@@ -93,7 +93,21 @@ class Coloring(LogicProblem):
         return len(self.vertices)
 
     def decode(self, state: int | str) -> dict[Any, int]:
-        """Return the colour of each vertex."""
+        """Split a state into the colours of the vertices.
+
+        Args:
+            state: An integer, or a bit string with qubit 0 rightmost.
+
+        Returns:
+            Each vertex's colour, counted from 0.
+
+        Raises:
+            InputError: If the state does not fit the problem's qubits.
+
+        Example:
+            >>> Coloring([("WA", "NT")], colors=2).decode("10")
+            {'WA': 0, 'NT': 1}
+        """
         number = state_number(state, self.num_qubits)
         width = self.num_qubits // self.num_vertices
         return {
@@ -102,11 +116,35 @@ class Coloring(LogicProblem):
         }
 
     def describe(self, state: int | str) -> str:
-        """Return each vertex with its colour, as a line of text."""
+        """Show a state as a colouring.
+
+        Args:
+            state: An integer, or a bit string with qubit 0 rightmost.
+
+        Returns:
+            One line of text, with each vertex and its colour.
+
+        Raises:
+            InputError: If the state does not fit the problem's qubits.
+
+        Example:
+            >>> Coloring([("WA", "NT")], colors=2).describe("10")
+            'WA=0 NT=1 (vertex=colour)'
+        """
         return f"{super().describe(state)} (vertex=colour)"
 
     def to_dict(self) -> dict[str, Any]:
-        """Return the problem as JSON values. With ``names``, an edge is two positions in them."""
+        """Write the problem as JSON values.
+
+        Returns:
+            The graph and the number of colours. If the vertices have names, they are under
+            ``names``, and an edge is two positions in that list.
+
+        Example:
+            >>> stored = Coloring([("WA", "NT")], colors=2).to_dict()
+            >>> stored["names"], stored["edges"]
+            (['WA', 'NT'], [[0, 1]])
+        """
         edges, names = [list(edge) for edge in self.edges], {}
         if not isinstance(self.vertices, range):
             place = {vertex: position for position, vertex in enumerate(self.vertices)}

@@ -123,7 +123,22 @@ class Formula(LogicProblem):
         return dict(self._scope.domains)
 
     def is_solution(self, state: int | str) -> bool:
-        """Check one state classically. A traced function is called too, and must agree."""
+        """Check one state classically. A traced function is called too, and must agree.
+
+        Args:
+            state: An integer, or a bit string with qubit 0 rightmost.
+
+        Returns:
+            Whether it is a solution.
+
+        Raises:
+            InputError: If the state does not fit the problem's qubits, or a traced function
+                disagrees with its trace.
+
+        Example:
+            >>> Formula("x * x == 49", variables={"x": 4}).is_solution(7)
+            True
+        """
         return self.are_solutions([state])[0]
 
     def are_solutions(self, states: Iterable[int | str]) -> list[bool]:
@@ -153,11 +168,25 @@ class Formula(LogicProblem):
         return verdicts
 
     def decode(self, state: int | str) -> dict[str, int]:
-        """Return the value of each variable."""
+        """Split a state into its variables.
+
+        Args:
+            state: An integer, or a bit string with qubit 0 rightmost.
+
+        Returns:
+            The value of each variable, in qubit order.
+
+        Raises:
+            InputError: If the state does not fit the problem's qubits.
+
+        Example:
+            >>> Formula("x < y", variables={"x": 2, "y": 2}).decode("1001")
+            {'x': 1, 'y': 2}
+        """
         return self._scope.decode(state)
 
     def encode(self, values: Mapping[str, int]) -> int:
-        """Undo ``decode``.
+        """Join values of the variables into a state. This undoes ``decode``.
 
         Args:
             values: One for each variable.
@@ -175,11 +204,33 @@ class Formula(LogicProblem):
         return self._scope.encode(values)
 
     def describe(self, state: int | str) -> str:
-        """Return the variables' values as a line of text, with the table entries that they pick."""
+        """Show a state as values of the variables.
+
+        Args:
+            state: An integer, or a bit string with qubit 0 rightmost.
+
+        Returns:
+            One line of text, with the table entries that those values pick.
+
+        Raises:
+            InputError: If the state does not fit the problem's qubits.
+
+        Example:
+            >>> Formula("cost[i] < 5", tables={"cost": [7, 2, 9]}).describe(1)
+            'i=1 (cost[i]=2)'
+        """
         return described(self._program, self._source.get("tables", {}), self.decode(state))
 
     def to_dict(self) -> dict[str, Any]:
-        """Return the problem as JSON values: its text, or the steps of a traced function."""
+        """Write the problem as JSON values.
+
+        Returns:
+            The variables, with the expression and its tables or the steps of a traced function.
+
+        Example:
+            >>> Formula("x > 5", variables={"x": 3}).to_dict()
+            {'kind': 'formula', 'variables': [['x', 3]], 'expression': 'x > 5'}
+        """
         data = {"kind": "formula", **self._scope.to_dict()}
         if self._source:
             return {**data, **copy.deepcopy(self._source)}

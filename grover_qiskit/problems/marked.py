@@ -62,17 +62,47 @@ class MarkedStates(LogicProblem):
         return self._num_states
 
     def count_solutions(self) -> int:
-        """Return the number of marked states."""
+        """Count the marked states.
+
+        Returns:
+            Their number, without repeats.
+
+        Example:
+            >>> MarkedStates(["101", "110", "101"]).count_solutions()
+            2
+        """
         return len(self.states)
 
     def is_solution(self, state: int | str) -> bool:
-        """Return whether a state is marked."""
+        """Check one state.
+
+        Args:
+            state: An integer, or a bit string with qubit 0 rightmost.
+
+        Returns:
+            Whether it is marked.
+
+        Raises:
+            InputError: If the state does not fit the problem's qubits.
+
+        Example:
+            >>> MarkedStates("101").is_solution(5)
+            True
+        """
         number = state_number(state, self.num_qubits)
         index = bisect_left(self.states, number)
         return self.states[index : index + 1] == (number,)
 
     def to_dict(self) -> dict[str, Any]:
-        """Return the problem as JSON values."""
+        """Write the problem as JSON values.
+
+        Returns:
+            The marked states as bit strings, and the size of the search space.
+
+        Example:
+            >>> MarkedStates("101").to_dict()
+            {'kind': 'marked', 'states': ['101'], 'num_qubits': 3, 'num_states': 8}
+        """
         return {
             "kind": "marked",
             "states": [self.decode(state) for state in self.states],

@@ -23,7 +23,10 @@ Decoded = str | dict[Any, int]
 
 @runtime_checkable
 class Problem(Protocol):
-    """A search space and its solutions. A state is an integer, or bits with qubit 0 rightmost.
+    """A search space and its solutions. Every kind of problem has these members.
+
+    A state is an integer, or a bit string with qubit 0 rightmost. Make a problem with
+    ``MarkedStates``, ``Formula``, ``CNF``, ``Coloring`` or ``CircuitOracle``.
 
     Example:
         >>> from grover_qiskit import MarkedStates
@@ -48,19 +51,85 @@ class Problem(Protocol):
         """What was assumed about the problem, as sentences."""
 
     def count_solutions(self) -> int:
-        """Return the exact number of solutions, or raise ``TooLargeError``."""
+        """Count the solutions classically.
+
+        Returns:
+            The exact number.
+
+        Raises:
+            TooLargeError: If the problem is too large to count.
+
+        Example:
+            >>> from grover_qiskit import CNF
+            >>> CNF([[1, 2]]).count_solutions()
+            3
+        """
 
     def is_solution(self, state: int | str) -> bool:
-        """Check one state classically."""
+        """Check one state classically.
+
+        Args:
+            state: An integer, or a bit string with qubit 0 rightmost.
+
+        Returns:
+            Whether it is a solution.
+
+        Raises:
+            InputError: If the state does not fit the problem's qubits.
+
+        Example:
+            >>> from grover_qiskit import CNF
+            >>> CNF([[1], [-2]]).is_solution("01")
+            True
+        """
 
     def decode(self, state: int | str) -> Decoded:
-        """Return a state in the problem's own terms."""
+        """Translate a state into the problem's own terms.
+
+        Args:
+            state: An integer, or a bit string with qubit 0 rightmost.
+
+        Returns:
+            The value of each variable or vertex. A problem that has neither gives the bit string.
+
+        Raises:
+            InputError: If the state does not fit the problem's qubits.
+
+        Example:
+            >>> from grover_qiskit import CNF
+            >>> CNF([[1, -2]]).decode("01")
+            {'x1': 1, 'x2': 0}
+        """
 
     def describe(self, state: int | str) -> str:
-        """Return a state in those terms as a line of text."""
+        """Show a state in the problem's own terms.
+
+        Args:
+            state: An integer, or a bit string with qubit 0 rightmost.
+
+        Returns:
+            One line of text, in which any control character is spelled out.
+
+        Raises:
+            InputError: If the state does not fit the problem's qubits.
+
+        Example:
+            >>> from grover_qiskit import CNF
+            >>> CNF([[1, -2]]).describe("01")
+            'x1=1 x2=0'
+        """
 
     def to_dict(self) -> dict[str, Any]:
-        """Return JSON values that define the problem, with its type under ``kind``."""
+        """Write the problem as JSON values.
+
+        Returns:
+            All that defines the problem, with its type under ``kind``.
+
+        Example:
+            >>> from grover_qiskit import CNF
+            >>> CNF([[1, -2]]).to_dict()["kind"]
+            'cnf'
+        """
 
 
 class Frozen(ABC):
@@ -105,17 +174,35 @@ class FrozenProblem(Frozen):
         return self._space.size
 
     def decode(self, state: int | str) -> Decoded:
-        """Return the state's bit string."""
+        """Write a state as a bit string.
+
+        Args:
+            state: An integer, or a bit string with qubit 0 rightmost.
+
+        Returns:
+            One bit for each data qubit, with qubit 0 rightmost.
+
+        Raises:
+            InputError: If the state does not fit the problem's qubits.
+
+        Example:
+            >>> from grover_qiskit import MarkedStates
+            >>> MarkedStates("101").decode(3)
+            '011'
+        """
         return format(state_number(state, self.num_qubits), f"0{self.num_qubits}b")
 
     def describe(self, state: int | str) -> str:
         """Show a state in the problem's own terms.
 
         Args:
-            state: An integer, or bits with qubit 0 rightmost.
+            state: An integer, or a bit string with qubit 0 rightmost.
 
         Returns:
             One line of text, in which any control character is spelled out.
+
+        Raises:
+            InputError: If the state does not fit the problem's qubits.
 
         Example:
             >>> from grover_qiskit import CNF
@@ -135,6 +222,14 @@ class FrozenProblem(Frozen):
 
         Raises:
             InputError: If the file cannot be written.
+
+        Example:
+            >>> import pathlib, tempfile
+            >>> from grover_qiskit import CNF
+            >>> with tempfile.TemporaryDirectory() as folder:
+            ...     CNF([[1, -2]]).save(pathlib.Path(folder, "problem.json"))
+            ...     [path.name for path in pathlib.Path(folder).iterdir()]
+            ['problem.json']
         """
         stored = {"format": FORMAT, "problem": self.to_dict()}
         write_file(path, json.dumps(stored, separators=(",", ":")) + "\n")
@@ -156,17 +251,40 @@ class LogicProblem(FrozenProblem):
         return self._build_logic()
 
     def count_solutions(self) -> int:
-        """Return the exact number of solutions, which is computed once.
+        """Count the solutions classically. The count is kept for later calls.
+
+        Returns:
+            The exact number.
 
         Raises:
             TooLargeError: If the problem is too large to count.
+
+        Example:
+            >>> from grover_qiskit import CNF
+            >>> CNF([[1, 2]]).count_solutions()
+            3
         """
         if isinstance(self._count_or_refusal, str):
             raise TooLargeError(self._count_or_refusal)
         return self._count_or_refusal
 
     def is_solution(self, state: int | str) -> bool:
-        """Check one state classically."""
+        """Check one state classically.
+
+        Args:
+            state: An integer, or a bit string with qubit 0 rightmost.
+
+        Returns:
+            Whether it is a solution.
+
+        Raises:
+            InputError: If the state does not fit the problem's qubits.
+
+        Example:
+            >>> from grover_qiskit import CNF
+            >>> CNF([[1], [-2]]).is_solution("01")
+            True
+        """
         number = state_number(state, self.num_qubits)
         bits = [number >> qubit & 1 for qubit in range(self.num_qubits)]
         return bool(evaluate(self.logic, bits, 1))

@@ -59,35 +59,92 @@ def amplified(share: Fraction, iterations: int) -> float:
 
 
 def grover_angle(*, num_states: int, num_solutions: int) -> float:
-    """Return θ in radians, where sin²θ = M/N. Each iteration turns the state by 2θ."""
+    """Return the angle θ between the start state and the states that are no solutions.
+
+    Each iteration rotates the state by 2θ towards the solutions.
+
+    Args:
+        num_states: N, the size of the search space.
+        num_solutions: M, how many of those states are solutions.
+
+    Returns:
+        θ in radians, where sin²θ = M/N.
+
+    Raises:
+        InputError: If an argument is no whole number, is negative, or N is 0 or less than M.
+
+    Example:
+        >>> import math
+        >>> round(math.degrees(grover_angle(num_states=4, num_solutions=1)))
+        30
+    """
     share = solution_share(num_states=num_states, num_solutions=num_solutions)
     return float(precise_angle(share)[1])
 
 
 def success_probability(*, num_states: int, num_solutions: int, iterations: int) -> float:
-    """Return the chance that a noiseless search measures a solution: sin²((2k+1)θ).
+    """Return the chance that a noiseless search measures a solution.
 
-    >>> round(success_probability(num_states=16, num_solutions=1, iterations=3), 4)
-    0.9613
+    Args:
+        num_states: N, the size of the search space.
+        num_solutions: M, how many of those states are solutions.
+        iterations: k, the oracle calls that are made before measuring.
+
+    Returns:
+        sin²((2k+1)θ), where sin²θ = M/N.
+
+    Raises:
+        InputError: If an argument is no whole number, is negative, or N is 0 or less than M.
+
+    Example:
+        >>> round(success_probability(num_states=16, num_solutions=1, iterations=3), 4)
+        0.9613
     """
     share = solution_share(num_states=num_states, num_solutions=num_solutions)
     return amplified(share, whole_number("iterations", iterations))
 
 
 def optimal_iterations(*, num_states: int, num_solutions: int) -> int:
-    """Return the iteration count at the first peak of success. It is 0 for M = 0 and M ≥ N/2.
+    """Return the number of iterations at which the chance of success first peaks.
 
-    >>> optimal_iterations(num_states=2**128, num_solutions=1)
-    14488038916154245684
+    Args:
+        num_states: N, the size of the search space.
+        num_solutions: M, how many of those states are solutions.
+
+    Returns:
+        About (π/4)√(N/M), exact at any size. It is 0 if M = 0 or M ≥ N/2.
+
+    Raises:
+        InputError: If an argument is no whole number, is negative, or N is 0 or less than M.
+
+    Example:
+        >>> optimal_iterations(num_states=16, num_solutions=1)
+        3
+        >>> optimal_iterations(num_states=2**128, num_solutions=1)
+        14488038916154245684
     """
     return best_iterations(solution_share(num_states=num_states, num_solutions=num_solutions))
 
 
 def classical_probability(*, num_states: int, num_solutions: int, iterations: int) -> float:
-    """Return the chance that ``iterations`` classical checks and one last guess find a solution.
+    """Return the chance that a classical search finds a solution with as many oracle calls.
 
-    >>> classical_probability(num_states=16, num_solutions=1, iterations=3)
-    0.25
+    It checks ``iterations`` different states, and then guesses one more.
+
+    Args:
+        num_states: N, the size of the search space.
+        num_solutions: M, how many of those states are solutions.
+        iterations: How many states are checked.
+
+    Returns:
+        The chance that one of those ``iterations + 1`` states is a solution.
+
+    Raises:
+        InputError: If an argument is no whole number, is negative, or N is 0 or less than M.
+
+    Example:
+        >>> classical_probability(num_states=16, num_solutions=1, iterations=3)
+        0.25
     """
     solution_share(num_states=num_states, num_solutions=num_solutions)
     guesses = whole_number("iterations", iterations) + 1

@@ -33,6 +33,13 @@ class CircuitOracle(FrozenProblem):
         num_qubits: How many qubits are data, from the first. By default, all but work registers.
         data_qubits: Which qubits are data, lowest bit first, if they are not the first ones.
 
+    Attributes:
+        verification: What the circuit was proved to do, with the states that it marks.
+
+    Raises:
+        InputError: If the circuit is no oracle. The message gives an input that shows it.
+        TooLargeError: If it is too large to check on every input.
+
     Example:
         >>> circuit = QuantumCircuit(2)
         >>> _ = circuit.cz(0, 1)
@@ -81,15 +88,51 @@ class CircuitOracle(FrozenProblem):
         )
 
     def count_solutions(self) -> int:
-        """Return how many states the circuit marks."""
+        """Count the states that the circuit marks.
+
+        Returns:
+            The exact number, which verifying the circuit has found.
+
+        Example:
+            >>> circuit = QuantumCircuit(2)
+            >>> _ = circuit.cz(0, 1)
+            >>> CircuitOracle(circuit).count_solutions()
+            1
+        """
         return self.verification.num_solutions
 
     def is_solution(self, state: int | str) -> bool:
-        """Return whether the circuit marks a state."""
+        """Check one state.
+
+        Args:
+            state: An integer, or a bit string with qubit 0 rightmost.
+
+        Returns:
+            Whether the circuit marks it.
+
+        Raises:
+            InputError: If the state does not fit the problem's qubits.
+
+        Example:
+            >>> circuit = QuantumCircuit(2)
+            >>> _ = circuit.cz(0, 1)
+            >>> CircuitOracle(circuit).is_solution("10")
+            False
+        """
         return bool(self.verification.table >> state_number(state, self.num_qubits) & 1)
 
     def to_dict(self) -> dict[str, Any]:
-        """Return the problem as JSON values."""
+        """Write the problem as JSON values.
+
+        Returns:
+            The circuit's gates, and its numbers of data qubits and ancillas.
+
+        Example:
+            >>> circuit = QuantumCircuit(2)
+            >>> _ = circuit.cz(0, 1)
+            >>> CircuitOracle(circuit).to_dict()["kind"]
+            'circuit'
+        """
         return {
             "kind": "circuit",
             "num_qubits": self.num_qubits,

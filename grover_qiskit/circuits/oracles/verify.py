@@ -40,13 +40,22 @@ _FOLLOWED_QUBITS = 15
 
 @dataclass(frozen=True)
 class Verification:
-    """An oracle multiplies ``solutions`` by −1 and every input by e^{i global_phase}.
+    """What ``verify_oracle`` proved about an oracle.
+
+    The oracle multiplies ``solutions`` by −1, and every input by e^{i global_phase}.
 
     Attributes:
         num_qubits: Data qubits. Every input on them was checked.
         num_ancillas: The other qubits. Each returns to 0 for every input.
         global_phase: 0 if the oracle's phases are ±1. If not, the rarer phase marks solutions.
         table: Bit x is 1 if state x is a solution.
+
+    Example:
+        >>> circuit = QuantumCircuit(2)
+        >>> _ = circuit.cz(0, 1)
+        >>> found = verify_oracle(circuit)
+        >>> found.solutions, found.num_ancillas
+        ([3], 0)
     """
 
     num_qubits: int
@@ -66,18 +75,31 @@ class Verification:
 
 
 def verify_oracle(circuit: QuantumCircuit, *, num_qubits: int | None = None) -> Verification:
-    """Check that a circuit is diagonal, is ±1 up to a global phase, and cleans its ancillas.
+    """Prove that a circuit is a phase oracle, and find the states that it marks.
 
-    Gates that map basis states to basis states are evaluated on all inputs at once, with any
-    number of ancillas. So are real rotations that entangle nothing, as in a Fourier sum. Other
-    circuits are simulated, up to 24 qubits in all.
+    A phase oracle multiplies each input by 1 or −1, up to a global phase. It must also return its
+    ancillas to 0.
+
+    X, controlled-X and phase gates are evaluated on all inputs at once, with any number of
+    ancillas. So are real rotations that entangle nothing, as in a Fourier sum. Other circuits are
+    simulated, up to 24 qubits in all.
 
     Args:
         circuit: A circuit or a gate. Its data are its first qubits outside ancilla registers.
         num_qubits: How many of its qubits are data. By default, all but its ancilla registers.
 
+    Returns:
+        The marked states, the number of ancillas and the global phase.
+
     Raises:
-        InputError: Naming a qubit or a phase that is wrong, and an input that shows it.
+        InputError: If a qubit or a phase is wrong. The message gives an input that shows it.
+        TooLargeError: If the circuit is too large to check on every input.
+
+    Example:
+        >>> circuit = QuantumCircuit(2)
+        >>> _ = circuit.cz(0, 1)
+        >>> verify_oracle(circuit).solutions
+        [3]
     """
     operations = flatten_gates(circuit, "An oracle")
     data = declared_data(circuit, num_qubits)
