@@ -134,7 +134,7 @@ def _parse(text: str, path: FilePath) -> QuantumCircuit:
     except TooLargeError:
         raise
     except Exception as error:
-        reason = _describe(error, complaints.getvalue())
+        reason = _describe(error, complaints.getvalue()).rstrip(".")
         remedy = "Mend it or export it again." if header else "It should start with OPENQASM 3.0;"
         raise InputError(f"{path}{reason}. {remedy}") from None
 

@@ -11,7 +11,7 @@ from qiskit_aer import AerSimulator
 from scipy.stats import chisquare
 
 import grover_qiskit as gq
-from grover_qiskit.devices.isa import measured_qubits
+from grover_qiskit.devices.isa import readout
 from grover_qiskit.devices.schedule import scheduled
 from grover_qiskit.simulators import sparse_state
 from grover_qiskit.simulators.faults import relaxation, with_faults
@@ -35,6 +35,10 @@ def poor_chip(width):
         for gate in gates:
             target.add_instruction(gate, {p: InstructionProperties(seconds, error) for p in places})
     return target
+
+
+def measured_qubits(circuit):
+    return [qubit for _, qubit in sorted(readout(circuit).items())]
 
 
 def assert_follows_the_density_matrix(circuit, target, shots):

@@ -9,6 +9,7 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 from openqasm3 import ast
+from qiskit.circuit.library import get_standard_gate_name_mapping
 
 from grover_qiskit.circuits.qasm3.values import (
     CONSTANTS,
@@ -65,7 +66,11 @@ class _Unroller:
         self._program = program
         self._subroutines: dict[str, Any] = {}
         self._gate_sizes: dict[str, int] = {}
-        self._num_angles: dict[str, int] = {}
+        # For each gate, how many angles and how many qubits it takes.
+        self._signatures = {
+            "U" if name == "u" else name: (len(gate.params), gate.num_qubits)
+            for name, gate in get_standard_gate_name_mapping().items()
+        }
         self._registers: dict[str, Wires] = {}
         self._types: dict[str, Any] = {}
         self._gates = self._steps = self._wires = 0
@@ -196,7 +201,7 @@ class _Unroller:
         body = self.block(node.body, self.globals.new_child(own))
         check_size(self._gates, node.name.name)
         self._gate_sizes[node.name.name] = self._gates
-        self._num_angles[node.name.name] = len(angles)
+        self._signatures[node.name.name] = len(angles), len(node.qubits)
         self._gates, self._is_in_gate = outside, False
         return _changed(node, arguments=angles, body=body)
 
@@ -205,9 +210,7 @@ class _Unroller:
             call = ast.FunctionCall(node.name, [*node.arguments, *node.qubits])
             call.span = node.span
             return self._subroutine_call(call, names)
-        angles = self._num_angles.get(node.name.name, len(node.arguments))
-        if angles != len(node.arguments):
-            refuse(node, f"gate '{node.name.name}' takes {counted(angles, 'angle')}")
+        self._check_call(node, names)
         before = self._gates
         node = self._with_values(node, names, "arguments", "qubits")
         width = max(1, self._gates - before)
@@ -219,8 +222,6 @@ class _Unroller:
                     repeats *= value
                     continue
                 check_limit("qubits under a fractional power", len(node.qubits), MAX_MATRIX_QUBITS)
-            elif isinstance(value, int) and value >= len(node.qubits):
-                refuse(node, "the gate has more controls than qubits")
             modifiers.append(ast.QuantumGateModifier(modifier.modifier, as_node(value)))
         if repeats < 0:
             modifiers.append(ast.QuantumGateModifier(ast.GateModifierName.inv, None))
@@ -230,6 +231,31 @@ class _Unroller:
             steps=max(0, abs(repeats) - 1),
         )
         return [_changed(node, modifiers=modifiers)] * abs(repeats)
+
+    def _check_call(self, node: Any, names: Names) -> None:
+        """Qiskit would refuse these faults too, but without the line."""
+        name = node.name.name
+        controls = sum(
+            1 if modifier.argument is None else known_integer(modifier.argument, names)
+            for modifier in node.modifiers
+            if modifier.modifier in (ast.GateModifierName.ctrl, ast.GateModifierName.negctrl)
+        )
+        if controls and controls >= len(node.qubits):
+            refuse(node, "the gate has more controls than qubits")
+        given = len(node.arguments), len(node.qubits) - controls
+        angles, qubits = self._signatures.get(name, given)
+        if given != (angles, qubits):
+            wanted = f"{counted(angles, 'angle')} and {counted(qubits + controls, 'qubit')}"
+            refuse(node, f"gate '{name}' takes {wanted} here")
+        operands = [evaluate(qubit, names) for qubit in node.qubits]
+        wires = [
+            wire
+            for each in operands
+            if isinstance(each, Wires) and each.is_single
+            for wire in each.members
+        ]
+        if len(set(wires)) < len(wires):
+            refuse(node, f"gate '{name}' is given the same qubit twice")
 
     def _subroutine_call(self, call: Any, names: Names) -> list[Any]:
         subroutine = self._subroutines.get(call.name.name)

@@ -151,6 +151,21 @@ def test_bad_files_name_their_cause(tmp_path, capsys, text, cause):
     assert capsys.readouterr() == ("", "")
 
 
+@pytest.mark.parametrize(
+    ("line", "cause"),
+    [
+        ("foo q[0];", "gate 'foo' is not defined"),
+        ("cx q[0];", "gate 'cx' takes 0 angles and 2 qubits here"),
+        ("zz(1) q[0];", "gate 'zz' takes 1 angle and 2 qubits here"),
+        ("ctrl @ rx q[0], q[1];", "gate 'rx' takes 1 angle and 2 qubits here"),
+        ("cx q[0], q[0];", "gate 'cx' is given the same qubit twice"),
+    ],
+)
+def test_a_wrong_call_of_a_gate_names_its_line(line, cause):
+    with pytest.raises(gq.InputError, match=rf"line 3: {cause}\. Mend it"):
+        gq.read_qasm(f"OPENQASM 3;\nqubit[2] q;\n{line}")
+
+
 @given(st.sampled_from(["OPENQASM 2.0;", "OPENQASM 3;qubit q;", ""]), st.text(max_size=30))
 def test_any_text_gives_a_circuit_or_a_clear_error(tmp_path_factory, start, text):
     path = tmp_path_factory.mktemp("qasm") / "o.qasm"
