@@ -11,7 +11,7 @@ from grover_qiskit.checking.probe import Mask, Reals, width_of
 from grover_qiskit.checking.program import Program
 from grover_qiskit.checking.record import MAX_LISTED, named_states
 from grover_qiskit.circuits.oracles.choice import solution_table
-from grover_qiskit.circuits.oracles.verify import unpack
+from grover_qiskit.problems.logic.planes import unpack
 from grover_qiskit.problems.problem import Problem, space_of
 from grover_qiskit.theory.standard import amplified, best_iterations
 

@@ -9,10 +9,10 @@ from qiskit import QuantumCircuit
 
 from grover_qiskit.circuits.oracles.choice import choose_oracle, solution_table
 from grover_qiskit.circuits.oracles.forms import Oracle
-from grover_qiskit.circuits.oracles.verify import unpack
 from grover_qiskit.circuits.start import StartState
 from grover_qiskit.circuits.statevector import MAX_DENSE_QUBITS, basis_state, evolve
 from grover_qiskit.errors import InputError, TooLargeError, probability
+from grover_qiskit.problems.logic.planes import unpack
 from grover_qiskit.problems.problem import Problem
 from grover_qiskit.theory.standard import solution_share
 

@@ -28,7 +28,7 @@ class Chip:
     decay_rate: tuple[float, ...]
     gate_seconds: float
     pulse_seconds: float
-    # Whether a turn by any angle is one pulse, and not two.
+    # Whether a rotation by any angle is one pulse, and not two.
     has_rx: bool
     dead_sites: frozenset[int]
     # Of the working couplers, as the calibration states it.
@@ -40,14 +40,14 @@ class Chip:
         return len(self.links)
 
     @property
-    def turn_pulses(self) -> int:
-        """The pulses of a turn by an angle that is no quarter."""
+    def rotation_pulses(self) -> int:
+        """The pulses of a rotation by an angle other than a multiple of π/2."""
         return 1 if self.has_rx else 2
 
     @property
     def layer_seconds(self) -> float:
-        """How long a two-qubit gate takes, with the turn that comes before the next."""
-        return self.gate_seconds + self.turn_pulses * self.pulse_seconds
+        """How long a two-qubit gate takes, with the rotation that comes before the next."""
+        return self.gate_seconds + self.rotation_pulses * self.pulse_seconds
 
     @cached_property
     def neighbours(self) -> list[list[int]]:
@@ -85,9 +85,10 @@ def read_chip(target: Target) -> Chip:
         for pair in target[name]
         if calibration.error(name, pair) < DEAD_ERROR and dead.isdisjoint(pair)
     ]
-    by_errors, by_time = (
-        (FITTED.typical / 2, FITTED.time / 2) if calibration.median_rate else (FITTED.typical, 0)
-    )
+    # The expected loss is the mean of two models. A chip that states no T1 or T2 has only one.
+    by_errors, by_time = FITTED.typical, 0.0
+    if calibration.median_rate:
+        by_errors, by_time = FITTED.typical / 2, FITTED.time / 2
 
     def loss(name: str, *place: int) -> float:
         return by_errors * calibration.likely_loss(name, place)

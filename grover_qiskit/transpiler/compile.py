@@ -79,4 +79,4 @@ def least_lossy(circuits: list[Lowered], target: Target) -> Lowered:
         circuit = lowered.circuit
         return loss_on(calibration, circuit).expected, circuit.num_nonlocal_gates(), len(circuit)
 
-    return min(circuits, key=rank) if circuits[1:] else circuits[0]
+    return min(circuits, key=rank) if len(circuits) > 1 else circuits[0]

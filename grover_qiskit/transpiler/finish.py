@@ -78,11 +78,9 @@ def finished(
 def _finishing(target: Target) -> PassManager:
     translate = generate_preset_pass_manager(1, target=target).translation
     # Pulses are merged first, or the peephole pass would trade them for X gates.
-    pulses, pairs = (
-        Optimize1qGatesDecomposition(target=target),
-        TwoQubitPeepholeOptimization(target),
-    )
-    tidy = PassManager([*[pulses, pairs] * 2, CommutativeCancellation(target=target)])
+    pulses = Optimize1qGatesDecomposition(target=target)
+    pairs = TwoQubitPeepholeOptimization(target)
+    tidy = PassManager([pulses, pairs, pulses, pairs, CommutativeCancellation(target=target)])
     if target.has_angle_bounds():
         tidy += translate + PassManager(WrapAngles(target))
     return translate + tidy + translate + pulses

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-_EIGHTH = math.pi / 4
+_ANGLE = math.pi / 4
 
 
 class Step(NamedTuple):
@@ -26,7 +26,7 @@ def mirror(steps: Sequence[Step]) -> list[Step]:
 
 def two_qubit_count(steps: Iterable[Step]) -> int:
     """Return how many native two-qubit gates the steps take."""
-    return sum(len(step.sites) - 1 + (step.name == "cp") for step in steps)
+    return sum(2 if step.name == "cp" else len(step.sites) - 1 for step in steps)
 
 
 def copy(source: Input, target: int) -> list[Step]:
@@ -49,10 +49,10 @@ def toggle(inputs: Sequence[Input], centre: int) -> list[Step]:
     if not inner:
         return outer
     if len(inner) == 1:
-        return _turned("ry", centre, outer + _turned("ry", centre, inner[0]) + outer)
+        return _conjugated("ry", centre, outer + _conjugated("ry", centre, inner[0]) + outer)
     hadamard = Step("h", (centre,))
-    ends = [hadamard, *_turned("p", centre, outer), hadamard]
-    middle = inner[0] + _turned("p", centre, inner[1])
+    ends = [hadamard, *_conjugated("p", centre, outer), hadamard]
+    middle = inner[0] + _conjugated("p", centre, inner[1])
     return ends + middle + middle + ends
 
 
@@ -70,15 +70,15 @@ def sieve(others: Sequence[Input], kept: Input, centre: int) -> list[Step]:
         # On the Bloch sphere, the first control turns Z to Y and the second turns Y to X. The
         # flip about X in the middle then misses only when both have acted.
         hadamard = Step("h", (centre,))
-        first = _turned("rx", centre, [hadamard, *copy(others[0], centre), hadamard])
-        second = _turned("p", centre, copy(others[1], centre))
+        first = _conjugated("rx", centre, [hadamard, *copy(others[0], centre), hadamard])
+        second = _conjugated("p", centre, copy(others[1], centre))
         mark = first + second + copy(kept, centre) + second + first
     return [*mark, Step("cx", (centre, kept[0]))]
 
 
-def _turned(name: str, site: int, steps: list[Step]) -> list[Step]:
-    """Put the steps between an eighth of a turn and its inverse."""
-    return [Step(name, (site,), _EIGHTH), *steps, Step(name, (site,), -_EIGHTH)]
+def _conjugated(name: str, site: int, steps: list[Step]) -> list[Step]:
+    """Put the steps between a rotation by π/4 and its inverse."""
+    return [Step(name, (site,), _ANGLE), *steps, Step(name, (site,), -_ANGLE)]
 
 
 def phase(inputs: Sequence[Input], angle: float) -> list[Step]:

@@ -52,7 +52,7 @@ def lower_on_line(program: LayeredCircuit, chip: Chip) -> list[Lowering]:
     line = min(lines, key=loss)
     shortest = [
         Lowering(dict(zip(order, line, strict=True)), {b: _steps(b, order, line) for b in blocks})
-        for order in (qubits[turn:] + qubits[:turn] for turn in range(3))
+        for order in (qubits[first:] + qubits[:first] for first in range(3))
     ]
     forwards, backwards = {}, {}
     for block in blocks:

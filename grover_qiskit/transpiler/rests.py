@@ -26,16 +26,16 @@ def with_rests(
     """Return the lowering with a ``rest`` step in each long rest, or ``None`` if it has none."""
     blocks = blocks_in_order(program, lowering)
     depths = _depths(blocks)
-    # For each ancilla: the CX gates that are not yet undone, and its turns when there were none.
-    standing: dict[int, list[Step]] = defaultdict(list)
-    turns: dict[int, list[Step]] = defaultdict(list)
+    # For each ancilla: its CX gates that are not yet undone, and its rotations outside those.
+    unpaired: dict[int, list[Step]] = defaultdict(list)
+    rotations: dict[int, list[Step]] = defaultdict(list)
     freed: dict[int, tuple[_Place, list[Step]]] = {}
     marks: dict[_Place, list[Step]] = defaultdict(list)
     for number, steps in enumerate(blocks):
         for index, step in enumerate(steps):
             for site in (site for site in step.sites if site not in data_sites):
-                if len(step.sites) == 1 and not standing[site]:
-                    _push_or_cancel(turns[site], step)
+                if len(step.sites) == 1 and not unpaired[site]:
+                    _push_or_cancel(rotations[site], step)
                 if step.name != "cx":
                     continue
                 if site in freed:
@@ -44,9 +44,9 @@ def with_rests(
                     # Inside a block, two equal gates in a row need not undo each other.
                     if since[0] < number and seconds > LONG_REST_SECONDS:
                         marks[since] += [*mirror(opening), Step("rest", (site,)), *opening]
-                _push_or_cancel(standing[site], step)
-                if not standing[site]:
-                    freed[site] = (number, index), list(turns[site])
+                _push_or_cancel(unpaired[site], step)
+                if not unpaired[site]:
+                    freed[site] = (number, index), list(rotations[site])
     if not marks:
         return None
     marked = [

@@ -38,9 +38,8 @@ def transpile_tuned(circuit: QuantumCircuit, target: Target, seed: int | None) -
     working = sum(bool(links) for links in read_chip(target).links)
     spare = min(widest - 3, working - circuit.num_qubits)
     # With ancillas for all of a wide gate, the plain synthesis cannot win.
-    is_outdone = spare == widest - 3 >= _ANCILLAS_ALWAYS_WIN and any(
-        item.name == "mcx" and len(item.qubits) == widest for item in gates
-    )
+    is_mcx = any(item.name == "mcx" and len(item.qubits) == widest for item in gates)
+    is_outdone = is_mcx and spare == widest - 3 and spare >= _ANCILLAS_ALWAYS_WIN
     results = [] if is_outdone else [transpile_stock(circuit, target, seed)]
     if spare > 0:
         wider = circuit.copy()

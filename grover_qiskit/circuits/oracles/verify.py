@@ -26,7 +26,13 @@ from grover_qiskit.ir.operations import (
     relabelled,
     wrap_angle,
 )
-from grover_qiskit.problems.logic.planes import MAX_ENUMERATED_QUBITS, input_blocks, set_bits
+from grover_qiskit.problems.logic.planes import (
+    MAX_ENUMERATED_QUBITS,
+    input_blocks,
+    lowest_set_bit,
+    set_bits,
+    unpack,
+)
 
 # OpenQASM files often round their angles to a few digits more than this.
 _TOLERANCE = 1e-6
@@ -196,14 +202,8 @@ def _evaluate(operations: Sequence[Operation], width: int, num_qubits: int) -> I
                 angles = angles + step.angle * unpack(where, size)
         for qubit, (before, after) in enumerate(zip(start, planes, strict=True)):
             if changed := before ^ after:
-                _refuse(qubit, first + (changed & -changed).bit_length() - 1, num_qubits)
+                _refuse(qubit, first + lowest_set_bit(changed), num_qubits)
         yield first, size, signs, angles
-
-
-def unpack(plane: int, size: int) -> NDArray[np.bool_]:
-    """Return a plane's bits as an array."""
-    packed = np.frombuffer(plane.to_bytes((size + 7) // 8, "little"), np.uint8)
-    return np.unpackbits(packed, count=size, bitorder="little").view(np.bool_)
 
 
 def _classical(operation: Operation) -> list[Toggle | Phase]:

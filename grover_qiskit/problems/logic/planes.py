@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 
 from grover_qiskit.problems.logic.graph import Logic, LogicGate, Signal
 
@@ -94,7 +95,20 @@ def set_bits(plane: int) -> list[int]:
     >>> set_bits(0b100110)
     [1, 2, 5]
     """
-    packed = np.frombuffer(plane.to_bytes((plane.bit_length() + 7) // 8, "little"), np.uint8)
-    bits = np.unpackbits(packed, bitorder="little").view(np.bool_)
-    positions: list[int] = np.flatnonzero(bits).tolist()
+    positions: list[int] = np.flatnonzero(unpack(plane, plane.bit_length())).tolist()
     return positions
+
+
+def lowest_set_bit(mask: int) -> int:
+    """Return the position of the lowest 1. Negating a number keeps that bit and flips those above.
+
+    >>> lowest_set_bit(0b101100), lowest_set_bit(~0b0111)
+    (2, 3)
+    """
+    return (mask & -mask).bit_length() - 1
+
+
+def unpack(plane: int, size: int) -> NDArray[np.bool_]:
+    """Return a plane's bits as an array."""
+    packed = np.frombuffer(plane.to_bytes((size + 7) // 8, "little"), np.uint8)
+    return np.unpackbits(packed, count=size, bitorder="little").view(np.bool_)

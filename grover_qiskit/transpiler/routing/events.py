@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 from grover_qiskit.transpiler import gadgets
 from grover_qiskit.transpiler.gadgets import Step
-from grover_qiskit.transpiler.routing.mirrors import Turn
+from grover_qiskit.transpiler.routing.mirrors import EulerGate
 
 
 class Event(NamedTuple):
@@ -23,7 +23,7 @@ def moved_homes(events: Sequence[Event], homes: Mapping[int, int]) -> dict[int, 
     """Return the homes from which the events start, once the free exchanges are made."""
     moved = dict(homes)
     for kind, sites, _ in events:
-        if kind == "rehome":
+        if kind == "relabel":
             exchange = dict(zip(sites, sites[::-1], strict=True))
             moved = {qubit: exchange.get(site, site) for qubit, site in moved.items()}
     return moved
@@ -41,8 +41,8 @@ def as_steps(events: Sequence[Event]) -> list[Step]:
                 steps += gadgets.overwrite(*sites)
             case "swap":
                 steps += [*gadgets.overwrite(*sites), Step("cx", sites[::-1])]
-            case "turn":
-                steps += turn_steps(detail, sites[0])
+            case "one_qubit":
+                steps += euler_steps(detail, sites[0])
             case "sieve":
                 kept, *others = zip(sites[1:], detail, strict=True)
                 steps += gadgets.sieve(sorted(others, key=lambda s: s[0] != first), kept, sites[0])
@@ -51,9 +51,9 @@ def as_steps(events: Sequence[Event]) -> list[Step]:
     return steps
 
 
-def turn_steps(turn: Turn, site: int) -> list[Step]:
-    """Return a turn's gates, up to a global phase."""
-    theta, phi, lam = turn.angles
+def euler_steps(gate: EulerGate, site: int) -> list[Step]:
+    """Return the three rotations of a one-qubit gate, up to a global phase."""
+    theta, phi, lam = gate.angles
     return [Step("p", (site,), lam), Step("ry", (site,), theta), Step("p", (site,), phi)]
 
 
@@ -66,12 +66,12 @@ def _partners(events: Sequence[Event]) -> list[int | None]:
         if (
             move
             and move.kind in ("swap", "overwrite")
-            and len({id(latest[s]) for s in move.sites}) == 1
+            and all(latest[s] is move for s in move.sites)
         ):
-            partners.append(sum(move.sites) - event.sites[0])
+            partners.append(next(site for site in move.sites if site != event.sites[0]))
         else:
             partners.append(None)
-        if event.kind not in ("turn", "rehome"):
+        if event.kind not in ("one_qubit", "relabel"):
             latest.update(dict.fromkeys(event.sites, event))
     return partners
 

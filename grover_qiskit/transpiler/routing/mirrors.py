@@ -1,4 +1,4 @@
-"""Find computing halves by their exact mirrors, even those that turn single qubits.
+"""Find computing halves by their exact mirrors, even those that hold one-qubit gates.
 
 Such a half, its phases and its mirror are routed as one block, so that the mirror undoes the
 routing. Taken layer by layer, every gate would be routed there and back.
@@ -19,7 +19,7 @@ from grover_qiskit.ir.matrices import HADAMARD, IDENTITY, NOT, TOLERANCE, is_dia
 from grover_qiskit.ir.operations import OneQubit, Operation, Phase, Toggle, qubits_of, wrap_angle
 
 
-class Turn(NamedTuple):
+class EulerGate(NamedTuple):
     """A one-qubit gate inside a block, as the angles of Qiskit's U gate."""
 
     qubit: int
@@ -27,7 +27,7 @@ class Turn(NamedTuple):
 
 
 def with_mirrors(flat: FlatCircuit) -> LayeredCircuit | None:
-    """Return the circuit as layers whose blocks may hold turns, or ``None`` without a mirror."""
+    """Return the circuit as layers whose blocks may hold ``EulerGate``s, if it has a mirror."""
     operations, global_phase = _normalised(flat.operations)
     layers: list[Layer] = []
     taken = first = 0
@@ -40,7 +40,7 @@ def with_mirrors(flat: FlatCircuit) -> LayeredCircuit | None:
         if reach:
             between = find_layers(FlatCircuit(operations[taken : first - reach], []))
             half = tuple(map(_hashable, operations[first - reach : first]))
-            # Only the router looks inside these blocks, and it knows turns.
+            # Only the router looks inside these blocks, and it knows an EulerGate.
             block = Block(
                 cast(tuple[Toggle, ...], half),
                 cast(tuple[Phase, ...], tuple(operations[first:last])),
@@ -72,12 +72,12 @@ def _reach(
             phase += cmath.phase(product[0, 0])
             mixed.add(one.qubit)
         elif isinstance(one, Toggle) and isinstance(other, Toggle) and one == other:
-            # Wide toggles are lowered up to phases, which a later turn would expose.
+            # Wide toggles are lowered up to phases, which a later rotation would expose.
             if len(one.controls) > 1 and mixed.intersection(qubits_of(one)):
                 break
             if one.controls[0][0] in mixed:
                 mixed.add(one.target)
-            # Turns outside the outermost toggle are left to the layers.
+            # One-qubit gates outside the outermost toggle are left to the layers.
             found = reach, set(mixed), phase
         else:
             break
@@ -138,9 +138,9 @@ def _is_hadamard(operation: Operation, qubit: int) -> bool:
     )
 
 
-def _hashable(operation: Operation) -> Toggle | Turn:
+def _hashable(operation: Operation) -> Toggle | EulerGate:
     if isinstance(operation, OneQubit):
         theta, phi, lam = OneQubitEulerDecomposer("U").angles(np.array(operation.matrix, complex))
-        return Turn(operation.qubit, (theta, phi, lam))
+        return EulerGate(operation.qubit, (theta, phi, lam))
     assert isinstance(operation, Toggle)
     return operation

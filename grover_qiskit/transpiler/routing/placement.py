@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from grover_qiskit.devices.chip import Chip
+from grover_qiskit.transpiler.routing.dag import ToggleDag
 from grover_qiskit.transpiler.routing.events import Event
-from grover_qiskit.transpiler.routing.task import Task
 
 # What a site can hold besides a token.
 CLEAN = -1
@@ -19,10 +19,10 @@ FRESH = -3
 
 
 # Moving a home takes no gate in this block, but may cost some in the others.
-REHOMING_COST = 0.3
+RELABEL_COST = 0.3
 
 # Times the median. Charging for every site would buy a little less waiting with many more gates.
-_FAIR_DECAY = 1.5
+_TOLERATED_DECAY = 1.5
 
 # Two-qubit gates in each move.
 _GATES = {"copy": 1, "overwrite": 2, "swap": 3}
@@ -32,7 +32,7 @@ class OutOfRoom(Exception):
     """The chip has no clean site, or no path, left for the next gate."""
 
 
-class Terrain:
+class CouplingGraph:
     """A chip in the forms that the router reads fastest. A typical coupler's gate costs 1."""
 
     def __init__(self, chip: Chip) -> None:
@@ -40,27 +40,28 @@ class Terrain:
         self.unit = statistics.median(chip.edge_loss.values())
         self.price = {edge: loss / self.unit for edge, loss in chip.edge_loss.items()}
         # What a poor site loses, beyond a fair one, by being in use for one layer of gates.
-        fair = _FAIR_DECAY * statistics.median(chip.decay_rate)
+        fair = _TOLERATED_DECAY * statistics.median(chip.decay_rate)
         scale = chip.layer_seconds / self.unit
-        self.upkeep = [max(0, rate - fair) * scale for rate in chip.decay_rate]
+        self.idle_cost = [max(0, rate - fair) * scale for rate in chip.decay_rate]
         self.hops: list[list[float]] = chip.distance.tolist()
         # One more site, `size`, is where tokens are before their first toggle and after their last.
         self.distance = np.pad(chip.distance, (0, 1)).astype(np.float32)
         degrees = np.array([len(around) for around in chip.neighbours])
-        self.widest = min(3, int(degrees.max()))
+        self.max_controls = min(3, int(degrees.max()))
         # Row k rules out the sites with fewer than k neighbours.
-        self.barred = np.where(degrees < np.arange(4)[:, None], np.inf, 0).astype(np.float32)
+        too_few = degrees < np.arange(4)[:, None]
+        self.degree_penalty = np.where(too_few, np.inf, 0).astype(np.float32)
 
 
-class Style(NamedTuple):
+class Strategy(NamedTuple):
     """Choices that suit some blocks and not others, which the trials decide."""
 
     # Cross a clean site by a copy, in one gate, although that uses the site up.
     copies: bool
     # Exchange two sites that no gate has touched by changing the homes, for nothing.
-    rehomes: bool = False
+    relabels: bool = False
     # Uncompute the temporaries of wide toggles.
-    thrifty: bool = False
+    uncomputes: bool = False
     # The layers of gates for which a site is expected to stay in use once it is touched.
     span: float = 0
 
@@ -69,12 +70,12 @@ class Placement:
     """A partly routed block. ``cost`` counts what is spent beyond the gadgets' own gates."""
 
     __slots__ = (
-        *("copies", "cost", "done", "events", "holder", "last", "task"),
-        *("literals", "met", "parent", "ready", "sites", "style", "terrain"),
+        *("copies", "cost", "done", "events", "holder", "last", "dag"),
+        *("literals", "met", "parent", "ready", "sites", "strategy", "graph"),
     )
-    terrain: Terrain
-    task: Task
-    style: Style
+    graph: CouplingGraph
+    dag: ToggleDag
+    strategy: Strategy
     holder: list[int]
     sites: list[int]
     # Junk sites that still equal a token.
@@ -94,13 +95,13 @@ class Placement:
 
     @classmethod
     def start(
-        cls, terrain: Terrain, task: Task, style: Style, homes: Mapping[int, int]
+        cls, graph: CouplingGraph, dag: ToggleDag, strategy: Strategy, homes: Mapping[int, int]
     ) -> "Placement":
         """Return the placement before any gate."""
         new = cls()
-        new.terrain, new.task, new.style = terrain, task, style
-        new.holder, new.last = [CLEAN] * terrain.size, [None] * terrain.size
-        new.sites = [terrain.size] * (task.num_tokens + 1)
+        new.graph, new.dag, new.strategy = graph, dag, strategy
+        new.holder, new.last = [CLEAN] * graph.size, [None] * graph.size
+        new.sites = [graph.size] * (dag.num_tokens + 1)
         for token, site in homes.items():
             new.put(token, site)
         new.copies, new.literals, new.met = {}, {}, False
@@ -110,7 +111,7 @@ class Placement:
     def child(self) -> "Placement":
         """Return a copy that goes on from here."""
         new = Placement()
-        new.terrain, new.task, new.style = self.terrain, self.task, self.style
+        new.graph, new.dag, new.strategy = self.graph, self.dag, self.strategy
         new.holder, new.sites, new.last = self.holder[:], self.sites[:], self.last[:]
         new.copies, new.literals, new.met = self.copies.copy(), self.literals, False
         new.cost, new.done, new.events, new.parent = self.cost, self.done, [], self
@@ -127,7 +128,7 @@ class Placement:
 
     def is_final(self, token: int) -> bool:
         """Return whether no toggle is left that reads or writes a token."""
-        return not self.task.uses[token] & ~self.done
+        return not self.dag.uses[token] & ~self.done
 
     def put(self, token: int, site: int) -> None:
         """Record that a site holds a token, or something that is none."""
@@ -137,9 +138,9 @@ class Placement:
 
     def drop(self, token: int, leaving: int = JUNK) -> None:
         """Forget a token that nothing reads any more."""
-        if self.sites[token] < self.terrain.size:
+        if self.sites[token] < self.graph.size:
             self.holder[self.sites[token]] = leaving
-            self.sites[token] = self.terrain.size
+            self.sites[token] = self.graph.size
             self.forget_copies(token)
 
     def forget_copies(self, token: int) -> None:
@@ -150,7 +151,7 @@ class Placement:
     def apply(self, kind: str, centre: int, inputs: Sequence[tuple[int, int]]) -> None:
         """Record a gadget. It is charged only for couplers that are worse than the typical one."""
         sites, values = zip(*inputs, strict=True)
-        event, last, price = Event(kind, (centre, *sites), values), self.last, self.terrain.price
+        event, last, price = Event(kind, (centre, *sites), values), self.last, self.graph.price
         move = last[centre]
         if move and move.kind in _GATES and any(last[site] is move for site in sites):
             self.cost -= _GATES[move.kind] - 1
@@ -160,13 +161,13 @@ class Placement:
     def _record(self, event: Event) -> None:
         for site in event.sites:
             if self.last[site] is None:
-                self.cost += self.style.span * self.terrain.upkeep[site]
+                self.cost += self.strategy.span * self.graph.idle_cost[site]
             self.last[site] = event
         self.events.append(event)
 
     def gather(self, tokens: Sequence[int], target: int, centre: int) -> None:
         """Bring ``target``, which may be ``FRESH``, to ``centre`` and ``tokens`` beside it."""
-        holder, around = self.holder, self.terrain.neighbours[centre]
+        holder, around = self.holder, self.graph.neighbours[centre]
         group = {*tokens, target}
         if self.copies:
             self._use_nearest_copies(group, target, centre)
@@ -174,18 +175,19 @@ class Placement:
             holder[self._path([centre], {CLEAN}, ())[0]] = FRESH
         if holder[centre] not in group:
             self._pull(self._path([centre], group, ()), group)
-        while len(vacant := [s for s in around if holder[s] not in group]) + len(tokens) > len(
-            around
-        ):
+        not_needed = len(around) - len(tokens)
+        while len(vacant := [site for site in around if holder[site] not in group]) > not_needed:
             self._pull(self._path(vacant, group, (centre, *around)), group)
         if holder[centre] != target:
             self._move(holder.index(target), centre, may_copy=False)
 
     def _use_nearest_copies(self, group: set[int], target: int, centre: int) -> None:
-        hops = self.terrain.hops[centre]
+        hops = self.graph.hops[centre]
         for site, token in list(self.copies.items()):
             if token in group:
-                old, wanted = self.sites[token], token != target
+                old = self.sites[token]
+                # The target belongs on the centre, and a control one hop from it.
+                wanted = 0 if token == target else 1
                 if abs(hops[site] - wanted) < abs(hops[old] - wanted):
                     del self.copies[site]
                     self.copies[old], self.holder[old] = token, JUNK
@@ -193,8 +195,10 @@ class Placement:
 
     def _path(self, goals: list[int], wanted: set[int], settled: Sequence[int]) -> list[int]:
         """Return the cheapest path to a goal from a site that holds something wanted."""
-        holder, neighbours = self.holder, self.terrain.neighbours
-        over_clean = 1 if self.style.copies else 2
+        holder, neighbours = self.holder, self.graph.neighbours
+        swap, overwrite = _GATES["swap"], _GATES["overwrite"]
+        over_clean = _GATES["copy"] if self.strategy.copies else overwrite
+        gates_to_cross = {CLEAN: over_clean, JUNK: overwrite, FRESH: overwrite}
         queue = [(0, goal, -1) for goal in sorted(goals)]
         following: dict[int, int] = {}
         while queue:
@@ -208,7 +212,7 @@ class Placement:
                 while following[path[-1]] >= 0:
                     path.append(following[path[-1]])
                 return path
-            cost += 3 if held >= 0 else over_clean if held == CLEAN else 2
+            cost += gates_to_cross.get(held, swap)
             for other in neighbours[site]:
                 if other not in following:
                     heapq.heappush(queue, (cost, other, site))
@@ -220,7 +224,7 @@ class Placement:
         for start in reversed(range(stop)):
             if self.holder[path[start]] in group:
                 for position in range(start, stop):
-                    self._move(path[position], path[position + 1], may_copy=self.style.copies)
+                    self._move(path[position], path[position + 1], may_copy=self.strategy.copies)
                 stop = start
 
     def _move(self, source: int, target: int, *, may_copy: bool) -> None:
@@ -230,12 +234,12 @@ class Placement:
         if moving == FRESH and displaced == CLEAN:
             return
         previous = last[source]
-        if self.style.rehomes and previous is None and last[target] is None:
-            self.events.append(Event("rehome", (source, target)))
-            self.cost += REHOMING_COST
+        if self.strategy.relabels and previous is None and last[target] is None:
+            self.events.append(Event("relabel", (source, target)))
+            self.cost += RELABEL_COST
             return
         copied = self.copies.pop(target, None)
-        is_plain = moving >= 0 and not self.task.fragile[moving] & ~self.done
+        is_plain = moving >= 0 and not self.dag.uncopyable[moving] & ~self.done
         kind, sites, literals = "overwrite", (source, target), self.literals
         if moving == FRESH:
             if copied is not None:
@@ -253,5 +257,5 @@ class Placement:
             kind = "swap"
         # With a gadget's last CX on the same sites, a move makes two gates in all.
         merges = previous is last[target] and previous and previous.kind == "toggle"
-        self.cost += (1 if merges else _GATES[kind]) * self.terrain.price[source, target]
+        self.cost += (1 if merges else _GATES[kind]) * self.graph.price[source, target]
         self._record(Event(kind, sites))

@@ -1,4 +1,4 @@
-"""Leave computed what one block would undo and a later one would only do again.
+"""Cancel the gates that one block would undo and a later one would only do again.
 
 Between two oracle calls, a diffuser on part of the qubits disturbs only part of the oracle.
 """

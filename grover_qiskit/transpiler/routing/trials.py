@@ -13,10 +13,10 @@ from grover_qiskit.ir.blocks import Block
 from grover_qiskit.ir.cubes import merged
 from grover_qiskit.ir.operations import Toggle, qubits_of
 from grover_qiskit.transpiler.lowering import Lowering
-from grover_qiskit.transpiler.routing.mirrors import Turn
-from grover_qiskit.transpiler.routing.placement import OutOfRoom, Style, Terrain
+from grover_qiskit.transpiler.routing.dag import ToggleDag
+from grover_qiskit.transpiler.routing.mirrors import EulerGate
+from grover_qiskit.transpiler.routing.placement import CouplingGraph, OutOfRoom, Strategy
 from grover_qiskit.transpiler.routing.router import Route, Router
-from grover_qiskit.transpiler.routing.task import Task
 
 # Effort is counted in partial routings and never in seconds, so that a seed fixes the circuit.
 _MAX_EFFORT = 30_000
@@ -29,16 +29,14 @@ _WIDTH = 12
 _MAX_FAILURES = 6
 # Past this many toggles and literals a search keeps no signal, and only its gates are compared.
 _LONG = 40
-# A site waits for about this many layers for each of them.
-_LAYERS_PER_GATE = 1
-# Of a half, roughly.
+# About how many gates of a computing half act on one site.
 _GATES_PER_SITE = 6
 
 
 @dataclass(frozen=True, order=True)
 class _Trial:
     cost: float
-    style: Style = field(compare=False)
+    strategy: Strategy = field(compare=False)
     routes: list[Route] = field(compare=False)
 
     @property
@@ -81,7 +79,7 @@ class _Search:
     ) -> None:
         self.shares, self.chip, self.qubits = shares, chip, qubits
         self.blocks = sorted(shares, key=lambda block: -shares[block] * _size(block))
-        self.terrain, self.generator = Terrain(chip), random.Random(seed)
+        self.graph, self.generator = CouplingGraph(chip), random.Random(seed)
         self.size = sum(map(_size, self.blocks))
         self.effort = min(_MAX_EFFORT, _EFFORT_PER_SQUARED_GATE * self.size**2)
         self.queue = _queue(self.blocks[0], qubits)
@@ -97,15 +95,17 @@ class _Search:
         each = self.spent / len(trials)
         while self.spent + each < (_STARTING + _CLIMBING) * self.search_effort:
             best = min(trials)
-            style = best.style._replace(rehomes=self.generator.random() < 0.7)
-            trials += filter(None, [self._trial(self._changed(best.homes), style, 1, best.cost)])
+            strategy = best.strategy._replace(relabels=self.generator.random() < 0.7)
+            if better := self._trial(self._changed(best.homes), strategy, 1, best.cost):
+                trials.append(better)
         left = (self.effort - self.spent) / each
+        if left < 2:
+            return min(trials)
         count = max(1, int(left / _WIDTH))
-        for trial in sorted(trials)[:count] if left >= 2 else ():
-            style = trial.style._replace(rehomes=True)
-            trials += filter(
-                None, [self._trial(trial.homes, style, int(left / count), min(trials).cost)]
-            )
+        for trial in sorted(trials)[:count]:
+            strategy = trial.strategy._replace(relabels=True)
+            if better := self._trial(trial.homes, strategy, int(left / count), min(trials).cost):
+                trials.append(better)
         return min(trials)
 
     def _starts(self) -> list[_Trial]:
@@ -116,14 +116,14 @@ class _Search:
             not trials or self.spent < _STARTING * self.search_effort
         ):
             centre = self.generator.choice(centres)
-            line = (
-                self._in_line(centre) if self.queue and not failures and len(trials) % 3 else None
-            )
+            tries_line = self.queue and not failures and len(trials) % 3 != 0
+            line = self._in_line(centre) if tries_line else None
             homes = line or self._scattered(centre, is_tight=failures > 1)
             # Copies use up clean sites, and so do the temporaries that are not uncomputed.
             copies = not failures and len(trials) % 2 == 1
-            style = Style(copies, rehomes=not line, thrifty=not trials and failures % 2 == 1)
-            trial = self._trial(homes, style, 1, np.inf)
+            uncomputes = not trials and failures % 2 == 1
+            strategy = Strategy(copies, relabels=not line, uncomputes=uncomputes)
+            trial = self._trial(homes, strategy, 1, np.inf)
             if trial:
                 trials.append(trial)
             else:
@@ -132,30 +132,26 @@ class _Search:
 
     def _centres(self) -> list[int]:
         """Return the sites with room in every direction, and good sites and couplers in it."""
-        chip, terrain = self.chip, self.terrain
+        chip, graph = self.chip, self.graph
         nearest = np.argsort(chip.distance, axis=1, kind="stable")
         nearest = nearest[:, : 2 * len(self.qubits) + self.size // 2]
         prices = [
-            np.mean([terrain.price[s, o] for o in around] or 9)
+            np.mean([graph.price[s, o] for o in around] or 9)
             for s, around in enumerate(chip.neighbours)
         ]
-        badness = prices + np.array(terrain.upkeep) * _span(self.blocks[0]) / _GATES_PER_SITE
-        scores = (
-            np.take_along_axis(chip.distance, nearest, 1).mean(1) * badness[nearest].mean(1)
-        ).round(6)
+        penalty = prices + np.array(graph.idle_cost) * _span(self.blocks[0]) / _GATES_PER_SITE
+        mean_hops = np.take_along_axis(chip.distance, nearest, 1).mean(1)
+        scores = (mean_hops * penalty[nearest].mean(1)).round(6)
         centres = [site for site, around in enumerate(chip.neighbours) if len(around) > 1]
         return sorted(centres, key=scores.__getitem__)[: 1 + len(centres) // 8]
 
     def _scattered(self, centre: int, *, is_tight: bool) -> dict[int, int]:
         """Clean sites among the homes are cheaper to cross than others, and take the results."""
-        hops, count = self.terrain.hops[centre], len(self.qubits)
+        hops, count = self.graph.hops[centre], len(self.qubits)
         sites = sorted(range(self.chip.size), key=lambda s: (hops[s], self.generator.random()))
         spread = 1 if is_tight else self.generator.choice((1.5, 2, 3))
-        return dict(
-            zip(
-                self.qubits, self.generator.sample(sites[: int(spread * count)], count), strict=True
-            )
-        )
+        homes = self.generator.sample(sites[: int(spread * count)], count)
+        return dict(zip(self.qubits, homes, strict=True))
 
     def _in_line(self, centre: int) -> dict[int, int] | None:
         """Return homes along a random path, or ``None`` if it comes to a dead end."""
@@ -174,16 +170,18 @@ class _Search:
         return {each: exchange.get(home, home) for each, home in homes.items()}
 
     def _trial(
-        self, homes: dict[int, int], style: Style, width: int, to_beat: float
+        self, homes: dict[int, int], strategy: Strategy, width: int, to_beat: float
     ) -> _Trial | None:
         """Route every block. Only the first, which is the largest, may move the homes."""
         routes: list[Route] = []
         cost = 0.0
         for block in self.blocks:
-            router = self._router(block, style.thrifty)
+            router = self._router(block, strategy.uncomputes)
             # Without toggles, little needs a clean site later, so copying is safe.
-            own = Style(
-                style.copies or not block.compute, style.rehomes and not routes, span=_span(block)
+            own = Strategy(
+                strategy.copies or not block.compute,
+                strategy.relabels and not routes,
+                span=_span(block),
             )
             before = router.work
             try:
@@ -194,20 +192,19 @@ class _Search:
                 self.spent += router.work - before + 5
             if len(routes) == 1:
                 homes = routes[0].homes
-                cost += (
-                    sum(self.chip.readout_loss[s] for s in homes.values()) / self.terrain.unit / 2
-                )
+                readout = sum(self.chip.readout_loss[site] for site in homes.values())
+                cost += readout / self.graph.unit / 2
             cost += self.shares[block] * routes[-1].cost
             if cost > to_beat + 2:
                 return None
-        return _Trial(cost, style, routes) if cost < to_beat else None
+        return _Trial(cost, strategy, routes) if cost < to_beat else None
 
-    def _router(self, block: Block, thrifty: bool) -> Router:
-        if (block, thrifty) not in self._routers:
+    def _router(self, block: Block, uncomputes: bool) -> Router:
+        if (block, uncomputes) not in self._routers:
             width = 1 + max(_qubits(block).union(self.qubits))
-            task = Task(block.compute, width, self.terrain.widest, thrifty=thrifty)
-            self._routers[block, thrifty] = Router(self.terrain, task, merged(block.phases))
-        return self._routers[block, thrifty]
+            dag = ToggleDag(block.compute, width, self.graph.max_controls, uncomputes=uncomputes)
+            self._routers[block, uncomputes] = Router(self.graph, dag, merged(block.phases))
+        return self._routers[block, uncomputes]
 
 
 def _toggles(block: Block) -> list[Toggle]:
@@ -219,25 +216,26 @@ def _size(block: Block) -> int:
 
 
 def _span(block: Block) -> float:
-    return _LAYERS_PER_GATE * _size(block) if _size(block) <= _LONG else 0
+    """A site waits for about one layer for each toggle and literal."""
+    return _size(block) if _size(block) <= _LONG else 0
 
 
-def _turned(block: Block) -> set[int]:
-    steps: Sequence[Toggle | Turn] = block.compute
-    return {step.qubit for step in steps if isinstance(step, Turn)}
+def _rotated(block: Block) -> set[int]:
+    steps: Sequence[Toggle | EulerGate] = block.compute
+    return {step.qubit for step in steps if isinstance(step, EulerGate)}
 
 
 def _qubits(block: Block) -> set[int]:
-    return _turned(block).union(*map(qubits_of, _toggles(block)), *map(qubits_of, block.phases))
+    return _rotated(block).union(*map(qubits_of, _toggles(block)), *map(qubits_of, block.phases))
 
 
 def _queue(block: Block, qubits: Sequence[int]) -> list[int]:
-    """Order the qubits so that those which are turned can file past the rest, if there are any."""
+    """Order the qubits so that those which are rotated can file past the rest, if there are any."""
     last = {qubit: i for i, toggle in enumerate(_toggles(block)) for qubit in qubits_of(toggle)}
-    turned = _turned(block)
-    walkers = sorted(turned.intersection(qubits), key=lambda qubit: -last.get(qubit, 0))
-    others = sorted(set(qubits) - turned, key=lambda qubit: last.get(qubit, len(block.compute)))
-    return walkers + others if walkers else []
+    rotated = _rotated(block)
+    moving = sorted(rotated.intersection(qubits), key=lambda qubit: -last.get(qubit, 0))
+    others = sorted(set(qubits) - rotated, key=lambda qubit: last.get(qubit, len(block.compute)))
+    return moving + others if moving else []
 
 
 def _written_first(block: Block) -> set[int]:

@@ -23,15 +23,17 @@ from grover_qiskit.transpiler.gadgets import Step, mirror
 from grover_qiskit.transpiler.lowering import Lowering, block_qubits
 from grover_qiskit.transpiler.tree.embedding import Usage, embed
 from grover_qiskit.transpiler.tree.growth import Tree, grow_trees
-from grover_qiskit.transpiler.tree.walk import Edge, Gathering, State, Walker
+from grover_qiskit.transpiler.tree.scheduler import Conjunction, Edge, State, TreeScheduler
 
 # Literals looked at while trying trees, and then while improving the best: a fraction of a second.
 _TRIAL_EFFORT = 3000
 _SEARCH_EFFORT = 60_000
 _MAX_TRIES = 600
 _MAX_TREES = 24
-# Blocks that stand for a longer circuit, if it alternates between two kinds or has more.
-_WINDOWS = (4, 40)
+# With fewer literals than this, there is time to improve the second best tree too.
+_SMALL_SEARCH = 150
+# Blocks that stand for a longer circuit: if it alternates between two kinds, and if it has more.
+_SHORT_WINDOW, _LONG_WINDOW = 4, 40
 _MAX_REROOTED_QUBITS = 16
 
 _Qubits = tuple[int, ...]
@@ -39,10 +41,10 @@ _Qubits = tuple[int, ...]
 _Context = tuple[_Qubits, _Qubits, _Qubits]
 
 
-class _Visit(NamedTuple):
+class _Occurrence(NamedTuple):
     """A block where it occurs, with the qubits that get gates before it."""
 
-    turned: _Qubits
+    rotated: _Qubits
     block: Block
 
 
@@ -51,52 +53,55 @@ class _Move(NamedTuple):
 
     undone: State
     added: State
-    goal: Gathering
+    goal: Conjunction
     angle: float
 
 
 @dataclass(frozen=True)
 class _Arrangement:
-    walker: Walker
+    scheduler: TreeScheduler
     homes: dict[int, int]
     orders: dict[Block, list[Phase]]
     roots: dict[_Context, Edge]
 
-    def moves(self, visits: Sequence[_Visit]) -> Iterator[_Move]:
+    def moves(self, occurrences: Sequence[_Occurrence]) -> Iterator[_Move]:
         """Yield a move for each phase, and a last one that undoes all."""
-        walker, homes = self.walker, self.homes
+        scheduler, homes = self.scheduler, self.homes
         state: State = ()
-        for turned, phase, context in self.phases(visits):
+        for rotated, phase, context in self.phases(occurrences):
             literals = tuple([(homes[qubit], value) for qubit, value in phase.literals])
-            goal = context in self.roots and walker.gather(literals, self.roots[context])
+            goal = context in self.roots and scheduler.conjunction(literals, self.roots[context])
             if not goal:
-                root = walker.best_root(tuple(sorted(site for site, _ in literals)))
-                goal = walker.gather(literals, root)
+                root = scheduler.best_root(tuple(sorted(site for site, _ in literals)))
+                goal = scheduler.conjunction(literals, root)
             assert goal
-            mask = sum([1 << homes[qubit] for qubit in turned if qubit in homes])
-            undone, added, state = walker.move(state, mask, goal)
+            mask = sum([1 << homes[qubit] for qubit in rotated if qubit in homes])
+            undone, added, state = scheduler.move(state, mask, goal)
             yield _Move(undone, added, goal, phase.angle)
-        yield _Move(state[::-1], (), Gathering((), 0, (), 0), 0)
+        yield _Move(state[::-1], (), Conjunction((), 0, (), 0), 0)
 
-    def phases(self, visits: Sequence[_Visit]) -> Iterator[tuple[_Qubits, Phase, _Context]]:
+    def phases(
+        self, occurrences: Sequence[_Occurrence]
+    ) -> Iterator[tuple[_Qubits, Phase, _Context]]:
         listed = [
-            (() if place else turned, phase)
-            for turned, block in visits
+            (() if place else rotated, phase)
+            for rotated, block in occurrences
             for place, phase in enumerate(self.orders[block])
         ]
         qubits = [_qubits(phase.literals) for _, phase in listed]
         padded = qubits[:1] + qubits + qubits[-1:]
-        for place, (turned, phase) in enumerate(listed):
-            yield turned, phase, (padded[place], padded[place + 1], padded[place + 2])
+        for place, (rotated, phase) in enumerate(listed):
+            yield rotated, phase, (padded[place], padded[place + 1], padded[place + 2])
 
-    def usage(self, visits: Sequence[_Visit]) -> tuple[list[Edge], int]:
+    def usage(self, occurrences: Sequence[_Occurrence]) -> tuple[list[Edge], int]:
         """Return the two-qubit gates, and their depth."""
-        pieces, pairs = self.walker.pieces, []
-        for undone, added, goal, _ in self.moves(visits):
+        pieces, pairs = self.scheduler.pieces, []
+        for undone, added, goal, _ in self.moves(occurrences):
             pairs += [pair for number in undone + added if (pair := pieces[number].pair)]
-            pairs += [(goal.held[0][0], goal.held[1][0])] if len(goal.held) == 2 else []
+            if len(goal.held) == 2:
+                pairs.append((goal.held[0][0], goal.held[1][0]))
         gates: list[Edge] = []
-        clock = dict.fromkeys(self.walker.links, 0)
+        clock = dict.fromkeys(self.scheduler.links, 0)
         last: dict[int, Edge | None] = dict.fromkeys(clock)
         for pair in pairs:
             a, b = pair
@@ -112,36 +117,37 @@ def lower_on_tree(program: LayeredCircuit, chip: Chip) -> Lowering | None:
     """Return the lowering, or ``None`` if a block computes something or no tree fits."""
     if any(block.compute for block in program.block_counts()):
         return None
-    visits, turned = [], list[int]()
+    occurrences, rotated = [], list[int]()
     for layer in program.layers:
-        turned += layer.gates
+        rotated += layer.gates
         for block in layer.blocks:
-            visits.append(_Visit(tuple(sorted(turned)), block))
-            turned = []
-    return _best_lowering(tuple(visits), chip)
+            occurrences.append(_Occurrence(tuple(sorted(rotated)), block))
+            rotated = []
+    return _best_lowering(tuple(occurrences), chip)
 
 
 # Searches for different marked states differ only in one-qubit gates, and so share a lowering.
 @lru_cache(maxsize=8)
-def _best_lowering(visits: tuple[_Visit, ...], chip: Chip) -> Lowering | None:
-    search = _Search(visits, chip)
-    trees = grow_trees(chip, len(search.qubits), min(len(visits), 8))
+def _best_lowering(occurrences: tuple[_Occurrence, ...], chip: Chip) -> Lowering | None:
+    search = _Search(occurrences, chip)
+    trees = grow_trees(chip, len(search.qubits), min(len(occurrences), 8))
     if not trees:
         return None
     tried = [search.tried(tree) for tree in trees[: search.tree_budget]]
-    finalists = sorted(tried, key=lambda each: search.placed(each)[0])[: 1 + (search.size < 150)]
+    tried.sort(key=lambda each: search.placed(each)[0])
+    finalists = tried[:2] if search.size < _SMALL_SEARCH else tried[:1]
     best = min(map(search.improved, finalists), key=lambda each: search.placed(each)[0])
-    return _lowering(best, visits, search.placed(best)[1])
+    return _lowering(best, occurrences, search.placed(best)[1])
 
 
 class _Search:
-    def __init__(self, visits: Sequence[_Visit], chip: Chip) -> None:
+    def __init__(self, occurrences: Sequence[_Occurrence], chip: Chip) -> None:
         self.chip = chip
-        self.forms = {block: _forms(block) for block in dict.fromkeys(v.block for v in visits)}
+        self.forms = {block: _forms(block) for block in dict.fromkeys(v.block for v in occurrences)}
         self.qubits = sorted(set().union(*map(block_qubits, self.forms)))
         kinds = {tuple(phase.literals for phase in block.phases) for block in self.forms}
-        self.window = visits[: _WINDOWS[len(kinds) > 2]]
-        self.scale = len(visits) / len(self.window)
+        self.window = occurrences[: _LONG_WINDOW if len(kinds) > 2 else _SHORT_WINDOW]
+        self.scale = len(occurrences) / len(self.window)
         phases = [phase for _, block in self.window for phase in self.forms[block][0]]
         self.size = 1 + sum(len(phase.literals) for phase in phases)
         self.parts = Counter(
@@ -153,9 +159,9 @@ class _Search:
     def cost(self, arrangement: _Arrangement) -> float:
         """Return the loss on parts that are as good as the tree's are on average."""
         gates, depth = arrangement.usage(self.window)
-        chip, walker = self.chip, arrangement.walker
-        per_gate = sum(chip.edge_loss[edge] for edge in walker.edges) / len(walker.edges)
-        per_layer = chip.layer_seconds * sum(chip.decay_rate[site] for site in walker.links)
+        chip, scheduler = self.chip, arrangement.scheduler
+        per_gate = sum(chip.edge_loss[edge] for edge in scheduler.edges) / len(scheduler.edges)
+        per_layer = chip.layer_seconds * sum(chip.decay_rate[site] for site in scheduler.links)
         return len(gates) * per_gate + depth * per_layer
 
     def placed(self, arrangement: _Arrangement) -> tuple[float, dict[int, int]]:
@@ -165,18 +171,18 @@ class _Search:
         for pair in pairs:
             gates[pair] += self.scale
             for site in pair:
-                # An ancilla is turned between any two gates, and a data qubit between some.
-                turns = 0.5 if site in arrangement.walker.data else self.chip.turn_pulses
-                pulses[site] += self.scale * turns
+                # An ancilla is rotated between any two gates, and a data qubit between some.
+                each = 0.5 if site in arrangement.scheduler.data else self.chip.rotation_pulses
+                pulses[site] += self.scale * each
         seconds = self.scale * depth * self.chip.layer_seconds
-        return embed(arrangement.walker.tree, Usage(gates, pulses, seconds), self.chip)
+        return embed(arrangement.scheduler.tree, Usage(gates, pulses, seconds), self.chip)
 
     def tried(self, tree: Tree) -> _Arrangement:
         """Return a first arrangement on a tree."""
-        walker = Walker(tree)
+        scheduler = TreeScheduler(tree)
         options = [
-            _Arrangement(walker, homes, self._orders(walker, homes, form), {})
-            for homes in self._first_homes(walker)
+            _Arrangement(scheduler, homes, self._orders(scheduler, homes, form), {})
+            for homes in self._first_homes(scheduler)
             for form in ((0, -1) if any(len(each) > 1 for each in self.forms.values()) else (0,))
         ]
         if self.parts and not self.has_orders:
@@ -188,10 +194,12 @@ class _Search:
         best = self._rerooted(best, by_context=True)
         least, generator = self.cost(best), random.Random(0)
         blocks = [block for _, block in self.window if len(best.orders[block]) > 1]
-        tries = min(_MAX_TRIES, _SEARCH_EFFORT // self.size) if blocks else 0
-        for _ in range(
-            tries or min(len(self.qubits) ** 2, _SEARCH_EFFORT // self.size) * bool(self.parts)
-        ):
+        tries = 0
+        if blocks:
+            tries = _MAX_TRIES
+        elif self.parts:
+            tries = len(self.qubits) ** 2
+        for _ in range(min(tries, _SEARCH_EFFORT // self.size)):
             homes, orders = dict(best.homes), dict(best.orders)
             if blocks and generator.random() < 0.5:
                 block = generator.choice(blocks)
@@ -215,40 +223,36 @@ class _Search:
         if not by_context:
             groups = [[context for context in counts if context[1] not in self.parts]]
         for group in groups:
-            roots = (best.roots | dict.fromkeys(group, edge) for edge in best.walker.edges)
+            roots = (best.roots | dict.fromkeys(group, edge) for edge in best.scheduler.edges)
             best = min(best, *(replace(best, roots=each) for each in roots), key=self.cost)
         return best
 
-    def _first_homes(self, walker: Walker) -> list[dict[int, int]]:
+    def _first_homes(self, scheduler: TreeScheduler) -> list[dict[int, int]]:
         """Return the likeliest ways to give qubits that share phases a subtree of their own."""
         if not self.parts or len(self.qubits) > _MAX_REROOTED_QUBITS:
-            return [dict(zip(self.qubits, walker.tree.leaves, strict=True))]
+            return [dict(zip(self.qubits, scheduler.tree.leaves, strict=True))]
         parts = sorted(self.parts, key=len, reverse=True)
         qubits = sorted(self.qubits, key=lambda qubit: [qubit in part for part in parts])
-        options = {
-            tuple(zip(order, leaves, strict=True))
-            for start in walker.data
-            for leaves in [
-                [site for site in _depth_first(walker, start, -1) if site in walker.data]
-            ]
-            for order in (qubits, qubits[::-1])
-        }
+        options: set[tuple[tuple[int, int], ...]] = set()
+        for start in scheduler.data:
+            leaves = [s for s in _depth_first(scheduler, start, -1) if s in scheduler.data]
+            options |= {tuple(zip(order, leaves, strict=True)) for order in (qubits, qubits[::-1])}
 
         def spread(option: tuple[tuple[int, int], ...]) -> float:
-            homes = dict(option)
-            hops = self.chip.distance
-            return sum(
-                count * hops[np.ix_(*2 * [[homes[qubit] for qubit in part]])].sum() / len(part)
-                for part, count in self.parts.most_common(4)
-                if part
-            )
+            homes, total = dict(option), 0.0
+            for part, count in self.parts.most_common(4):
+                if sites := [homes[qubit] for qubit in part]:
+                    total += count * self.chip.distance[np.ix_(sites, sites)].sum() / len(sites)
+            return total
 
         return [dict(option) for option in sorted(sorted(options), key=spread)[:3]]
 
-    def _orders(self, walker: Walker, homes: dict[int, int], form: int) -> dict[Block, list[Phase]]:
+    def _orders(
+        self, scheduler: TreeScheduler, homes: dict[int, int], form: int
+    ) -> dict[Block, list[Phase]]:
         def leaf_order(phase: Phase) -> list[int]:
             values = {homes[qubit]: value for qubit, value in phase.literals}
-            return [values.get(site, -1) for node in walker.tree.nodes for site in node.inputs]
+            return [values.get(site, -1) for node in scheduler.tree.nodes for site in node.inputs]
 
         return {block: sorted(forms[form], key=leaf_order) for block, forms in self.forms.items()}
 
@@ -258,9 +262,9 @@ def _forms(block: Block) -> list[tuple[Phase, ...]]:
     return [form or (Phase((), 0),) for form in rewritings(block.phases)]
 
 
-def _depth_first(walker: Walker, site: int, parent: int) -> list[int]:
+def _depth_first(scheduler: TreeScheduler, site: int, parent: int) -> list[int]:
     branches = [
-        _depth_first(walker, other, site) for other in walker.links[site] if other != parent
+        _depth_first(scheduler, other, site) for other in scheduler.links[site] if other != parent
     ]
     return [site, *(each for branch in sorted(branches, key=len) for each in branch)]
 
@@ -270,11 +274,13 @@ def _qubits(literals: Literals) -> _Qubits:
     return tuple(qubit for qubit, _ in literals)
 
 
-def _lowering(best: _Arrangement, visits: Sequence[_Visit], moved: dict[int, int]) -> Lowering:
+def _lowering(
+    best: _Arrangement, occurrences: Sequence[_Occurrence], moved: dict[int, int]
+) -> Lowering:
     @cache
     def steps_of(moves: tuple[_Move, ...], undone_after: State) -> list[Step]:
         def joined(numbers: State) -> list[Step]:
-            return [step for number in numbers for step in best.walker.pieces[number].steps]
+            return [step for number in numbers for step in best.scheduler.pieces[number].steps]
 
         steps: list[Step] = []
         for undone, added, goal, angle in moves:
@@ -284,14 +290,13 @@ def _lowering(best: _Arrangement, visits: Sequence[_Visit], moved: dict[int, int
             Step(name, tuple(moved[site] for site in sites), angle) for name, sites, angle in steps
         ]
 
-    moves, start, in_order = list(best.moves(visits)), 0, []
-    for _, block in visits:
+    moves, start, in_order = list(best.moves(occurrences)), 0, []
+    for _, block in occurrences:
         end = start + len(best.orders[block])
         # What a block's first phase needs undone goes before the gates that precede that block.
         own = (moves[start]._replace(undone=()), *moves[start + 1 : end])
         in_order.append(steps_of(own, moves[end].undone))
         start = end
     homes = {qubit: moved[site] for qubit, site in best.homes.items()}
-    return Lowering(
-        homes, dict(zip((block for _, block in visits), in_order, strict=True)), in_order
-    )
+    blocks = (block for _, block in occurrences)
+    return Lowering(homes, dict(zip(blocks, in_order, strict=True)), in_order)

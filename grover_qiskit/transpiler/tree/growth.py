@@ -78,7 +78,7 @@ class _Slot(NamedTuple):
     leaf_loss: float
 
 
-class _Draft(NamedTuple):
+class _PartialTree(NamedTuple):
     score: float
     loss: float
     decay_rate: float
@@ -96,31 +96,33 @@ def grow_trees(chip: Chip, num_leaves: int, reflections: int) -> list[Tree]:
         return []
     grower = _Grower(chip, num_leaves, reflections)
     branches = min(_MAX_BRANCHES, max(map(len, chip.neighbours)))
-    width = max(
-        20,
-        min(max(120, 2 * num_leaves**2), _SEARCH_EFFORT // num_leaves**2)
-        // (1 if branches < 4 else 4),
-    )
-    drafts: list[dict[tuple[int, int], _Draft]] = [{} for _ in range(num_leaves + 1)]
+    width = min(max(120, 2 * num_leaves**2), _SEARCH_EFFORT // num_leaves**2)
+    if branches == _MAX_BRANCHES:
+        # On a square lattice each tree grows in many more directions.
+        width //= 4
+    width = max(20, width)
+    drafts: list[dict[tuple[int, int], _PartialTree]] = [{} for _ in range(num_leaves + 1)]
     roots = sorted(grower.roots())
     # Wide places first, since a root whose sites have no room to branch leads nowhere.
     roots.sort(key=lambda root: -max(len(chip.neighbours[site]) for site in root.root))
     bridged = [draft for root in roots[: width // 3] for draft in grower.bridges(root)]
     for size in range(2, num_leaves):
-        for draft in _varied(drafts[size].values(), width) if size > 2 else roots[:width] + bridged:
+        beam = _varied(drafts[size].values(), width) if size > 2 else roots[:width] + bridged
+        for draft in beam:
             for grown in grower.grow(draft):
                 rivals = drafts[len(grown.slots)]
                 key = grown.used, sum(1 << slot.site for slot in grown.slots)
                 if key not in rivals or grown.score < rivals[key].score:
                     rivals[key] = grown
     shapes: dict[Any, Tree] = {}
-    for draft in _varied(drafts[num_leaves].values(), width) if num_leaves > 2 else roots[:1]:
+    beam = _varied(drafts[num_leaves].values(), width) if num_leaves > 2 else roots[:1]
+    for draft in beam:
         tree = Tree(draft.root, draft.nodes[::-1], tuple(slot.site for slot in draft.slots))
         shapes.setdefault(tree.shape(), tree)
     return list(shapes.values())
 
 
-def _varied(drafts: Iterable[_Draft], width: int) -> list[_Draft]:
+def _varied(drafts: Iterable[_PartialTree], width: int) -> list[_PartialTree]:
     """Return the best drafts, with as few alike as there is room for."""
     seen: Counter[tuple[int, ...]] = Counter()
     ranked = []
@@ -138,10 +140,8 @@ class _Grower:
 
     def gate(self, centre: int, other: int) -> float:
         """The loss of one two-qubit gate, with the pulses that go with it."""
-        return (
-            self.chip.edge_loss[centre, other]
-            + self.chip.turn_pulses * self.chip.pulse_loss[centre]
-        )
+        chip = self.chip
+        return chip.edge_loss[centre, other] + chip.rotation_pulses * chip.pulse_loss[centre]
 
     def slot(self, site: int, lead: int, saved: float = 0) -> _Slot:
         chip, repeats = self.chip, self.reflections
@@ -153,7 +153,7 @@ class _Grower:
         waiting = decay_rate + 1.6 * (self.num_leaves - leaves) * self.typical_rate
         return loss + self.reflections * (2 * depth + 1) * self.chip.layer_seconds * waiting
 
-    def roots(self) -> Iterator[_Draft]:
+    def roots(self) -> Iterator[_PartialTree]:
         for a, b in self.chip.edge_loss:
             if a < b:
                 slots = self.slot(a, 0), self.slot(b, 0)
@@ -161,16 +161,16 @@ class _Grower:
                 loss += sum(s.leaf_loss for s in slots)
                 rate = self.chip.decay_rate[a] + self.chip.decay_rate[b]
                 score = self.score(loss, rate, 0, 2)
-                yield _Draft(score, loss, rate, 0, 1 << a | 1 << b, slots, (), (a, b))
+                yield _PartialTree(score, loss, rate, 0, 1 << a | 1 << b, slots, (), (a, b))
 
-    def bridges(self, draft: _Draft) -> Iterator[_Draft]:
+    def bridges(self, draft: _PartialTree) -> Iterator[_PartialTree]:
         """Yield the root with an ancilla between its ends, which lets both sides be sieves."""
         for position, slot in enumerate(draft.slots):
             for other in self.chip.neighbours[slot.site][:_MAX_BRANCHES]:
                 if not draft.used >> other & 1:
                     yield self.attach(draft, position, Node(slot.site, (other,), False))
 
-    def grow(self, draft: _Draft) -> Iterator[_Draft]:
+    def grow(self, draft: _PartialTree) -> Iterator[_PartialTree]:
         def free(site: int) -> list[int]:
             found = [other for other in self.chip.neighbours[site] if not draft.used >> other & 1]
             return found[:_MAX_BRANCHES]
@@ -178,16 +178,16 @@ class _Grower:
         gains = range(1, 1 + min(2, self.num_leaves - len(draft.slots)))
         for position, slot in enumerate(draft.slots):
             around = free(slot.site)
-            for gain in gains if around else ():
+            for gain in gains:
                 for inputs in combinations(around, gain + 1):
                     for first in range(gain + 1):
-                        turned = inputs[first:] + inputs[:first]
-                        yield self.attach(draft, position, Node(slot.site, turned, False))
+                        shifted = inputs[first:] + inputs[:first]
+                        yield self.attach(draft, position, Node(slot.site, shifted, False))
                 for centre in around:
                     for inputs in permutations(free(centre), gain):
                         yield self.attach(draft, position, Node(centre, (*inputs, slot.site), True))
 
-    def attach(self, draft: _Draft, position: int, node: Node) -> _Draft:
+    def attach(self, draft: _PartialTree, position: int, node: Node) -> _PartialTree:
         replaced = draft.slots[position]
         gates = _GATES_PER_INPUT[len(node.inputs), node.is_sieve]
         losses = [self.gate(node.centre, site) for site in node.inputs]
@@ -207,4 +207,4 @@ class _Grower:
         depth = max(draft.depth, lead)
         every = (*draft.slots[:position], *slots, *draft.slots[position + 1 :])
         score = self.score(loss, rate, depth, len(every))
-        return _Draft(score, loss, rate, depth, used, every, (*draft.nodes, node), draft.root)
+        return _PartialTree(score, loss, rate, depth, used, every, (*draft.nodes, node), draft.root)

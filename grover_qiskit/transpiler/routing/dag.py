@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from grover_qiskit.ir.operations import Toggle, qubits_of
-from grover_qiskit.transpiler.routing.mirrors import Turn
+from grover_qiskit.transpiler.routing.mirrors import EulerGate
 
 # The router sees this many toggles at once, from a multiple of the stride.
 WINDOW = 128
@@ -32,27 +32,35 @@ class Window(NamedTuple):
     pairs: NDArray[np.intp]
 
 
-class Task:
-    """The toggles of ``compute`` with at most ``widest`` controls, on tokens below ``num_tokens``.
+class ToggleDag:
+    """The order that the toggles of ``compute`` must keep, on tokens below ``num_tokens``.
 
-    With ``thrifty``, the temporaries of a wider toggle are uncomputed, which frees their sites.
+    A toggle with more than ``max_controls`` controls is split, with temporaries. If it
+    ``uncomputes`` those, their sites are free again.
     """
 
     def __init__(
-        self, compute: Sequence[Toggle | Turn], num_qubits: int, widest: int, *, thrifty: bool
+        self,
+        compute: Sequence[Toggle | EulerGate],
+        num_qubits: int,
+        max_controls: int,
+        *,
+        uncomputes: bool,
     ) -> None:
         self.num_tokens = num_qubits
         self.toggles: list[Toggle] = []
         self.ends_clean: set[int] = set()
         self.uses: dict[int, int] = defaultdict(int)
-        # Until these toggles are done a token may be turned, so no copy of it may be left behind.
-        self.fragile: dict[int, int] = defaultdict(int)
-        self.first_turns: list[Turn] = []
-        # For each toggle, the turns that may follow it, with the toggles that they wait for.
-        self.turns_after: dict[int, list[tuple[int, Turn]]] = defaultdict(list)
+        # Until these toggles are done a token may be rotated, so it may not leave a copy behind.
+        self.uncopyable: dict[int, int] = defaultdict(int)
+        self.first_gates: list[EulerGate] = []
+        # For each toggle, the one-qubit gates that may follow it, and the toggles they wait for.
+        self.gates_after: dict[int, list[tuple[int, EulerGate]]] = defaultdict(list)
         self._ancestors: list[int] = []
         self._windows: dict[int, Window] = {}
-        self._order([part for step in compute for part in self._narrowed(step, widest, thrifty)])
+        self._order(
+            [part for step in compute for part in self._narrowed(step, max_controls, uncomputes)]
+        )
 
     def window(self, first: int) -> Window:
         """Return the arrays of the toggles from ``first`` on."""
@@ -75,27 +83,29 @@ class Task:
             )
         return self._windows[first]
 
-    def _narrowed(self, step: Toggle | Turn, widest: int, thrifty: bool) -> Iterator[Toggle | Turn]:
-        if isinstance(step, Turn):
+    def _narrowed(
+        self, step: Toggle | EulerGate, max_controls: int, uncomputes: bool
+    ) -> Iterator[Toggle | EulerGate]:
+        if isinstance(step, EulerGate):
             yield step
             return
         left, parts = list(step.controls), []
-        while len(left) > widest:
-            size = min(widest, len(left) - widest + 1)
+        while len(left) > max_controls:
+            size = min(max_controls, len(left) - max_controls + 1)
             parts.append(Toggle(tuple(left[:size]), self.num_tokens))
             left = [*left[size:], (self.num_tokens, 1)]
             self.num_tokens += 1
         yield from (*parts, Toggle(tuple(left), step.target))
-        if thrifty:
+        if uncomputes:
             self.ends_clean.update(part.target for part in parts)
             yield from reversed(parts)
 
-    def _order(self, steps: list[Toggle | Turn]) -> None:
+    def _order(self, steps: list[Toggle | EulerGate]) -> None:
         """Toggles commute while they all read a token, or all write it."""
         mixed: set[int] = set()
         passes_on = [False] * len(steps)
         for position, step in reversed(list(enumerate(steps))):
-            if isinstance(step, Turn):
+            if isinstance(step, EulerGate):
                 mixed.add(step.qubit)
             elif step.controls[0][0] in mixed:
                 mixed.add(step.target)
@@ -105,17 +115,18 @@ class Task:
         earlier: dict[int, int] = defaultdict(int)
         so_far: dict[int, int] = defaultdict(int)
         for step, mixes in zip(steps, passes_on, strict=True):
-            if isinstance(step, Turn):
-                roles[step.qubit] = "turn"
-                self.fragile[step.qubit] = self.uses[step.qubit]
+            if isinstance(step, EulerGate):
+                roles[step.qubit] = "rotate"
+                self.uncopyable[step.qubit] = self.uses[step.qubit]
                 for index in runs[step.qubit]:
-                    self.turns_after[index].append((self.uses[step.qubit], step))
+                    self.gates_after[index].append((self.uses[step.qubit], step))
                 if not runs[step.qubit]:
-                    self.first_turns.append(step)
+                    self.first_gates.append(step)
                 continue
             index, ancestors = len(self.toggles), 0
+            target_role = "mix" if mixes else "write"
             for token in qubits_of(step):
-                role = "read" if token != step.target else "mix" if mixes else "write"
+                role = target_role if token == step.target else "read"
                 if roles.get(token) != role:
                     roles[token], runs[token], earlier[token] = role, [], so_far[token]
                 runs[token].append(index)
@@ -124,7 +135,7 @@ class Task:
             for token in qubits_of(step):
                 so_far[token] |= ancestors | 1 << index
             if mixes:
-                self.fragile[step.target] = self.uses[step.target]
+                self.uncopyable[step.target] = self.uses[step.target]
             self.toggles.append(step)
             self._ancestors.append(ancestors)
 

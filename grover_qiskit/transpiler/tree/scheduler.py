@@ -18,14 +18,14 @@ State = tuple[int, ...]
 
 
 class Piece(NamedTuple):
-    """A two-qubit gate and the turns before it, or turns alone, with a mask of their sites."""
+    """A two-qubit gate and the rotations before it, or rotations alone. ``mask`` has the sites."""
 
     steps: tuple[Step, ...]
     mask: int
     pair: Edge | None
 
 
-class Gathering(NamedTuple):
+class Conjunction(NamedTuple):
     """Pieces that leave the AND of some literals split between the sites that are ``held``."""
 
     pieces: State
@@ -38,7 +38,7 @@ class _NoGadget(Exception):
     """No gadget joins the values in this direction."""
 
 
-class Walker:
+class TreeScheduler:
     """Numbers the pieces of one tree. Two share a number if all that led to them is equal too."""
 
     def __init__(self, tree: Tree) -> None:
@@ -46,12 +46,12 @@ class Walker:
         self.edges = [(a, b) for a, around in self.links.items() for b in around if a < b]
         self.pieces: list[Piece] = []
         self._numbers: dict[tuple[Any, ...], int] = {}
-        self.gather = cache(self._gather)
+        self.conjunction = cache(self._conjunction)
         self.best_root = cache(self._best_root)
         self.move = cache(self._move)
 
-    def _gather(self, literals: Literals, root: Edge) -> Gathering | None:
-        """Return the gathering of (site, value) literals on a coupler, if gadgets allow one."""
+    def _conjunction(self, literals: Literals, root: Edge) -> Conjunction | None:
+        """Return the AND of (site, value) literals on a coupler, if gadgets allow one."""
         wanted = dict(literals)
         pieces: list[int] = []
         last: dict[int, int] = {}
@@ -105,25 +105,23 @@ class Walker:
             return None
         held = tuple(each for each, _ in ends if each)
         mask = sum(1 << site for site in {*last, *dict(held)})
-        return Gathering(tuple(pieces), mask, held, max(depth for _, depth in ends))
+        return Conjunction(tuple(pieces), mask, held, max(depth for _, depth in ends))
 
     def _best_root(self, sites: tuple[int, ...]) -> Edge:
-        """Return the coupler on which these sites are gathered soonest, in the fewest gates."""
+        """Return the coupler on which the AND of these sites is ready soonest, in fewest gates."""
         if len(sites) == len(self.data):
             return self.tree.root
         literals = tuple((site, 1) for site in sites)
-        costs = {
-            root: sum(bool(self.pieces[p].pair) for p in found.pieces)
-            + found.depth
-            + len(found.held)
-            for root in self.edges
-            if (found := self.gather(literals, root))
-        }
+        costs = {}
+        for root in self.edges:
+            if found := self.conjunction(literals, root):
+                gates = sum(self.pieces[number].pair is not None for number in found.pieces)
+                costs[root] = gates + found.depth + len(found.held)
         return min(costs, key=costs.__getitem__)
 
-    def _move(self, state: State, turned: int, goal: Gathering) -> tuple[State, State, State]:
-        """Return the pieces to undo before the ``turned`` sites get gates, to add, and in all."""
-        needed, disturbed = set(goal.pieces), turned
+    def _move(self, state: State, rotated: int, goal: Conjunction) -> tuple[State, State, State]:
+        """Return the pieces to undo before the ``rotated`` sites get gates, to add, and in all."""
+        needed, disturbed = set(goal.pieces), rotated
         kept, undone = [], []
         for number in state:
             mask = self.pieces[number].mask
@@ -139,7 +137,7 @@ class Walker:
 
 @lru_cache(maxsize=4096)
 def _split(steps: tuple[Step, ...]) -> list[Piece]:
-    """Cut a gadget after each two-qubit gate. Its turns are all on a site of the next gate."""
+    """Cut a gadget after each two-qubit gate. Its rotations are on a site of the next one."""
     pieces, start = [], 0
     for end, (_, sites, _) in enumerate(steps, 1):
         if len(sites) == 2 or end == len(steps):
