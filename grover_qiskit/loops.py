@@ -39,10 +39,11 @@ def unroll_with_origins(circuit: QuantumCircuit) -> tuple[QuantumCircuit, list[i
 def unrolled_size(circuit: QuantumCircuit) -> int:
     """Return the number of instructions and rounds, without writing any out."""
     total = len(circuit)
-    for item in circuit.data if circuit.has_control_flow_op() else ():
-        if item.is_control_flow():
-            rounds = len(item.operation.params[0]) if item.name == "for_loop" else 1
-            total += rounds * (1 + sum(map(unrolled_size, item.operation.blocks)))
+    if circuit.has_control_flow_op():
+        for item in circuit.data:
+            if item.is_control_flow():
+                rounds = len(item.operation.params[0]) if item.name == "for_loop" else 1
+                total += rounds * (1 + sum(map(unrolled_size, item.operation.blocks)))
     return total
 
 

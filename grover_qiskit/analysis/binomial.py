@@ -65,5 +65,7 @@ def _chances(shots: int, rate: float) -> NDArray[np.float64]:
     hits = np.arange(shots + 1)
     if rate in (0, 1):
         return np.asarray(hits == shots * rate, dtype=float)
-    ways = np.append(0, np.cumsum(np.log(hits[:0:-1] / hits[1:])))
-    return np.asarray(np.exp(ways + hits * math.log(rate) + (shots - hits) * math.log1p(-rate)))
+    log_binomials = np.append(0, np.cumsum(np.log(hits[:0:-1] / hits[1:])))
+    return np.asarray(
+        np.exp(log_binomials + hits * math.log(rate) + (shots - hits) * math.log1p(-rate))
+    )

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from mpmath import expm1, mpf, sqrt
 
 from grover_qiskit.analysis.logical_cost import LogicalCost, t_per_rotation
-from grover_qiskit.analysis.surface_code import Machine, best_machine
+from grover_qiskit.analysis.surface_code import Machine, best_machine, ceil_div
 from grover_qiskit.errors import InputError
 from grover_qiskit.records import Record, amount
 from grover_qiskit.theory.standard import optimal_iterations
@@ -197,10 +197,10 @@ class CorrectedSearch(NamedTuple):
                 f"max_depth is {amount(limit)}, but one iteration takes "
                 f"{amount(start.depth + one.depth)} layers. Give a larger number, such as 2**40."
             )
-        # So many iterations turn one state among this many onto the solution.
+        # So many iterations are enough to find one solution among this many states.
         share = int((mpf(4 * most + 2) / math.pi) ** 2)
-        machines = -(-num_states // (max(1, num_solutions) * share))
-        each = -(-num_states // (max(1, num_solutions) * machines))
+        machines = ceil_div(num_states, max(1, num_solutions) * share)
+        each = ceil_div(num_states, max(1, num_solutions) * machines)
         return machines, min(most, optimal_iterations(num_states=each, num_solutions=1))
 
     def _priced(self, cost: LogicalCost, iterations: int) -> LogicalCost:
@@ -220,7 +220,7 @@ class CorrectedSearch(NamedTuple):
         cost, t_each = self._logical(iterations)
         for_rotations = self._rotation_budget(cost)
         # An AND takes one CCZ state, and one also gives two T gates.
-        states = cost.and_gates + (cost.t_gates + 1) // 2
+        states = cost.and_gates + ceil_div(cost.t_gates, 2)
         budget = self.assumed.failure_budget - for_rotations
         machine = best_machine(cost.qubits, states, cost.depth, self.assumed.physical_error, budget)
         return _Run(cost, t_each, machine, machine.expected_failures + for_rotations)

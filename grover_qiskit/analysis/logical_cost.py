@@ -132,7 +132,7 @@ class _Counter:
         """Count a phase, which at π needs two literals apart and otherwise one."""
         if literals:
             joined, tree = self._join([wire for wire, _ in literals], 2 if angle == math.pi else 1)
-            self._turn(joined, [angle])
+            self._rotate(joined, [angle])
             self._unjoin(tree)
 
     def one_qubit(self, operation: OneQubit) -> None:
@@ -144,10 +144,10 @@ class _Counter:
         angles = list(map(float, gate.params))
         if angles and abs(angles[0]) < _TOLERANCE:
             angles = [angles[1] + angles[2]]
-        self._turn([operation.qubit], angles)
+        self._rotate([operation.qubit], angles)
         self.values[operation.qubit] = self._label()
 
-    def _turn(self, wires: list[int], angles: list[float]) -> None:
+    def _rotate(self, wires: list[int], angles: list[float]) -> None:
         eighths = [angle / (math.pi / 4) for angle in angles]
         rotations = sum(abs(each - round(each)) > _TOLERANCE for each in eighths)
         t_gates = sum(abs(each - round(each)) <= _TOLERANCE and round(each) % 2 for each in eighths)

@@ -43,8 +43,9 @@ def controlled_flip(controls: int) -> Tally:
 
 def tally(operations: Iterable[Operation]) -> Tally:
     """Return the cost of operations, with every phase priced as a Z."""
+    # One of a phase's literals is the target of its Z.
     controls = Counter(
-        len(operation[0]) - isinstance(operation, Phase)
+        len(operation.literals) - 1 if isinstance(operation, Phase) else len(operation.controls)
         for operation in operations
         if not isinstance(operation, OneQubit)
     )

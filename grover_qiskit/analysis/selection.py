@@ -114,7 +114,7 @@ def _data_registers(
             )
         fitting = written or fitting[-1:]
     if not fitting:
-        remedy = _how_to_pick_bits(num_qubits) + (f", or {choices}" if layout[1:] else "")
+        remedy = _how_to_pick_bits(num_qubits) + (f", or {choices}" if len(layout) > 1 else "")
         if sum(layout) < num_qubits:
             remedy = "Check the problem, and that no leading zeros were lost"
         raise InputError(

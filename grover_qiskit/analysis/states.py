@@ -45,10 +45,8 @@ def mean_interval(tallies: Sequence[Tally], population: int) -> tuple[float, flo
     if not 1 < len(tallies) < population:
         return low, high
     rates = [each.rate for each in tallies]
-    mean, margin = (
-        statistics.fmean(rates),
-        _margin(rates, [t.variance for t in tallies], population),
-    )
+    mean = statistics.fmean(rates)
+    margin = _margin(rates, [each.variance for each in tallies], population)
     return max(0.0, min(low, mean - margin)), min(1.0, max(high, mean + margin))
 
 

@@ -78,8 +78,8 @@ def machine(
 
     With a depth of 0 there is one factory, which sets the pace.
     """
-    supply = -(-ccz_states * int(2 * factory.cycles) // 2)
-    factories = -(-supply // (depth * distance)) if depth else 1
+    supply = ceil_div(ccz_states * int(2 * factory.cycles), 2)
+    factories = ceil_div(supply, depth * distance) if depth else 1
     cycles = depth * distance or supply
     tiles = math.ceil(qubits * (1 + ROUTING))
     failures = tiles * cycles * logical_error(physical_error, distance)
@@ -130,6 +130,11 @@ def _factory(physical_error: float, target: Any, rounds: int) -> Factory:
 def _least(is_enough: Callable[[int], bool]) -> int:
     """Return the least odd distance that is enough, or else the greatest."""
     return _DISTANCES[min(bisect_left(_DISTANCES, True, key=is_enough), len(_DISTANCES) - 1)]
+
+
+def ceil_div(dividend: int, divisor: int) -> int:
+    """Divide and round up, exactly even for numbers that no float can hold."""
+    return -(-dividend // divisor)
 
 
 def _tile(distance: int) -> int:

@@ -9,7 +9,14 @@ import numpy as np
 from grover_qiskit.checking import findings
 from grover_qiskit.checking.findings import DIFFUSER_RECIPE, Place
 from grover_qiskit.checking.goal import Goal, as_share, named
-from grover_qiskit.checking.probe import PHASE_TOLERANCE, Marking, Mask, Mirror, marking
+from grover_qiskit.checking.probe import (
+    PHASE_TOLERANCE,
+    Marking,
+    Mask,
+    Reflection,
+    marking,
+    split_by_qubit,
+)
 from grover_qiskit.checking.record import Finding, named_qubits
 from grover_qiskit.checking.structure import Stretch, Structure
 from grover_qiskit.checking.wires import PLUS, TOLERANCE, WireUse, superposes
@@ -53,12 +60,12 @@ class Diagnosis:
     @property
     def is_nested(self) -> bool:
         """Whether some diffuser acts on only a part of the data."""
-        return any(len(mirror.places) < len(self.data) for mirror in self._mirrors)
+        return any(len(reflection.places) < len(self.data) for reflection in self._reflections)
 
     @property
     def is_prepared(self) -> bool:
         """Whether the diffuser reflects about a start that is no even superposition."""
-        return bool(self._mirrors) and self._mirrors[0].is_prepared
+        return bool(self._reflections) and self._reflections[0].is_prepared
 
     @property
     def has_right_oracle(self) -> bool:
@@ -75,15 +82,15 @@ class Diagnosis:
 
     def marks(self, states: Mask) -> bool:
         """Whether the first oracle marks those states, or all the others."""
-        first = self._markings[0]
-        return first is not None and Goal(states, self._among).is_marked_by(
-            first.states, self._among
-        )
+        first, goal = self._markings[0], Goal(states, self._among)
+        return first is not None and goal.is_marked_by(first.states, self._among)
 
     @property
     def has_other_phases(self) -> bool:
         """Whether some diffuser has a phase other than π, as in exact and fixed-point search."""
-        return any(abs(mirror.angle - math.pi) > PHASE_TOLERANCE for mirror in self._mirrors)
+        return any(
+            abs(reflection.angle - math.pi) > PHASE_TOLERANCE for reflection in self._reflections
+        )
 
     @property
     def proven(self) -> Finding | None:
@@ -100,7 +107,7 @@ class Diagnosis:
         progress, finding = self._first_fault_after_start()
         if self.structure.diffusers and (at_start := self._start_fault()):
             # Iterations that are right in themselves speak for this reading of the start.
-            return progress - 1 if self.structure.is_sound else 0, at_start
+            return (progress - 1 if self.structure.is_sound else 0), at_start
         return progress, finding
 
     def _first_fault_after_start(self) -> tuple[int, Finding | None]:
@@ -113,8 +120,9 @@ class Diagnosis:
             if finding:
                 return index + 1, finding
         if not structure.diffusers:
-            return 2 if self.has_right_oracle or structure.is_all_phases else 0, None
-        return len(structure.stretches), self._whole_fault() if structure.is_whole else None
+            has_oracle = self.has_right_oracle or structure.is_all_phases
+            return (2 if has_oracle else 0), None
+        return len(structure.stretches), (self._whole_fault() if structure.is_whole else None)
 
     @cached_property
     def suspected(self) -> Finding | None:
@@ -147,7 +155,7 @@ class Diagnosis:
             )
             return _place(diffuser).finding("diffuser", message)
         place = Place(f"diffuser {last.number} or after", structure.tail)
-        return findings.wrong_mirror(place, None, self.data)
+        return findings.wrong_reflection(place, None, self.data)
 
     @cached_property
     def _among(self) -> Mask:
@@ -157,8 +165,8 @@ class Diagnosis:
         return np.ones(len(self.structure.start), dtype=bool)
 
     @cached_property
-    def _mirrors(self) -> list[Mirror]:
-        return [stretch.mirror for stretch in self.structure.diffusers if stretch.mirror]
+    def _reflections(self) -> list[Reflection]:
+        return [stretch.reflection for stretch in self.structure.diffusers if stretch.reflection]
 
     @cached_property
     def _markings(self) -> list[Marking | None]:
@@ -188,7 +196,7 @@ class Diagnosis:
             return place.finding("start_state", message)
         uneven, lacking = [], []
         for position, qubit in enumerate(self.data):
-            halves = structure.start.reshape(-1, 2, 1 << position).swapaxes(0, 1).reshape(2, -1)
+            halves = split_by_qubit(structure.start, position)
             even, ones = (float(np.linalg.norm(each)) ** 2 for each in (PLUS @ halves, halves[1]))
             if even < 1 - TOLERANCE:
                 uneven.append(qubit)
@@ -216,7 +224,7 @@ class Diagnosis:
         if not found.states.any():
             following = self.structure.diffusers[oracle.number - 1]
             if (
-                following.mirror is None
+                following.reflection is None
                 and not following.entangled
                 and not any(map(_is_shared, oracle.steps))
             ):
@@ -238,26 +246,26 @@ class Diagnosis:
         )
 
     def _diffuser_fault(self, diffuser: Stretch) -> Finding | None:
-        place, mirror = _place(diffuser), diffuser.mirror
+        place, reflection = _place(diffuser), diffuser.reflection
         if diffuser.entangled:
-            if turned := [wire for wire in diffuser.entangled if self.uses[wire].is_turned]:
-                return findings.takes_in(place, turned)
+            if superposed := [wire for wire in diffuser.entangled if self.uses[wire].is_turned]:
+                return findings.diffuser_too_wide(place, superposed)
             program = self.structure.reading.program
             return findings.left_entangled(place, diffuser.entangled, program, self.uses)
-        if mirror is not None and not mirror.places:
+        if reflection is not None and not reflection.places:
             wires = {wire for step in diffuser.steps for wire in qubits_of(step.operation)}
-            return findings.takes_in(place, sorted(wires - set(self.data)))
-        return findings.wrong_mirror(place, mirror, self.data)
+            return findings.diffuser_too_wide(place, sorted(wires - set(self.data)))
+        return findings.wrong_reflection(place, reflection, self.data)
 
     def _whole_fault(self) -> Finding | None:
         """Return a fault that shows only once all the iterations are known."""
         stretches = self.structure.stretches
-        reached = {place for mirror in self._mirrors for place in mirror.places}
+        reached = {place for reflection in self._reflections for place in reflection.places}
         if missed := [qubit for place, qubit in enumerate(self.data) if place not in reached]:
-            return findings.leaves_out(_place(stretches[1]), missed)
+            return findings.diffuser_too_narrow(_place(stretches[1]), missed)
         markings = [found for found in self._markings[:-1] if found]
         oracle_angles = sorted(found.angle for found in markings if found.states.any())
-        diffuser_angles = sorted(mirror.angle for mirror in self._mirrors)
+        diffuser_angles = sorted(reflection.angle for reflection in self._reflections)
         # Exact and fixed-point search use the same phases in their oracles and their diffusers.
         if oracle_angles and not np.allclose(oracle_angles, diffuser_angles, atol=PHASE_TOLERANCE):
             for oracle, found in zip(stretches[::2], markings, strict=False):
@@ -282,12 +290,12 @@ class Diagnosis:
         for gate, _ in self.structure.tail:
             if isinstance(gate, OneQubit) and gate.qubit in self.data:
                 frames[gate.qubit] = gate.matrix @ frames.get(gate.qubit, IDENTITY)
-        if turned := sorted(qubit for qubit, frame in frames.items() if superposes(frame)):
+        if superposed := sorted(qubit for qubit, frame in frames.items() if superposes(frame)):
             message = (
-                f"The search ends with {named_qubits(turned)} in another basis, so an H is missing "
-                f"or left over. The diffuser should be {DIFFUSER_RECIPE}."
+                f"The search ends with {named_qubits(superposed)} in another basis, so an H is "
+                f"missing or left over. The diffuser should be {DIFFUSER_RECIPE}."
             )
-            return _place(self.structure.diffusers[-1]).finding("diffuser", message, turned)
+            return _place(self.structure.diffusers[-1]).finding("diffuser", message, superposed)
         flipped = sorted(qubit for qubit, frame in frames.items() if abs(frame[0, 1]) > 0.5)
         message = (
             f"An X on {named_qubits(flipped)} is never undone, so the answer comes out flipped. "

@@ -13,7 +13,7 @@ from grover_qiskit.checking.readings import Reading, readings
 from grover_qiskit.checking.structure import find_structure
 from grover_qiskit.checking.wires import WireUse, is_as_written, is_plain, search_data, wire_uses
 
-_MAX_FILLS = 64
+_MAX_COMPLETIONS = 64
 # Faults that no other reading would explain better.
 _SETTLED = ("iterations", "bit_order", "measurement")
 
@@ -53,9 +53,9 @@ class Evidence:
             found = Diagnosis(structure, goal, self.uses, self.intended_iterations)
             if not self._is_credible(found):
                 continue
-            if best is None or self._merit(found) > self._merit(best):
+            if best is None or self._rank(found) > self._rank(best):
                 best = found
-            if self._merit(found)[0]:
+            if self._is_settled(found):
                 break
         return best
 
@@ -180,21 +180,21 @@ class Evidence:
             return None
         # Clean work qubits would show the solution 00…0, whatever the data does.
         spare = [q for q in self.measured if q not in self._mixed and self.uses[q].is_turned]
-        fills = combinations(spare, max(0, self.goal.num_qubits - len(self._mixed)))
-        for fill in islice(fills, _MAX_FILLS):
-            choices = [*choices, [q for q in self.measured if q in self._mixed or q in fill]]
+        completions = combinations(spare, max(0, self.goal.num_qubits - len(self._mixed)))
+        for completion in islice(completions, _MAX_COMPLETIONS):
+            choices = [*choices, [q for q in self.measured if q in self._mixed or q in completion]]
         solutions, allowed = self.goal.solutions, {*self._mixed, *spare}
         fitting = (
             data for data in choices if self.fits(data) and set(self._mixed) <= set(data) <= allowed
         )
         candidates = (Outcomes.of(self.program, data) for data in fitting)
 
-        def merit(outcomes: Outcomes) -> tuple[float, float]:
+        def rank(outcomes: Outcomes) -> tuple[float, float]:
             rarest = outcomes.probabilities[solutions].min(initial=1)
             return round(outcomes.chance_of(solutions), 6), round(rarest, 6)
 
-        best = max(candidates, key=merit, default=None)
-        return best if best and merit(best)[0] > 0.5 else None
+        best = max(candidates, key=rank, default=None)
+        return best if best and rank(best)[0] > 0.5 else None
 
     def _amplification_in(self, outcomes: Outcomes) -> Amplification | None:
         has_space = self.goal is not None and self.fits(outcomes.data)
@@ -227,8 +227,8 @@ class Evidence:
         """Yield each choice's likelier readings before any choice's rarer ones."""
         each = [readings(self.program, data, self.uses) for data in self._choices]
         yield from islice(each[0], 2)
-        for turn in zip_longest(*each):
-            yield from filter(None, turn)
+        for group in zip_longest(*each):
+            yield from filter(None, group)
 
     def _is_credible(self, found: Diagnosis) -> bool:
         """An unlikely reading needs more proof: any part of the data passes for all of it."""
@@ -237,13 +237,19 @@ class Evidence:
             return False
         return reading.data == self._choices[0] or (found.structure.is_sound and found.marks_any)
 
-    def _merit(self, found: Diagnosis) -> tuple[float, ...]:
+    def _is_settled(self, found: Diagnosis) -> bool:
+        """Whether no other reading need be tried."""
+        if not self.fits(found.data) or not found.structure.is_sound:
+            return False
+        return not found.proven or found.proven.code in _SETTLED
+
+    def _rank(self, found: Diagnosis) -> tuple[float, ...]:
         """Rank the readings. The one that finds most of the circuit right is the likeliest."""
         structure = found.structure
         if not self.fits(found.data):
             # It beats a reading that fits only if that one fails at once, and is not sound.
             return False, 1, structure.is_sound
-        is_settled = structure.is_sound and (not found.proven or found.proven.code in _SETTLED)
+        is_settled = self._is_settled(found)
         marks = int(found.marked.sum()) if found.marked is not None else 0
         simplicity = 1 / marks if marks else 0
         return is_settled, found.progress, structure.is_sound, structure.is_whole, simplicity

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from grover_qiskit.checking.goal import GOOD_ENOUGH, Goal, named, reordered
-from grover_qiskit.checking.probe import Marking, Mask, Mirror
+from grover_qiskit.checking.probe import Marking, Mask, Reflection
 from grover_qiskit.checking.program import Program
 from grover_qiskit.checking.record import Code, Finding, named_qubits
 from grover_qiskit.checking.wires import WireUse
@@ -50,8 +50,8 @@ def left_entangled(
     place: Place, wires: list[int], program: Program, uses: dict[int, WireUse]
 ) -> Finding:
     """Explain wires that still depend on the data."""
-    if escapes := [program.outside[wire] for wire in wires if wire in program.outside]:
-        name, qubit, origin = escapes[0]
+    if collapses := [program.outside[wire] for wire in wires if wire in program.outside]:
+        name, qubit, origin = collapses[0]
         place = Place(place.name, [step for step in place.steps if step.origin == origin])
         if name == "measure":
             message = (
@@ -169,13 +169,15 @@ def changes_data(place: Place, qubits: Sequence[int] = ()) -> Finding:
     return place.finding("wrong_states", message, qubits)
 
 
-def wrong_mirror(place: Place, mirror: Mirror | None, data: Sequence[int]) -> Finding | None:
+def wrong_reflection(
+    place: Place, reflection: Reflection | None, data: Sequence[int]
+) -> Finding | None:
     """Explain a diffuser that is no reflection about the start, if it is none."""
-    if mirror is None:
+    if reflection is None:
         message = f"The diffuser is no reflection about the start. It should be {DIFFUSER_RECIPE}."
         return place.finding("diffuser", message)
-    if mirror.in_minus:
-        qubits = [data[each] for each in mirror.in_minus]
+    if reflection.in_minus:
+        qubits = [data[each] for each in reflection.in_minus]
         message = (
             f"The diffuser reflects about |−⟩ on {named_qubits(qubits)}, not about the start. Put "
             "an X there on both sides of the controlled gate, between the H gates."
@@ -184,7 +186,7 @@ def wrong_mirror(place: Place, mirror: Mirror | None, data: Sequence[int]) -> Fi
     return None
 
 
-def takes_in(place: Place, wires: Sequence[int]) -> Finding:
+def diffuser_too_wide(place: Place, wires: Sequence[int]) -> Finding:
     """Explain a diffuser that acts on more than the data."""
     if not wires:
         message = f"The diffuser changes nothing. It should be {DIFFUSER_RECIPE}."
@@ -196,7 +198,7 @@ def takes_in(place: Place, wires: Sequence[int]) -> Finding:
     return place.finding("diffuser", message, wires)
 
 
-def leaves_out(place: Place, qubits: Sequence[int]) -> Finding:
+def diffuser_too_narrow(place: Place, qubits: Sequence[int]) -> Finding:
     """Explain a diffuser that misses some of the data."""
     message = (
         f"The diffuser leaves out {named_qubits(qubits)}, so the search learns nothing there. Its "

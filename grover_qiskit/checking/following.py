@@ -95,7 +95,7 @@ def _largest_part(state: Amplitudes) -> Amplitudes:
 
 
 def _in_phase(amplitudes: Amplitudes, expected: Amplitudes) -> Amplitudes:
-    """Turn the global phase, which no measurement shows, to be nearest to what is expected."""
+    """Set the global phase, which no measurement shows, to be nearest to what is expected."""
     overlap = np.sum(expected.conj() * amplitudes)
     if abs(overlap) < TOLERANCE:
         overlap = amplitudes[abs(amplitudes).argmax()]

@@ -14,9 +14,11 @@ from grover_qiskit.checking.probe import (
     PHASE_TOLERANCE,
     Probe,
     marking,
-    mirror_between,
     phases_between,
     random_probe,
+    reflection_between,
+    split_by_qubit,
+    width_of,
 )
 from grover_qiskit.checking.program import Program, Simulation
 from grover_qiskit.checking.record import Check, Finding, Kind, named_qubits
@@ -53,15 +55,14 @@ class _Trial(NamedTuple):
         state[0] = random_probe(simulation.shape[1], seed)
         state = simulation.run(state, [Step(OneQubit(q, HADAMARD @ NOT), 0) for q in kickback])
         before = Probe(state.copy())
-        return cls(
-            program, uses, data, kickback, before, Probe(simulation.run(state, program.steps))
-        )
+        after = Probe(simulation.run(state, program.steps))
+        return cls(program, uses, data, kickback, before, after)
 
     @property
     def others(self) -> list[int]:
         return [wire for wire in self.program.wires if wire not in self.data]
 
-    def changed_helpers(self) -> list[int]:
+    def changed_ancillas(self) -> list[int]:
         """Return the other wires that do not end as they began."""
         if self.after.data is None:
             return self.after.entangled(self.others)
@@ -74,15 +75,15 @@ class _Trial(NamedTuple):
     def record(
         self, kind: Kind, finding: Finding | None, notes: Sequence[str], **facts: Any
     ) -> Check:
-        helpers = [q for q in self.others if q in self.program.used and q in self.program.qubits]
-        kickback = [q for q in helpers if q in self.kickback or self.uses[q].starts_in_minus]
+        ancillas = [q for q in self.others if q in self.program.used and q in self.program.qubits]
+        kickback = [q for q in ancillas if q in self.kickback or self.uses[q].starts_in_minus]
         return Check(
             ok=finding is None,
             kind=kind,
             findings=[finding] if finding else [],
             notes=list(notes),
             data_qubits=self.data,
-            work_qubits=[qubit for qubit in helpers if qubit not in kickback],
+            work_qubits=[qubit for qubit in ancillas if qubit not in kickback],
             kickback_qubits=kickback,
             **facts,
         )
@@ -96,7 +97,7 @@ def check_part(program: Program, kind: Kind, goal: Goal | None, runs: int) -> Ch
         found = judge(trial, goal)
         if found.ok:
             return found
-        # Of two roles for the same helpers, the one that leaves them clean is the right one.
+        # Of two roles for the same ancillas, the one that leaves them clean is the right one.
         is_clearer = (
             first and found.data_qubits == first.data_qubits and found.marked and not first.marked
         )
@@ -119,11 +120,12 @@ def _trials(program: Program, kind: Kind, goal: Goal | None) -> Iterator[_Trial]
         yield trial
         if not outputs:
             # A decomposed gate hides which qubit is the output, but that one changes.
-            changed = [wire for wire in trial.changed_helpers() if wire in others]
+            changed = [wire for wire in trial.changed_ancillas() if wire in others]
             for output in changed[-_MAX_OUTPUTS_TRIED:]:
                 yield _Trial.run(program, uses, data, [output])
-        if goal is None and not trial.after.is_phased_from(trial.before) and len(data) > 1:
-            for output in _changed_data(trial)[-_MAX_OUTPUTS_TRIED:] if kind == "oracle" else ():
+        may_hold_output = kind == "oracle" and goal is None and len(data) > 1
+        if may_hold_output and not trial.after.is_phased_from(trial.before):
+            for output in _changed_data(trial)[-_MAX_OUTPUTS_TRIED:]:
                 yield _Trial.run(program, uses, [q for q in data if q != output], [output])
 
 
@@ -136,7 +138,7 @@ def _judge_oracle(trial: _Trial, goal: Goal | None) -> Check:
         finding: Finding | None = findings.changes_data(place, _changed_data(trial))
         if not any(use.wanted or use.is_turned for use in trial.uses.values()):
             finding = findings.marks_nothing(place, trial.data, trial.uses)
-    elif not (finding := _helper_fault(trial, place)):
+    elif not (finding := _ancilla_fault(trial, place)):
         assert before is not None and after is not None
         found = marking(phases_between(before, after), goal and goal.space)
         if found is None or not found.is_sign:
@@ -167,24 +169,26 @@ def _judge_diffuser(trial: _Trial, goal: Goal | None) -> Check:
     place, data, notes = Place("the diffuser", trial.program.steps), trial.data, []
     if goal is not None and goal.num_qubits != len(data):
         return trial.record("diffuser", findings.wrong_width(data, goal), [])
-    if turned := [wire for wire in trial.changed_helpers() if trial.uses[wire].is_turned]:
-        return trial.record("diffuser", findings.takes_in(place, turned), [])
-    finding = _helper_fault(trial, place)
+    if superposed := [wire for wire in trial.changed_ancillas() if trial.uses[wire].is_turned]:
+        return trial.record("diffuser", findings.diffuser_too_wide(place, superposed), [])
+    finding = _ancilla_fault(trial, place)
     if finding is None and trial.after.is_diffused_from(trial.before):
-        mirror = mirror_between(trial.before, trial.after)
-        finding = findings.wrong_mirror(place, mirror, data)
-        if mirror is not None and finding is None:
-            missed = [qubit for position, qubit in enumerate(data) if position not in mirror.places]
+        reflection = reflection_between(trial.before, trial.after)
+        finding = findings.wrong_reflection(place, reflection, data)
+        if reflection is not None and finding is None:
+            missed = [
+                qubit for position, qubit in enumerate(data) if position not in reflection.places
+            ]
             if missed:
-                finding = findings.leaves_out(place, missed)
-            elif abs(mirror.angle - math.pi) > PHASE_TOLERANCE:
+                finding = findings.diffuser_too_narrow(place, missed)
+            elif abs(reflection.angle - math.pi) > PHASE_TOLERANCE:
                 notes.append(
-                    f"Its phase is {mirror.angle / math.pi:.3g}π, which the oracle must match."
+                    f"Its phase is {reflection.angle / math.pi:.3g}π, which the oracle must match."
                 )
     elif finding is None:
         centre = _centre(trial)
         if centre is None or _lacks_an_h(centre):
-            finding = findings.wrong_mirror(place, None, data)
+            finding = findings.wrong_reflection(place, None, data)
         else:
             notes.append(
                 "It reflects about a state that is no even superposition, so the search must "
@@ -193,8 +197,8 @@ def _judge_diffuser(trial: _Trial, goal: Goal | None) -> Check:
     return trial.record("diffuser", finding, notes)
 
 
-def _helper_fault(trial: _Trial, place: Place) -> Finding | None:
-    if not (wires := trial.changed_helpers()):
+def _ancilla_fault(trial: _Trial, place: Place) -> Finding | None:
+    if not (wires := trial.changed_ancillas()):
         return None
     if trial.after.data is None:
         return findings.left_entangled(place, wires, trial.program, trial.uses)
@@ -232,6 +236,6 @@ def _lacks_an_h(centre: Amplitudes) -> bool:
 
 def _densities(state: Amplitudes) -> Iterator[Amplitudes]:
     """Yield the density matrix of each qubit."""
-    for place in range(len(state).bit_length() - 1):
-        halves = state.reshape(-1, 2, 1 << place).swapaxes(0, 1).reshape(2, -1)
+    for place in range(width_of(state)):
+        halves = split_by_qubit(state, place)
         yield halves @ halves.conj().T

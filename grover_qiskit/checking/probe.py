@@ -51,7 +51,9 @@ class Probe:
 
     def is_diffused_from(self, other: "Probe") -> bool:
         """Whether that holds in the Hadamard basis instead."""
-        return _close(self.mean_size, other.mean_size) and self.turned.is_phased_from(other.turned)
+        return _close(self.mean_size, other.mean_size) and self.in_x_basis.is_phased_from(
+            other.in_x_basis
+        )
 
     def is_permuted_from(self, other: "Probe") -> bool:
         """Whether the states of the data have only changed places and phases."""
@@ -73,7 +75,7 @@ class Probe:
         return _column_sizes(self.state.sum(axis=1, keepdims=True) / math.sqrt(self.state.shape[1]))
 
     @cached_property
-    def turned(self) -> "Probe":
+    def in_x_basis(self) -> "Probe":
         """The state after an H on each data qubit."""
         layer = [OneQubit(qubit, HADAMARD) for qubit in range(width_of(self.state[0]))]
         return Probe(evolve(self.state.ravel(), layer).reshape(self.state.shape))
@@ -94,8 +96,7 @@ class Probe:
         """Return those of the other wires that are entangled with anything."""
         weights = []
         for place in range(len(others)):
-            halves = self.state.reshape(-1, 2, self.state.shape[1] << place)
-            rows = halves.transpose(1, 0, 2).reshape(2, -1)
+            rows = split_by_qubit(self.state, width_of(self.state[0]) + place)
             weights.append(np.linalg.eigvalsh(rows @ rows.conj().T)[0])
         least = max(_NO_WEIGHT, min(_STRAY_WEIGHT, max(weights, default=0) / 2))
         return [wire for wire, weight in zip(others, weights, strict=True) if weight > least]
@@ -116,11 +117,11 @@ class Marking(NamedTuple):
 def marking(phases: Reals, among: Mask | None = None) -> Marking | None:
     """Return which states stand apart, or ``None`` if there are more than two phases."""
     among = np.ones(len(phases), dtype=bool) if among is None else among
-    turns = np.exp(1j * phases)
-    usual = turns[among.argmax()]
-    states = among & (abs(turns - usual) > PHASE_TOLERANCE)
-    other = turns[states.argmax()]
-    if (states & (abs(turns - other) > PHASE_TOLERANCE)).any():
+    factors = np.exp(1j * phases)
+    usual = factors[among.argmax()]
+    states = among & (abs(factors - usual) > PHASE_TOLERANCE)
+    other = factors[states.argmax()]
+    if (states & (abs(factors - other) > PHASE_TOLERANCE)).any():
         return None
     angle = abs(cmath.phase(other / usual)) if states.any() else 0
     return Marking(among & ~states if 2 * states.sum() > among.sum() else states, angle)
@@ -131,7 +132,7 @@ def phases_between(before: Amplitudes, after: Amplitudes) -> Reals:
     return np.asarray(np.angle(after * before.conj()))
 
 
-class Mirror(NamedTuple):
+class Reflection(NamedTuple):
     """What a diffuser reflects about, and with which phase.
 
     Attributes:
@@ -146,27 +147,29 @@ class Mirror(NamedTuple):
     is_prepared: bool = False
 
 
-def mirror_between(before: Probe, after: Probe) -> Mirror | None:
+def reflection_between(before: Probe, after: Probe) -> Reflection | None:
     """Return the reflection about |+⟩ and |−⟩ states that leads from one to the other, if any."""
-    if before.turned.data is None or after.turned.data is None:
+    if before.in_x_basis.data is None or after.in_x_basis.data is None:
         return None
-    found = marking(phases_between(before.turned.data, after.turned.data))
+    found = marking(phases_between(before.in_x_basis.data, after.in_x_basis.data))
     if found is None:
         return None
     states, width = np.flatnonzero(found.states), width_of(found.states)
     if not len(states):
-        return Mirror((), 0)
+        return Reflection((), 0)
     varying = int(np.bitwise_or.reduce(states ^ states[0]))
     if len(states) != 1 << varying.bit_count():
         return None
     places = tuple(place for place in range(width) if not varying >> place & 1)
     if len(places) == 1:
         # On one qubit, the reflections about |+⟩ and |−⟩ differ by a global phase only.
-        return Mirror(places, found.angle)
-    return Mirror(places, found.angle, tuple(place for place in places if states[0] >> place & 1))
+        return Reflection(places, found.angle)
+    return Reflection(
+        places, found.angle, tuple(place for place in places if states[0] >> place & 1)
+    )
 
 
-def mirror_about(start: Amplitudes, before: Probe, after: Probe) -> Mirror | None:
+def reflection_about(start: Amplitudes, before: Probe, after: Probe) -> Reflection | None:
     """Return the reflection about ``start`` that leads from one to the other, if it is one."""
     along = [probe.state @ start.conj() for probe in (before, after)]
     if not _close(*(_column_sizes(each[:, None]) for each in along)):
@@ -175,11 +178,16 @@ def mirror_about(start: Amplitudes, before: Probe, after: Probe) -> Mirror | Non
         return None
     old, new = (np.vdot(start, each) for each in (before.data, after.data))
     old_rest, new_rest = before.data - old * start, after.data - new * start
-    turn = cmath.exp(1j * cmath.phase(np.vdot(old_rest, new_rest)))
-    angle = abs(cmath.phase(new * old.conjugate() / turn))
-    if angle < PHASE_TOLERANCE or not _close(turn * old_rest, new_rest):
+    factor = cmath.exp(1j * cmath.phase(np.vdot(old_rest, new_rest)))
+    angle = abs(cmath.phase(new * old.conjugate() / factor))
+    if angle < PHASE_TOLERANCE or not _close(factor * old_rest, new_rest):
         return None
-    return Mirror(tuple(range(width_of(start))), angle, is_prepared=True)
+    return Reflection(tuple(range(width_of(start))), angle, is_prepared=True)
+
+
+def split_by_qubit(state: Amplitudes, place: int) -> Amplitudes:
+    """Return the amplitudes in two rows: where the qubit at that place is 0, and where it is 1."""
+    return state.reshape(-1, 2, 1 << place).swapaxes(0, 1).reshape(2, -1)
 
 
 def width_of(values: NDArray[np.generic]) -> int:

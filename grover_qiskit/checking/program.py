@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 from qiskit import QuantumCircuit
 
-from grover_qiskit.checking.wiring import Escape, Step, Wiring, expanded
+from grover_qiskit.checking.wiring import Collapse, Step, Wiring, expanded
 from grover_qiskit.circuits.statevector import Amplitudes, apply, basis_state
 from grover_qiskit.devices.isa import qubit_places
 from grover_qiskit.errors import InputError, TooLargeError
@@ -44,7 +44,7 @@ class Program:
     steps: list[Step]
     readout: dict[int, int]
     qubits: list[int]
-    outside: dict[int, Escape]
+    outside: dict[int, Collapse]
     opening: tuple[Operation, ...] = ()
 
     @classmethod
@@ -129,8 +129,8 @@ class Simulation:
 def _qubits(program: Program) -> list[int]:
     """Return the qubits in use, and as many idle ones as may be data."""
     circuit = program.circuit
-    source = (qubit_places(circuit) or [None])[0]
-    order = list(dict.fromkeys([*(source or ()), *range(circuit.num_qubits)]))
+    source, _ = qubit_places(circuit) or ([], [])
+    order = list(dict.fromkeys([*source, *range(circuit.num_qubits)]))
     wanted = set(program.readout.values())
     if not wanted and (source or circuit.layout is None):
         wanted = set(source or order)

@@ -16,8 +16,7 @@ import numpy as np
 from grover_qiskit.checking.program import Program
 from grover_qiskit.checking.wires import TOLERANCE, WireUse, is_parallel, keeps_states, superposes
 from grover_qiskit.checking.wiring import Step
-from grover_qiskit.ir.matrices import HADAMARD, IDENTITY, Matrix
-from grover_qiskit.ir.matrices import TOLERANCE as EXACT
+from grover_qiskit.ir.matrices import HADAMARD, IDENTITY, Matrix, is_close
 from grover_qiskit.ir.operations import OneQubit, Toggle, qubits_of
 
 _MAX_PREPARATIONS = 2
@@ -47,7 +46,7 @@ def readings(program: Program, data: list[int], uses: dict[int, WireUse]) -> Ite
         uneven = {q: uses[q].frame for q in data if not _is_even(uses[q].frame)}
         if uneven:
             yield _realigned(program.refolded, data, even | uneven)
-    if is_spread and any(_is_small_turn(step) for step in program.steps):
+    if is_spread and any(_is_small_phase(step) for step in program.steps):
         yield _realigned(program, data, even, skips_phases=True)
     for start in islice(_preparations(program.steps, data), _MAX_PREPARATIONS):
         yield _literal(program, data, start)._replace(is_prepared=True)
@@ -62,7 +61,7 @@ def _is_even(matrix: Matrix) -> bool:
     return bool(abs(abs(matrix[0, 0]) ** 2 - 0.5) < TOLERANCE)
 
 
-def _is_small_turn(step: Step) -> bool:
+def _is_small_phase(step: Step) -> bool:
     """Whether a step is a phase such as T, which belongs to some decomposition."""
     if not isinstance(step.operation, OneQubit) or not keeps_states(step.operation.matrix):
         return False
@@ -97,9 +96,11 @@ def _preparations(steps: Sequence[Step], data: Sequence[int]) -> Iterator[set[in
         if gates[size - 1] != gates[-1] or gates[:size] != gates[-size:]:
             continue
         start = set(shared[:size]) | _first_layer(steps, data)
-        last_uses = {wire: index for index in shared[:size] for wire in qubits_of(steps[index][0])}
+        last_uses = {
+            wire: index for index in shared[:size] for wire in qubits_of(steps[index].operation)
+        }
         final_uses = {
-            wire: index for index in shared[-size:] for wire in qubits_of(steps[index][0])
+            wire: index for index in shared[-size:] for wire in qubits_of(steps[index].operation)
         }
         for wire, last in last_uses.items():
             start.update(i for i in range(last) if qubits_of(steps[i].operation) == [wire])
@@ -176,11 +177,11 @@ class _Splitter:
 
     def split(self, run: list[Step], origin: int, *, is_target: bool) -> tuple[list[Step], ...]:
         """Return the gates that restore the basis, the phases after them, and the rest."""
-        turns = [
-            IDENTITY if self._skips_phases and _is_small_turn(step) else _gate(step).matrix
+        matrices = [
+            IDENTITY if self._skips_phases and _is_small_phase(step) else _gate(step).matrix
             for step in run
         ]
-        bases = list(accumulate(turns, lambda done, gate: gate @ done, initial=self._basis))
+        bases = list(accumulate(matrices, lambda done, gate: gate @ done, initial=self._basis))
         restored = (i for i in range(self._earliest, len(bases)) if is_parallel(bases[i], IDENTITY))
         first, self._earliest = next(restored, None), 0
         if first is None:
@@ -191,8 +192,8 @@ class _Splitter:
         last = first
         for count in range(first + 1, len(bases)):
             # H X H makes a Z, but before an X under controls it opens a diffuser.
-            opens = is_target and count == len(run) and not _is_small_turn(run[-1])
-            if superposes(turns[count - 1]) or opens:
+            opens = is_target and count == len(run) and not _is_small_phase(run[-1])
+            if superposes(matrices[count - 1]) or opens:
                 break
             last = count if keeps_states(bases[count]) else last
         self._basis = bases[-1] @ bases[last].conj().T
@@ -204,7 +205,7 @@ def _merged(run: list[Step]) -> list[Step]:
     if not run:
         return []
     product = _product(run)
-    if abs(product - product[0, 0] * IDENTITY).max() < EXACT:
+    if is_close(product, product[0, 0] * IDENTITY):
         return []
     return [Step(OneQubit(_gate(run[0]).qubit, product), run[-1].origin)]
 

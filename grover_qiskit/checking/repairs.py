@@ -19,15 +19,15 @@ def mended_start(evidence: Evidence) -> Finding | None:
     program, data, place = evidence.program, evidence.outcomes.data, Place("the start")
     if not evidence.fits(data):
         return None
-    helpers = [qubit for qubit in program.qubits[::-1] if qubit in program.used - set(data)]
-    for qubit in helpers:
+    ancillas = [qubit for qubit in program.qubits[::-1] if qubit in program.used - set(data)]
+    for qubit in ancillas:
         # A kickback qubit in |0⟩ or |1⟩ is half |−⟩, and in that half the search is right.
         zero, one = np.hsplit(program.final_matrix([*data, qubit]), 2)
         chances = (abs(zero - one) ** 2).sum(axis=0)
         if np.isclose(chances.sum(), 1) and _is_right(Outcomes(data, chances), evidence):
             return findings.wrong_kickback(place, qubit)
     # An X before its H turns a kickback qubit from |+⟩ to |−⟩.
-    repairs = [(OneQubit(q, NOT), findings.wrong_kickback(place, q)) for q in helpers]
+    repairs = [(OneQubit(q, NOT), findings.wrong_kickback(place, q)) for q in ancillas]
     repairs += [(OneQubit(q, HADAMARD), findings.uneven_start(place, [q])) for q in data]
     # The readings have had their share of the time already.
     for gate, finding in islice(repairs, program.affordable_runs - MIN_RUNS):

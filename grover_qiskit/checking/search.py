@@ -65,14 +65,14 @@ def _first_fault(evidence: Evidence) -> Finding | None:
     diagnosis, followed = evidence.diagnosis, evidence.followed
     proven = diagnosis.proven if diagnosis else None
     if followed:
-        return proven or _unmeasured(evidence) or _fruitless_schedule(evidence)
+        return proven or _unmeasured(evidence) or _ineffective_schedule(evidence)
     if _is_nearly_sure(evidence):
         return _unmeasured(evidence)
     if proven and evidence.is_plain:
         return proven
     if finding := _unmeasured(evidence):
         return finding
-    if evidence.amplification and not _is_too_simple(evidence):
+    if evidence.amplification and not _is_clifford_only(evidence):
         return _fault_in_outcomes(evidence)
     if evidence.is_plain:
         return diagnosis.suspected if diagnosis else None
@@ -109,14 +109,14 @@ def _lacks_oracle(evidence: Evidence) -> Finding | None:
 
 def _succeeds_fully(evidence: Evidence) -> bool:
     """Whether it finds every solution, about as often as the best standard search."""
-    if evidence.success is None or not evidence.chance or _is_too_simple(evidence):
+    if evidence.success is None or not evidence.chance or _is_clifford_only(evidence):
         return False
     return evidence.success >= GOOD_ENOUGH * _peak(evidence.chance) and _solutions_lead(evidence)
 
 
 def _is_nearly_sure(evidence: Evidence) -> bool:
     """Whether it solves its problem, though unevenly, as from a prepared start."""
-    if evidence.goal is None or evidence.amplification or _is_too_simple(evidence):
+    if evidence.goal is None or evidence.amplification or _is_clifford_only(evidence):
         return False
     return (evidence.success or 0) >= GOOD_ENOUGH > (evidence.chance or 0)
 
@@ -138,7 +138,7 @@ def _amplifies(evidence: Evidence) -> bool:
     success, chance = evidence.success, evidence.chance
     if evidence.followed or _needs_no_iteration(evidence) or _succeeds_fully(evidence):
         return True
-    if success is None or chance is None or _is_too_simple(evidence):
+    if success is None or chance is None or _is_clifford_only(evidence):
         return False
     if evidence.amplification or _is_nearly_sure(evidence):
         return True
@@ -149,7 +149,7 @@ def _amplifies(evidence: Evidence) -> bool:
     )
 
 
-def _is_too_simple(evidence: Evidence) -> bool:
+def _is_clifford_only(evidence: Evidence) -> bool:
     """A diffuser on three qubits or more cannot be made of H, S and CX."""
     if evidence.diagnosis and evidence.diagnosis.structure.diffusers:
         return False
@@ -165,9 +165,9 @@ def _fault_among_decompositions(evidence: Evidence) -> Finding | None:
     if diagnosis.data != evidence.outcomes.data:
         return None
     proven = diagnosis.proven
-    if proven and (helpers := set(proven.qubits) - set(diagnosis.data)):
+    if proven and (ancillas := set(proven.qubits) - set(diagnosis.data)):
         # A decomposed gate borrows qubits for a while, so only the end shows what stays entangled.
-        if helpers & set(evidence.entangled_with(diagnosis.data)):
+        if ancillas & set(evidence.entangled_with(diagnosis.data)):
             return proven
         if proven.code == "dirty_ancilla":
             return None
@@ -204,7 +204,7 @@ def _unmeasured(evidence: Evidence) -> Finding | None:
     return Place("the measurements").finding("measurement", message, missing)
 
 
-def _fruitless_schedule(evidence: Evidence) -> Finding | None:
+def _ineffective_schedule(evidence: Evidence) -> Finding | None:
     """Nested, exact and fixed-point steps are each right in form, but may add up to nothing."""
     followed, success, chance = evidence.followed, evidence.success, evidence.chance
     assert followed is not None

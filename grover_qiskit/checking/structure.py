@@ -7,13 +7,13 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from grover_qiskit.checking.probe import (
-    Mirror,
     Probe,
     Reals,
-    mirror_about,
-    mirror_between,
+    Reflection,
     phases_between,
     random_probe,
+    reflection_about,
+    reflection_between,
 )
 from grover_qiskit.checking.program import Simulation
 from grover_qiskit.checking.readings import Reading
@@ -33,7 +33,7 @@ class Stretch(NamedTuple):
         number: Its iteration, from 1.
         entangled: The other wires that are entangled with the data at its end.
         phases: What an oracle gives each state, if nothing is entangled.
-        mirror: What a diffuser reflects about, if it is a reflection.
+        reflection: What a diffuser reflects about, if it is a reflection.
     """
 
     role: Role
@@ -41,7 +41,7 @@ class Stretch(NamedTuple):
     steps: list[Step]
     entangled: list[int]
     phases: Reals | None = None
-    mirror: Mirror | None = None
+    reflection: Reflection | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -136,7 +136,7 @@ class _Scan:
         return self._stretches, self._pending
 
     def _mixes(self, before: Probe, now: Probe) -> bool:
-        if self._prepared is not None and mirror_about(self._prepared, before, now):
+        if self._prepared is not None and reflection_about(self._prepared, before, now):
             return True
         return now.is_diffused_from(before) and not now.is_permuted_from(before)
 
@@ -187,9 +187,9 @@ class _Scan:
         elif first.data is not None and self._role == "oracle":
             stretch = stretch._replace(phases=phases_between(first.data, last.data))
         elif self._role == "diffuser":
-            prepared = self._prepared is not None and mirror_about(self._prepared, first, last)
-            stretch = stretch._replace(mirror=prepared or mirror_between(first, last))
+            prepared = self._prepared is not None and reflection_about(self._prepared, first, last)
+            stretch = stretch._replace(reflection=prepared or reflection_between(first, last))
         self._stretches.append(stretch)
-        if not self._stretches[1:]:
+        if len(self._stretches) == 1:
             self._marks_nothing = last.is_diffused_from(first)
         self._steps, self._first = [], last

@@ -38,7 +38,7 @@ def conditions(operation: Toggle | Phase) -> Iterator[tuple[int, Matrix]]:
 
     An X under controls is a sign on the states in which its target is |−⟩.
     """
-    for wire, value in operation[0]:
+    for wire, value in operation.literals:
         yield wire, IDENTITY[value]
     if isinstance(operation, Toggle):
         yield operation.target, MINUS
@@ -51,6 +51,7 @@ class WireUse:
     Attributes:
         frame: The product of its one-qubit gates.
         entry: Its state when it first meets another wire.
+        is_turned: Whether one of its gates makes a superposition.
         wanted: For each gate that it shares, the state that it would have to start in to let that
             gate act, if only its one-qubit gates came before.
         written_by: How many controls write to it before it is first read.
@@ -102,7 +103,8 @@ def wire_uses(steps: Sequence[Step]) -> dict[int, WireUse]:
                 use.entry = use.frame[:, 0]
             use.wanted.append(wanted := use.frame.conj().T @ state)
             use.is_read = use.is_read or bool(abs(wanted[0] * wanted[1]) < TOLERANCE)
-            use.written_by += 0 if use.is_read else len(members) - 1
+            if not use.is_read:
+                use.written_by += len(members) - 1
     return uses
 
 
@@ -117,15 +119,15 @@ def search_data(program: Program, uses: dict[int, WireUse]) -> list[list[int]]:
 
     measured = set(program.readout.values())
     spread = {qubit for qubit in qubits if superposes(uses[qubit].frame)}
-    turned = {qubit for qubit in qubits if uses[qubit].is_turned}
+    superposed = {qubit for qubit in qubits if uses[qubit].is_turned}
     kickback = set(filter(is_kickback, qubits))
     steady = {qubit for qubit in qubits if uses[qubit].is_passive}
     choices = [
         spread - kickback,
         measured,
-        turned - kickback,
-        turned - steady,
-        (turned | measured) - kickback,
+        superposed - kickback,
+        superposed - steady,
+        (superposed | measured) - kickback,
         spread,
         set(qubits),
     ]
@@ -136,13 +138,13 @@ def part_data(program: Program, uses: dict[int, WireUse], *, is_oracle: bool) ->
     """Return the sets of qubits that may be the data of an oracle or a diffuser alone."""
     qubits = {qubit for qubit in program.qubits if not program.is_ancilla(qubit)}
 
-    def is_helper(use: WireUse) -> bool:
+    def is_ancilla(use: WireUse) -> bool:
         if not is_oracle:
             return not use.is_turned and bool(use.wanted)
         # One CX onto a qubit is how two data qubits are compared, so work takes more.
         return use.readiness == 0.5 and (use.is_passive or use.written_by > 1)
 
-    likely = {qubit for qubit in qubits if not is_helper(uses[qubit])}
+    likely = {qubit for qubit in qubits if not is_ancilla(uses[qubit])}
     unwritten = {qubit for qubit in qubits if not uses[qubit].written_by}
     prepared = {qubit for qubit in likely if uses[qubit].is_passive and uses[qubit].starts_in_minus}
     choices = [likely, qubits, likely & program.used, unwritten, likely - prepared]

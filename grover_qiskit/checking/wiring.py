@@ -1,18 +1,15 @@
 """A circuit's instructions as steps on wires, with no loop, swap, reset or measurement left."""
 
-import cmath
 from collections.abc import Iterator
 from typing import NamedTuple
 
-import numpy as np
 from qiskit import QuantumCircuit
 from qiskit.circuit import CircuitInstruction
 
 from grover_qiskit.errors import InputError
 from grover_qiskit.internals import append_unchecked
 from grover_qiskit.ir.flatten import Piece
-from grover_qiskit.ir.matrices import NOT
-from grover_qiskit.ir.operations import OneQubit, Operation, Phase, Toggle, qubits_of, relabelled
+from grover_qiskit.ir.operations import Operation, Toggle, as_one_qubit, qubits_of, relabelled
 from grover_qiskit.loops import placed, unroll_with_origins
 
 
@@ -23,7 +20,7 @@ class Step(NamedTuple):
     origin: int
 
 
-class Escape(NamedTuple):
+class Collapse(NamedTuple):
     """A reset or an early measurement, which takes a qubit's value out of the circuit."""
 
     name: str
@@ -36,7 +33,7 @@ class Wiring:
 
     def __init__(self, circuit: QuantumCircuit) -> None:
         self.steps: list[Step] = []
-        self.outside: dict[int, Escape] = {}
+        self.outside: dict[int, Collapse] = {}
         self._circuit = circuit
         self._wire_at = list(range(circuit.num_qubits))
         self._touched: set[int] = set()
@@ -70,19 +67,19 @@ class Wiring:
                 for wire in self._measured.keys() & wires:
                     self._keep_record(wire)
                 self._touched.update(wires)
-                self.steps.append(Step(_as_one_qubit(operation), origin))
+                self.steps.append(Step(as_one_qubit(operation), origin))
                 self._follow_swap()
 
-    def _new_wire(self, escape: Escape) -> int:
+    def _new_wire(self, collapse: Collapse) -> int:
         wire = len(self._wire_at) + len(self.outside)
-        self.outside[wire] = escape
+        self.outside[wire] = collapse
         return wire
 
     def _keep_record(self, wire: int) -> None:
         """A measurement in mid-circuit acts as a copy onto a qubit that is never touched again."""
         bits = self._measured.pop(wire)
         origin = bits[0][1]
-        record = self._new_wire(Escape("measure", wire, origin))
+        record = self._new_wire(Collapse("measure", wire, origin))
         place = len(self.steps)
         while place and wire not in qubits_of(self.steps[place - 1].operation):
             place -= 1
@@ -96,7 +93,7 @@ class Wiring:
             self._keep_record(wire)
         if wire in self._touched:
             self._touched.remove(wire)
-            away = self._new_wire(Escape("reset", wire, origin))
+            away = self._new_wire(Collapse("reset", wire, origin))
             moves = Toggle(((wire, 1),), away), Toggle(((away, 1),), wire)
             self.steps += [Step(move, origin) for move in moves]
 
@@ -108,17 +105,6 @@ class Wiring:
                     self._touched.update((one, other))
                     swapped = {one: other, other: one}
                     self._wire_at = [swapped.get(wire, wire) for wire in self._wire_at]
-
-
-def _as_one_qubit(operation: Operation) -> Operation:
-    match operation:
-        case Toggle((), target):
-            return OneQubit(target, NOT)
-        case Phase([(qubit, value)], angle):
-            entries = np.ones(2, dtype=complex)
-            entries[value] = cmath.exp(1j * angle)
-            return OneQubit(qubit, np.diag(entries))
-    return operation
 
 
 def expanded(circuit: QuantumCircuit) -> tuple[QuantumCircuit, list[int]]:

@@ -54,8 +54,9 @@ def position_of(choice: object, names: Sequence[str]) -> int | None:
         if (choice := choice.strip()) and names.count(choice) == 1:
             return names.index(choice)
         choice = int(choice) if re.fullmatch("[0-9]{1,9}", choice) else None
-    is_number = isinstance(choice, numbers.Integral) and not isinstance(choice, bool)
-    return next((index for index in range(len(names)) if is_number and index == choice), None)
+    if isinstance(choice, bool) or not isinstance(choice, numbers.Integral):
+        return None
+    return int(choice) if 0 <= int(choice) < len(names) else None
 
 
 def bit_positions(choice: BitChoice) -> list[int]:

@@ -125,7 +125,8 @@ def _restore_standard_gates(circuit: QuantumCircuit) -> None:
 def _parse(text: str, path: FilePath) -> QuantumCircuit:
     header = _HEADER.match(text)
     is_version_2 = header[1] == "2" if header else "qelib1.inc" in text and "qreg" in text
-    text = re.sub("openqasm", "OPENQASM", text, count=1, flags=re.IGNORECASE) if header else text
+    if header:
+        text = re.sub("openqasm", "OPENQASM", text, count=1, flags=re.IGNORECASE)
     complaints = io.StringIO()
     try:
         # The OpenQASM 3 parser prints its complaints and raises errors of many kinds.

@@ -26,7 +26,7 @@ from grover_qiskit.theory.standard import best_iterations
 
 DEFAULT_FAILURE = 0.1
 # The most qubits for which steps are chosen: with one solution, and with several.
-_MAX_CHOSEN_QUBITS = (14, 12)
+_MAX_QUBITS_FOR_ONE, _MAX_QUBITS_FOR_SEVERAL = 14, 12
 # Without a chip, gates are priced as if the standard search lost this much in all.
 _NOMINAL_LOSS = 0.3
 _FALLS_SHORT = 0.85
@@ -62,14 +62,12 @@ def nestings(
     """
     problem, width = reflections.problem, reflections.problem.num_qubits
     _check_nestable(reflections)
-    length = (
-        None
-        if asked.iterations is None
-        else whole_number("iterations", asked.iterations, maximum=MAX_NESTED_STEPS)
-    )
+    if asked.iterations is not None:
+        whole_number("iterations", asked.iterations, maximum=MAX_NESTED_STEPS)
     share = reflections.share(asked.num_solutions, asked.initial_probability)
     count, usual = int(share * problem.num_states), best_iterations(share)
-    if width > (limit := _MAX_CHOSEN_QUBITS[count != 1]):
+    limit = _MAX_QUBITS_FOR_ONE if count == 1 else _MAX_QUBITS_FOR_SEVERAL
+    if width > limit:
         raise TooLargeError(
             f"Nested steps are chosen for up to {limit} qubits here, and this has {width}. Give "
             "blocks and steps, or use the standard method."
@@ -82,18 +80,18 @@ def nestings(
             _NOMINAL_LOSS / (2 * max(1, usual) * reflection_gates(width)), 0, width
         )
     cuts = partitions(width) if asked.blocks is None else [read_blocks(asked.blocks, width)]
-    longest = 2 * usual + 2 if length is None else length
-    found = [best_steps(cut, count, step_loss, longest, worst_case=worst_case) for cut in cuts]
-    rated_nestings = [
-        each for listed in found for each in (listed if length is None else listed[-1:])
-    ]
-    return sorted(rated_nestings, key=lambda each: -round(each.signal, 9))
+    most_steps = 2 * usual + 2 if asked.iterations is None else asked.iterations
+    rated = []
+    for cut in cuts:
+        found = best_steps(cut, count, step_loss, most_steps, worst_case=worst_case)
+        rated += found if asked.iterations is None else found[-1:]
+    return sorted(rated, key=lambda each: -round(each.signal, 9))
 
 
 def nested_success(problem: Problem, nesting: Nesting, count: int) -> float:
     """Return the ideal success, with a warning if the solutions lie badly for these steps."""
     if count < 2:
-        return nesting.success([0]) * count
+        return nesting.success([0]) if count else 0.0
     if problem.num_qubits > MAX_FOLLOWED_QUBITS:
         raise TooLargeError(
             f"Nested search for several solutions is predicted up to {MAX_FOLLOWED_QUBITS} qubits, "
@@ -118,12 +116,12 @@ def _given_nesting(reflections: Reflections, asked: Settings) -> Nesting:
     if asked.blocks is None:
         raise InputError("steps name blocks, so give their sizes too, as in --blocks 2,4.")
     given = Nesting.read(asked.blocks, asked.steps, reflections.problem.num_qubits)
-    length = len(given.steps) if asked.iterations is None else asked.iterations
-    if length > len(given.steps):
+    iterations = len(given.steps) if asked.iterations is None else asked.iterations
+    if iterations > len(given.steps):
         raise InputError(
-            f"iterations is {length}, and steps holds {len(given.steps)}. Leave iterations out."
+            f"iterations is {iterations}, and steps holds {len(given.steps)}. Leave iterations out."
         )
-    return Nesting(given.blocks, given.steps[:length])
+    return Nesting(given.blocks, given.steps[:iterations])
 
 
 def _check_nestable(reflections: Reflections) -> None:

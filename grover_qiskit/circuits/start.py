@@ -5,14 +5,16 @@ from dataclasses import dataclass
 
 import numpy as np
 from qiskit import QuantumCircuit
-from qiskit.circuit.library import Initialize, StatePreparation, UniformSuperpositionGate
+from qiskit.circuit.library import UniformSuperpositionGate
 
+from grover_qiskit.circuits.oracles.verify import ancilla_qubits
 from grover_qiskit.circuits.spaces import even_superposition
 from grover_qiskit.circuits.statevector import MAX_DENSE_QUBITS, basis_state, evolve
 from grover_qiskit.errors import InputError, TooLargeError
 from grover_qiskit.ir.flatten import flatten_gates
 from grover_qiskit.ir.matrices import HADAMARD
 from grover_qiskit.ir.operations import Literals, OneQubit, Operation, Phase, inverted
+from grover_qiskit.ir.resets import split_opening_resets
 from grover_qiskit.problems.marked import MarkedStates
 from grover_qiskit.problems.problem import Problem, space_of
 
@@ -63,15 +65,14 @@ class StartState:
 
 
 def _prepared(num_qubits: int, preparation: QuantumCircuit) -> tuple[Operation, ...]:
-    operations = flatten_gates(_without_resets(preparation), "state_preparation")
+    if isinstance(preparation, QuantumCircuit):
+        # A reset does nothing at the start, and could not be undone.
+        _, preparation = split_opening_resets(preparation)
+    operations = flatten_gates(preparation, "state_preparation")
     width = preparation.num_qubits
     if width == num_qubits:
         return tuple(operations)
-    if (
-        width < num_qubits
-        or list(getattr(preparation, "ancillas", []))
-        != getattr(preparation, "qubits", [None])[num_qubits:]
-    ):
+    if width < num_qubits or ancilla_qubits(preparation) != list(range(num_qubits, width)):
         raise InputError(
             f"state_preparation has {width} qubits and the problem has {num_qubits}. Give both "
             "the same qubits, and put any work qubits after them in an AncillaRegister."
@@ -88,21 +89,3 @@ def _prepared(num_qubits: int, preparation: QuantumCircuit) -> tuple[Operation, 
             "them, so that they end at 0."
         )
     return tuple(operations)
-
-
-def _without_resets(preparation: QuantumCircuit) -> QuantumCircuit:
-    """A reset, alone or in ``initialize``, does nothing at the start and cannot be undone."""
-    if not isinstance(preparation, QuantumCircuit):
-        return preparation
-    result, touched = preparation.copy_empty_like(), set[object]()
-    for item in preparation.data:
-        gate, is_first = item.operation, touched.isdisjoint(item.qubits)
-        if item.name == "barrier" or (item.name == "reset" and is_first):
-            continue
-        if isinstance(gate, Initialize) and is_first:
-            gate = next(
-                i.operation for i in gate.definition if isinstance(i.operation, StatePreparation)
-            )
-        result.append(gate, item.qubits, item.clbits)
-        touched.update(item.qubits)
-    return result

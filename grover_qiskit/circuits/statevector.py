@@ -26,7 +26,7 @@ def evolve(amplitudes: Amplitudes, operations: Iterable[Operation]) -> Amplitude
 def apply(state: Amplitudes, operation: Operation) -> Amplitudes:
     """Return the state after one operation. The array that is given may be overwritten."""
     if isinstance(operation, OneQubit):
-        return _turned(state, *operation)
+        return _with_one_qubit_gate(state, *operation)
     if isinstance(operation, Toggle):
         controls, target = operation
         zero, one = (_part(state, (*controls, (target, value))) for value in (0, 1))
@@ -46,7 +46,7 @@ def _part(state: Amplitudes, literals: Literals) -> Amplitudes:
     return state.reshape((2,) * width)[tuple(index)]
 
 
-def _turned(state: Amplitudes, qubit: int, matrix: Matrix) -> Amplitudes:
+def _with_one_qubit_gate(state: Amplitudes, qubit: int, matrix: Matrix) -> Amplitudes:
     stride = 1 << qubit
     if stride <= _SHORT_STRIDE:
         # NumPy is slow over many short rows, so these go through one wider product.

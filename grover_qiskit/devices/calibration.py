@@ -86,7 +86,10 @@ def as_loss(error: float) -> float:
 
 
 def _regressed(own: float, median: float) -> float:
-    """Whoever picks the best parts also picks their lucky measurements, so half of a lead goes."""
+    """Move an error that is below the chip's median halfway back to it.
+
+    Calibration is noisy, so the parts that look best are partly lucky.
+    """
     return max(own, (own + median) / 2)
 
 

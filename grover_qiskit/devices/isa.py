@@ -20,9 +20,10 @@ def count_placements(
     for (name, bits), count in Counter([(item.name, item.qubits) for item in circuit.data]).items():
         if name not in ("barrier", "store"):
             placements[name, tuple(index[bit] for bit in bits)] = count
-    for item in circuit.data if circuit.has_control_flow_op() else ():
-        for block in getattr(item.operation, "blocks", ()):
-            placements.update(count_placements(block, [index[bit] for bit in item.qubits]))
+    if circuit.has_control_flow_op():
+        for item in circuit.data:
+            for block in getattr(item.operation, "blocks", ()):
+                placements.update(count_placements(block, [index[bit] for bit in item.qubits]))
     return placements
 
 
@@ -77,9 +78,8 @@ def readout(circuit: QuantumCircuit) -> dict[int, int]:
     for item in circuit.data:
         if not item.clbits:
             continue
-        qubits, clbits = (
-            [circuit.find_bit(b).index for b in w] for w in (item.qubits, item.clbits)
-        )
+        qubits = [circuit.find_bit(qubit).index for qubit in item.qubits]
+        clbits = [circuit.find_bit(clbit).index for clbit in item.clbits]
         if item.name.startswith("measure"):
             found[clbits[0]] = qubits[0]
             continue

@@ -1,8 +1,8 @@
-"""The one model of what a circuit loses on a chip.
+"""What a circuit loses on a chip, for every forecast and every choice of qubits.
 
-Two accounts fit published runs about equally well: one blames the calibrated errors, and the other
-the time that qubits are in use. The expected loss is their mean. ``benchmarks/forecast.py`` fits
-the factors, and placement weighs the parts of a chip by the same ones.
+Two noise models fit published runs about equally well. One blames the calibrated errors, and the
+other the time that qubits are in use. The expected loss is their mean. ``benchmarks/forecast.py``
+fits the factors, and placement weighs the parts of a chip by the same ones.
 """
 
 import statistics
@@ -24,9 +24,9 @@ class Factors(NamedTuple):
 
     Attributes:
         typical: Multiplies the gate and readout errors.
-        good: Takes its place on a good day. The account by time moves in proportion.
+        good: Takes its place on a good day. The model by time moves in proportion.
         bad: Likewise on a bad day. By default 2.5 times ``good``.
-        time: Multiplies the decay over the time that qubits are in use. 0 leaves that account out.
+        time: Multiplies the decay over the time that qubits are in use. 0 leaves that model out.
         bias: Spoiled shots are not quite uniform, so they succeed at chance give or take this.
     """
 
@@ -42,7 +42,7 @@ FITTED = Factors(typical=1.64, good=1.09, bad=2.46, time=3.22, bias=0.02)
 
 @dataclass(frozen=True)
 class Loss:
-    """−ln(chance of no error), by cause, with the calibration's luck taken out.
+    """−ln(chance of no error), by cause, as it is likely to be on another day.
 
     Attributes:
         gates: The errors of the gates.
@@ -60,8 +60,9 @@ class Loss:
 
     def accounts(self, factors: Factors = FITTED) -> list[float]:
         """Return the loss on a typical day by errors and, if the chip states T1 or T2, by time."""
+        by_errors = factors.typical * (self.gates + self.readout)
         by_time = factors.time * (self.waiting + self.busy)
-        return [factors.typical * (self.gates + self.readout), *[by_time] * bool(by_time)]
+        return [by_errors, by_time] if by_time else [by_errors]
 
     @property
     def expected(self) -> float:
@@ -95,9 +96,8 @@ def loss_on(calibration: Calibration, circuit: QuantumCircuit) -> Loss:
             continue
         gates += count * calibration.likely_loss(name, sites)
         if name != "reset":
-            busy += (
-                count * calibration.seconds(name, sites) * sum(map(calibration.likely_rate, sites))
-            )
+            rate = sum(map(calibration.likely_rate, sites))
+            busy += count * calibration.seconds(name, sites) * rate
     for site, seconds in schedule_late(circuit, calibration).idle.items():
         waiting += seconds * calibration.likely_rate(site)
         calibrated += seconds * calibration.decay_rates[site]

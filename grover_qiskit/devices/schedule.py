@@ -56,7 +56,8 @@ def scheduled(
             continue
         start, end = map(writer.ticks, span)
         for qubit in filter(used.__contains__, item.qubits):
-            wait, free_from[qubit] = free_from[qubit] - start + held.pop(qubit, 0), end
+            wait = free_from[qubit] - start + held.pop(qubit, 0)
+            free_from[qubit] = end
             if place in before_rests:
                 # The gates that bring an ancilla back to |0⟩ go first, and the wait follows.
                 held[qubit] = wait

@@ -62,12 +62,11 @@ def on_patch(target: Target, qubits: Sequence[int]) -> Target:
 
 def working_part(target: Target, chip: Chip) -> Target:
     """Return the target without its dead sites, couplers and gates."""
-    return _copy(
-        target,
-        lambda name, stated: {
-            s: each for s, each in stated.items() if works(target, chip, name, s)
-        },
-    )
+
+    def kept(name: str, stated: dict[Sites, Any]) -> dict[Sites, Any]:
+        return {sites: each for sites, each in stated.items() if works(target, chip, name, sites)}
+
+    return _copy(target, kept)
 
 
 def works(target: Target, chip: Chip, name: str, sites: Sites) -> bool:
@@ -87,7 +86,10 @@ def with_penalty(target: Target, used: Counter[int]) -> Target:
         return InstructionProperties(getattr(stated, "duration", None), error)
 
     def changed(name: str, stated: dict[Sites, Any]) -> dict[Sites, Any]:
-        return {s: worsened(s, e) if s[1:] or name == "measure" else e for s, e in stated.items()}
+        return {
+            sites: worsened(sites, each) if len(sites) > 1 or name == "measure" else each
+            for sites, each in stated.items()
+        }
 
     return _copy(target, changed)
 

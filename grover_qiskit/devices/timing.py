@@ -64,10 +64,11 @@ def schedule_late(
     ends = dict.fromkeys(sites or (), total)
     spans.reverse()
     for name, place, start, end in spans:
-        for site in place if name not in ("barrier", "delay") else ():
-            idle[site] += max(0.0, ends.get(site, start) - start)
-            if start > end or site in ends:
-                ends[site] = end
+        if name not in ("barrier", "delay"):
+            for site in place:
+                idle[site] += max(0.0, ends.get(site, start) - start)
+                if start > end or site in ends:
+                    ends[site] = end
     for site in sites or ():
         idle[site] += ends[site]
     idle = {site: round(idle[site], PICOSECONDS) for site in sorted(idle)}

@@ -142,9 +142,8 @@ def _is_found_by_name(device: "IBMBackend") -> bool:
     In job mode the client looks the device up again by name alone, and takes the first instance
     that has it. A batch keeps the instance, at no extra cost.
     """
-    return [instance_of(found) for found in device.service.backends(device.name)] == [
-        instance_of(device)
-    ]
+    instances = [instance_of(found) for found in device.service.backends(device.name)]
+    return instances == [instance_of(device)]
 
 
 def _send(
@@ -157,7 +156,7 @@ def _send(
     warnings.filterwarnings("ignore", message="The backend .* currently has a status of")
     with _watch_replies(record, service) as replies:
         try:
-            job = _run_patiently(record, sampler, pubs, service, replies)
+            job = _run_with_backoff(record, sampler, pubs, service, replies)
         except BackendError as failure:
             # Even a refusal proves nothing if it answers a retry: an earlier try may have got in.
             if not isinstance(failure, UnreachableError) and all(map(_is_refusal, replies)):
@@ -178,7 +177,7 @@ def _send(
     return record if is_only_try and not record.cancel_requested else _confirm(record, service)
 
 
-def _run_patiently(
+def _run_with_backoff(
     record: JobRecord,
     sampler: "Sampler",
     pubs: list[QuantumCircuit],

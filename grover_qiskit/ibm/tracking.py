@@ -46,7 +46,7 @@ class RemoteJob(NamedTuple):
     reason: str | None
 
 
-def may_have_strays(record: JobRecord) -> bool:
+def may_have_duplicates(record: JobRecord) -> bool:
     """Tell whether IBM may hold a job with the record's tag that has not been seen."""
     return record.instance is not None and not record.settled
 
@@ -80,7 +80,9 @@ def sync_record(record: JobRecord, service: "QiskitRuntimeService") -> JobRecord
     elif record.status == "submitting":
         status = "cancelled" if record.cancel_requested else "failed"
         changes = {"status": status, "error": "it never reached IBM"}
-    return update_record(record, **changes | ({"settled": True} if is_late else {}))
+    if is_late:
+        changes["settled"] = True
+    return update_record(record, **changes)
 
 
 def locate_job(record: JobRecord, service: "QiskitRuntimeService") -> RemoteJob | None:
@@ -91,7 +93,7 @@ def locate_job(record: JobRecord, service: "QiskitRuntimeService") -> RemoteJob 
     """
     with client_errors(f"check on job {record.id}", service):
         client = rest_client(service, record.instance)
-        ids = _tagged(client, record.id) if may_have_strays(record) else []
+        ids = _tagged(client, record.id) if may_have_duplicates(record) else []
         # Search can lag behind a submission, and tags can be edited on IBM's site.
         if record.ibm_job_id and record.ibm_job_id not in ids:
             ids.insert(0, record.ibm_job_id)

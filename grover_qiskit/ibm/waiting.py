@@ -14,7 +14,7 @@ from grover_qiskit.errors import BackendError, InputError, shorten, warn
 from grover_qiskit.ibm.account import connect
 from grover_qiskit.ibm.client_errors import NoAccountError, RateLimitError, UnreachableError
 from grover_qiskit.ibm.store import JobRecord, find_record, stored_records, update_record
-from grover_qiskit.ibm.tracking import SEARCH_LAG_HOURS, may_have_strays, sync_record
+from grover_qiskit.ibm.tracking import SEARCH_LAG_HOURS, may_have_duplicates, sync_record
 
 if TYPE_CHECKING:
     from qiskit_ibm_runtime import QiskitRuntimeService
@@ -58,7 +58,7 @@ def fetch_job(
     record = find_record(job_id)
     later = f"`grover fetch {record.id}`"
     if record.finished and record.status != "done":
-        record = _look_for_strays(record, service)
+        record = _look_for_duplicates(record, service)
     if not record.finished:
         try:
             record = _follow(record, service, timeout if wait else 0, on_status)
@@ -104,8 +104,8 @@ def cancel_job(
         except BackendError as error:
             error.add_note("The job is marked, and `grover jobs` cancels it when it next finds it.")
             raise
-    elif may_have_strays(record):
-        record = _look_for_strays(update_record(record, cancel_requested=True), service)
+    elif may_have_duplicates(record):
+        record = _look_for_duplicates(update_record(record, cancel_requested=True), service)
     if not record.finished:
         state = "IBM has yet to stop the job." if record.ibm_job_id else _unknown(record)
         warn(f"{state} Run `grover jobs` later, which cancels it if it is there.")
@@ -126,7 +126,9 @@ def list_jobs(
     fails, they are listed as stored, with a warning if some have not ended.
     """
     records = stored_records()
-    pending = [i for i, each in enumerate(records) if not each.finished or may_have_strays(each)]
+    pending = [
+        i for i, each in enumerate(records) if not each.finished or may_have_duplicates(each)
+    ]
     if not refresh or not pending:
         return records
     try:
@@ -179,11 +181,12 @@ def _follow(
     pause, reported, unanswered = _FIRST_POLL_SECONDS, None, 0
     while True:
         try:
-            patience = max(0, deadline - time.monotonic()) + _GRACE_SECONDS
-            record, service = _ask(record, service, None if timeout == 0 else patience)
+            answer_seconds = max(0, deadline - time.monotonic()) + _GRACE_SECONDS
+            record, service = _ask(record, service, None if timeout == 0 else answer_seconds)
             unanswered = 0
         except (RateLimitError, UnreachableError) as error:
-            unanswered += isinstance(error, UnreachableError)
+            if isinstance(error, UnreachableError):
+                unanswered += 1
             if unanswered == _MAX_UNANSWERED or time.monotonic() >= deadline:
                 raise
             news = "IBM is busy or does not answer. The wait goes on."
@@ -201,10 +204,10 @@ def _follow(
         time.sleep(min(pause, remaining))
 
 
-def _look_for_strays(record: JobRecord, service: "QiskitRuntimeService | None") -> JobRecord:
+def _look_for_duplicates(record: JobRecord, service: "QiskitRuntimeService | None") -> JobRecord:
     """Search for copies of a job that has ended. Its own outcome is known even offline."""
     with suppress(BackendError):
-        if may_have_strays(record):
+        if may_have_duplicates(record):
             return _ask(record, service)[0]
     return record
 
@@ -218,7 +221,7 @@ def _unknown(record: JobRecord) -> str:
 
 def _without_counts(record: JobRecord) -> str:
     remedy = "Submit it again."
-    if may_have_strays(record):
+    if may_have_duplicates(record):
         remedy = "IBM may hold a copy that it does not list yet, which `grover jobs` looks for."
     reason = (record.error or "no reason given").rstrip(".")
     if record.status == "failed":

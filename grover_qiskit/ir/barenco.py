@@ -26,13 +26,13 @@ def _controlled_root(circuit: QuantumCircuit, control: int, angle: float, is_tog
     """Apply the power angle/π of X or Z to the last qubit under one control, by lemma 5.1."""
     target = circuit.num_qubits - 1
     first = -math.copysign(math.pi / 2, angle) if is_toggle else -angle / 2
-    turn, second = (circuit.ry, abs(angle) / 2) if is_toggle else (circuit.p, -angle / 2)
+    rotate, second = (circuit.ry, abs(angle) / 2) if is_toggle else (circuit.p, -angle / 2)
     circuit.p(angle / 2, control)
     circuit.p(first, target)
     circuit.cx(control, target)
-    turn(second, target)
+    rotate(second, target)
     circuit.cx(control, target)
-    turn(-second, target)
+    rotate(-second, target)
     circuit.p(-first, target)
 
 

@@ -27,27 +27,27 @@ def find_blocks(stretch: list[Operation]) -> list[Block] | None:
     if sum(kind is Phase for kind, _ in groupby(stretch, type)) > 1:
         stretch = _without_opposites(stretch)
     blocks: list[Block] = []
-    standing: list[Toggle] = []
+    unpaired: list[Toggle] = []
     copies: Counter[Toggle] = Counter()
     for kind, run in groupby(stretch, type):
         if kind is Phase:
-            blocks.append(Block(tuple(standing), tuple(op for op in run if isinstance(op, Phase))))
+            blocks.append(Block(tuple(unpaired), tuple(op for op in run if isinstance(op, Phase))))
             continue
         for toggle in run:
             assert isinstance(toggle, Toggle)
-            place = _partner(standing, toggle) if copies[toggle] else None
+            place = _partner(unpaired, toggle) if copies[toggle] else None
             copies[toggle] += 1 if place is None else -1
             if place is None:
-                standing.append(toggle)
+                unpaired.append(toggle)
             else:
-                del standing[place]
-    return None if standing else blocks
+                del unpaired[place]
+    return None if unpaired else blocks
 
 
-def _partner(standing: list[Toggle], toggle: Toggle) -> int | None:
+def _partner(unpaired: list[Toggle], toggle: Toggle) -> int | None:
     """Return the place of an equal toggle that only commuting ones follow."""
-    for place in reversed(range(len(standing))):
-        other = standing[place]
+    for place in reversed(range(len(unpaired))):
+        other = unpaired[place]
         if other == toggle:
             return place
         if other.target in dict(toggle.controls) or toggle.target in dict(other.controls):
@@ -64,7 +64,9 @@ def _without_opposites(stretch: list[Operation]) -> list[Operation]:
     result: list[Operation | None] = []
     for operation in stretch:
         assert not isinstance(operation, OneQubit)
-        term = terms.setdefault(tuple((q, bit, values[q]) for q, bit in operation[0]), len(terms))
+        term = terms.setdefault(
+            tuple((q, bit, values[q]) for q, bit in operation.literals), len(terms)
+        )
         earlier = result[first[term]] if term in first else None
         if isinstance(operation, Toggle):
             values[operation.target] ^= {term}
@@ -87,12 +89,12 @@ def shortened(block: Block, zeros: frozenset[int]) -> list[Block]:
     history: dict[int, list[int]] = {}
     last_write: dict[int, int] = {}
     for operation in whole:
-        known = [(q, bit) for q, bit in operation[0] if q in zeros and q not in history]
+        known = [(q, bit) for q, bit in operation.literals if q in zeros and q not in history]
         if any(bit for _, bit in known):
             continue
-        literals = tuple(literal for literal in operation[0] if literal not in known)
+        literals = tuple(literal for literal in operation.literals if literal not in known)
         # Without a control left it would be a one-qubit gate, which has no place in a block.
-        operation = _with(operation, literals or operation[0])
+        operation = _with(operation, literals or operation.literals)
         if isinstance(operation, Toggle) and (met := history.get(operation.target)):
             met = [place for place in met if operations[place]]
             writes = [place for place in met if _writes(operations[place], operation.target)]
@@ -122,9 +124,9 @@ def _absorb(
 ) -> bool:
     """Put an AND's controls in place of its result, if one gate alone asks whether that is 1."""
     reader = operations[met[1]] if len(met) == 2 else None
-    if reader is None or (toggle.target, 1) not in reader[0]:
+    if reader is None or (toggle.target, 1) not in reader.literals:
         return False
-    literals = set(reader[0]) - {(toggle.target, 1)} | set(toggle.controls)
+    literals = set(reader.literals) - {(toggle.target, 1)} | set(toggle.controls)
     if len(dict(literals)) < len(literals):
         return False
     operations[met[0]], operations[met[1]] = None, _with(reader, tuple(sorted(literals)))

@@ -52,7 +52,8 @@ def _exclusive_sum(flips: tuple[Phase, ...], qubits: list[int]) -> tuple[Literal
     @cache
     def cover(table: int, width: int) -> tuple[Literals, ...]:
         if not table or not width:
-            return ((),) * table
+            # The cube without literals holds everywhere.
+            return ((),) if table else ()
         qubit, half = qubits[width - 1], 1 << (width - 1)
         low, high = table & ((1 << half) - 1), table >> half
         zero, one, change = (cover(part, width - 1) for part in (low, high, low ^ high))

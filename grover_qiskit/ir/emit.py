@@ -12,7 +12,7 @@ from qiskit.circuit import library as gates
 from qiskit.synthesis import OneQubitEulerDecomposer
 
 from grover_qiskit.internals import append_unchecked
-from grover_qiskit.ir.matrices import TOLERANCE, Matrix
+from grover_qiskit.ir.matrices import Matrix, is_close
 from grover_qiskit.ir.operations import Literals, OneQubit, Operation, Toggle, wrap_angle
 
 _NAMED = [(gate, gate.to_matrix()) for gate in (gates.HGate(), gates.XGate(), gates.ZGate())]
@@ -40,9 +40,8 @@ def append_operations(circuit: QuantumCircuit, operations: Iterable[Operation]) 
             add(gate, *expose(((operation.qubit, 1),)))
             global_phase += phase
         elif isinstance(operation, Toggle):
-            add(
-                _toggle_gate(len(operation.controls)), *expose(operation.controls), operation.target
-            )
+            controls, target = operation
+            add(_toggle_gate(len(controls)), *expose(controls), target)
         elif not operation.literals:
             global_phase += operation.angle
         elif angle := wrap_angle(operation.angle):
@@ -76,7 +75,7 @@ def one_qubit_gate(matrix: Matrix) -> tuple[Any, float]:
 def _one_qubit_gate(entries: bytes) -> tuple[Any, float]:
     matrix = np.frombuffer(entries, dtype=complex).reshape(2, 2)
     for gate, known in _NAMED:
-        if abs(matrix - known).max() < TOLERANCE:
+        if is_close(matrix, known):
             return gate, 0.0
     *angles, phase = OneQubitEulerDecomposer("U").angles_and_phase(matrix)
     return gates.UGate(*angles), phase

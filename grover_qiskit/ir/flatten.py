@@ -15,9 +15,9 @@ from grover_qiskit.errors import InputError, TooLargeError, shorten
 from grover_qiskit.ir.gate_forms import (
     PhasedToggle,
     as_angle,
-    as_free_turns,
     as_monomial,
     as_phases,
+    as_unbound_rotation,
     is_plainly_controlled,
     under_controls,
 )
@@ -29,7 +29,7 @@ from grover_qiskit.ir.operations import (
     Phase,
     Toggle,
     inverted,
-    is_free,
+    is_unbound,
     relabelled,
 )
 from grover_qiskit.ir.refold import refolded
@@ -102,7 +102,7 @@ def flatten_gates(circuit: QuantumCircuit | Gate, role: str) -> list[Operation]:
     if circuit.num_parameters:
         raise NotFlattenable(f"{role} has unbound parameters. Assign them first.")
     operations, measurements, _ = flatten(unroll_loops(circuit), matrices=True)
-    if any(isinstance(each, Phase) and is_free(each.angle) for each in operations):
+    if any(isinstance(each, Phase) and is_unbound(each.angle) for each in operations):
         raise NotFlattenable(
             f"{role} has a gate whose body holds an unbound parameter. Assign parameters before "
             "you control or invert it."
@@ -138,18 +138,15 @@ class _Flattener:
         self, circuit: QuantumCircuit, instructions: Iterable[tuple[int, Any]], depth: int
     ) -> Iterator[Piece]:
         index = {qubit: position for position, qubit in enumerate(circuit.qubits)}
-        # Gates that toggle with phases besides come in pairs, and every second one is turned round.
+        # Relative-phase Toffolis come in pairs. Reversing every second one lets the phases cancel.
         opened: set[tuple[int, ...]] = set()
         for origin, instruction in instructions:
             qubits = [index[qubit] for qubit in instruction.qubits]
             operations: list[Operation] = []
             if instruction.name == "barrier" or (instruction.name == "delay" and self._matrices):
                 continue
-            if (
-                instruction.is_standard_gate()
-                and len(qubits) == 1
-                and not instruction.is_parameterized()
-            ):
+            has_matrix = instruction.is_standard_gate() and not instruction.is_parameterized()
+            if has_matrix and len(qubits) == 1:
                 operations = [OneQubit(qubits[0], instruction.matrix)]
             elif not instruction.clbits and instruction.name != "reset":
                 inner = self._gate(instruction.operation, depth)
@@ -183,9 +180,9 @@ class _Flattener:
             ]
         if isinstance(gate, DiagonalGate):
             return as_phases(np.array(gate.params, dtype=complex))
-        if any(map(is_free, getattr(gate, "params", ()))):
-            if (turns := as_free_turns(gate)) is not None:
-                return turns
+        if any(map(is_unbound, getattr(gate, "params", ()))):
+            if (rotation := as_unbound_rotation(gate)) is not None:
+                return rotation
         elif gate.num_qubits == 1 and isinstance(gate, Gate) and hasattr(gate, "__array__"):
             return [OneQubit(0, gate.to_matrix())]
         elif isinstance(gate, UnitaryGate | Clifford):
@@ -196,11 +193,8 @@ class _Flattener:
         if definition is None:
             raise NotFlattenable(f"The circuit holds {gate.name!r}, which is no gate. Remove it.")
         operations = self.circuit(definition, depth).operations
-        if (
-            _EXPORTED_NAME.fullmatch(gate.name)
-            and gate.num_qubits > 1
-            and not definition.parameters
-        ):
+        is_exported = _EXPORTED_NAME.fullmatch(gate.name) and gate.num_qubits > 1
+        if is_exported and not definition.parameters:
             return self._exported(gate, operations, depth) or operations
         return operations
 
@@ -224,7 +218,7 @@ class _Flattener:
                 continue
             power = -1 if isinstance(modifier, InverseModifier) else modifier.power
             if power != int(power):
-                if width > _MAX_SIMULATED_QUBITS or any(map(is_free, gate.params)):
+                if width > _MAX_SIMULATED_QUBITS or any(map(is_unbound, gate.params)):
                     raise NotFlattenable("The circuit has a fractional power. Synthesise it first.")
                 done = AnnotatedOperation(gate.base_op, gate.modifiers[: position + 1])
                 operations = self._matrix(Operator(done).data, depth)

@@ -17,7 +17,7 @@ from qiskit.circuit.library import (
     UGate,
 )
 
-from grover_qiskit.ir.matrices import HADAMARD, TOLERANCE, Matrix
+from grover_qiskit.ir.matrices import HADAMARD, TOLERANCE, Matrix, is_close
 from grover_qiskit.ir.operations import (
     Literals,
     OneQubit,
@@ -25,7 +25,7 @@ from grover_qiskit.ir.operations import (
     Phase,
     Toggle,
     controlled,
-    is_free,
+    is_unbound,
     relabelled,
     wrap_angle,
 )
@@ -67,7 +67,8 @@ def as_monomial(matrix: Matrix) -> list[Operation] | None:
 def as_phases(entries: Any) -> list[Operation]:
     """Return one phase for each entry that differs from the commonest."""
     width = len(entries).bit_length() - 1
-    common = entries[np.argmax(entries.round(9) == Counter(entries.round(9)).most_common(1)[0][0])]
+    [(commonest, _)] = Counter(entries.round(9)).most_common(1)
+    common = entries[np.argmax(entries.round(9) == commonest)]
     operations: list[Operation] = [Phase((), cmath.phase(common))]
     for state in np.flatnonzero(abs(entries - common) > TOLERANCE).tolist():
         literals = tuple((qubit, state >> qubit & 1) for qubit in range(width))
@@ -77,15 +78,15 @@ def as_phases(entries: Any) -> list[Operation]:
 
 def as_angle(value: Any) -> Any:
     """Return a gate's parameter as a float, unless it has no value yet."""
-    return value if is_free(value) else float(value)
+    return value if is_unbound(value) else float(value)
 
 
-def as_free_turns(gate: Any) -> list[Operation] | None:
+def as_unbound_rotation(gate: Any) -> list[Operation] | None:
     """Return a one-qubit rotation whose angle has no value yet, as phases between fixed gates."""
     kind, one = gate.base_class, ((0, 1),)
     if kind in (UGate, U3Gate):
         theta, phi, lam = map(as_angle, gate.params)
-        return [Phase(one, lam), *(as_free_turns(RYGate(theta)) or ()), Phase(one, phi)]
+        return [Phase(one, lam), *(as_unbound_rotation(RYGate(theta)) or ()), Phase(one, phi)]
     if kind not in (PhaseGate, U1Gate, RZGate, *_AXES):
         return None
     angle = as_angle(gate.params[0])
@@ -117,9 +118,9 @@ def under_controls(
 ) -> list[Operation]:
     """Move operations to the qubits from ``first``, and control them."""
     moved = [relabelled(op, list(range(first, first + width))) for op in operations]
-    start, end = (moved[0], moved[-1]) if moved[2:] else (None, None)
+    start, end = (moved[0], moved[-1]) if len(moved) > 2 else (None, None)
     if isinstance(start, OneQubit) and isinstance(end, OneQubit):
-        is_undone = abs(start.matrix - end.matrix.conj().T).max() < TOLERANCE
+        is_undone = is_close(start.matrix, end.matrix.conj().T)
         # A gate and its inverse around the rest need no control.
         if is_undone and start.qubit == end.qubit:
             return [start, *(p for op in moved[1:-1] for p in controlled(op, controls)), end]

@@ -5,7 +5,6 @@ computes with toggles, applies phases and uncomputes, so any cheaper way to comp
 long as its mirror follows.
 """
 
-import cmath
 from collections import Counter
 from functools import cache
 from typing import NamedTuple
@@ -18,10 +17,10 @@ from grover_qiskit.ir.matrices import (
     HADAMARD,
     IDENTITY,
     NOT,
-    TOLERANCE,
     Matrix,
-    is_diagonal,
+    is_close,
     is_flip,
+    keeps_basis_states,
 )
 from grover_qiskit.ir.operations import (
     Literals,
@@ -29,8 +28,10 @@ from grover_qiskit.ir.operations import (
     Operation,
     Phase,
     Toggle,
-    is_free,
+    as_one_qubit,
+    is_unbound,
     qubits_of,
+    read_qubits,
     wrap_angle,
 )
 
@@ -56,7 +57,7 @@ class LayeredCircuit(NamedTuple):
 
 def find_layers(flat: FlatCircuit) -> LayeredCircuit:
     """Rewrite a flat circuit as layers. The two are equal on every state with its zeros at 0."""
-    written = _unmasked(flat.operations)
+    written = _with_hidden_phases(flat.operations)
     stretches, global_phase = _stretches(written)
     # Qiskit reorders gates on different qubits, which can mix the ends of two reflections.
     attempts = [written, _in_rounds(written)]
@@ -67,8 +68,9 @@ def find_layers(flat: FlatCircuit) -> LayeredCircuit:
         operations: list[Operation] = [Phase((), global_phase)]
         for (gates, stretch), blocks in zip(stretches, found, strict=True):
             operations += [OneQubit(*gate) for gate in gates.items()]
-            lasting = set() if blocks is not None else _unread(stretch) or set(range(len(stretch)))
-            operations += _as_phases(stretch, lasting)
+            if blocks is None:
+                stretch = _as_phases(stretch, _unread(stretch) or set(range(len(stretch))))
+            operations += stretch
         stretches, global_phase = _stretches(operations)
     layers, zeros, shorten = [], flat.zeros, cache(shortened)
     for (gates, _), blocks in zip(stretches, found, strict=True):
@@ -85,26 +87,27 @@ def _in_rounds(operations: list[Operation]) -> list[Operation]:
     rounds = []
     for operation in operations:
         qubits = qubits_of(operation)
-        rounds.append(max(map(reached.__getitem__, qubits), default=0) + _mixes(operation))
+        latest = max(map(reached.__getitem__, qubits), default=0)
+        rounds.append(latest + 1 if _mixes(operation) else latest)
         for qubit in qubits:
             reached[qubit] = rounds[-1]
     return [operations[place] for place in sorted(range(len(rounds)), key=rounds.__getitem__)]
 
 
 def _mixes(operation: Operation) -> bool:
-    return isinstance(operation, OneQubit) and not _passes(operation.matrix, is_target=False)
+    return isinstance(operation, OneQubit) and not keeps_basis_states(operation.matrix)
 
 
 def _unread(operations: list[Operation]) -> set[int]:
     """Return the places of the toggles whose result nothing reads."""
-    read = {qubit for op in operations if not isinstance(op, OneQubit) for qubit, _ in op[0]}
+    read = read_qubits(operations)
     return {
         i for i, op in enumerate(operations) if isinstance(op, Toggle) and op.target not in read
     }
 
 
-def _merged_turns(operations: list[Operation]) -> list[Operation]:
-    """Multiply out each run of one-qubit gates."""
+def _merged_one_qubit_gates(operations: list[Operation]) -> list[Operation]:
+    """Merge each run of one-qubit gates into one."""
     result: list[Operation] = []
     pending: dict[int, Matrix] = {}
     for operation in operations:
@@ -119,16 +122,16 @@ def _merged_turns(operations: list[Operation]) -> list[Operation]:
 
 def simplified(operations: list[Operation]) -> list[Operation]:
     """Return equal operations, with H-toggle-H as a phase and one-qubit gates merged."""
-    stretches, global_phase = _stretches(_unmasked(operations))
+    stretches, global_phase = _stretches(_with_hidden_phases(operations))
     result: list[Operation] = [Phase((), global_phase)]
     for gates, stretch in stretches:
         result += [*(OneQubit(*gate) for gate in gates.items()), *stretch]
     return result
 
 
-def _unmasked(operations: list[Operation]) -> list[Operation]:
+def _with_hidden_phases(operations: list[Operation]) -> list[Operation]:
     """Rewrite the toggles that stand between Hadamard-like gates, or whose result nothing reads."""
-    operations, found = _merged_turns(operations), set()
+    operations, found = _merged_one_qubit_gates(operations), set()
     just_mixed: set[int] = set()
     waiting: dict[int, int] = {}
     for position, operation in enumerate(operations):
@@ -153,9 +156,9 @@ def _as_phases(operations: list[Operation], positions: set[int]) -> list[Operati
     result: list[Operation] = []
     for position, operation in enumerate(operations):
         if isinstance(operation, Toggle) and position in positions:
-            turn = OneQubit(operation.target, HADAMARD)
+            hadamard = OneQubit(operation.target, HADAMARD)
             literals = tuple(sorted((*operation.controls, (operation.target, 1))))
-            result += [turn, Phase(literals, np.pi), turn]
+            result += [hadamard, Phase(literals, np.pi), hadamard]
         else:
             result.append(operation)
     return result
@@ -174,14 +177,11 @@ def _stretches(
         return tuple((q, value ^ (q in pending and is_flip(pending[q]))) for q, value in literals)
 
     for operation in operations:
-        if isinstance(operation, Phase) and len(operation.literals) < 2 - is_free(operation.angle):
-            if not operation.literals:
-                global_phase += operation.angle
-                continue
-            [(qubit, value)] = operation.literals
-            matrix = IDENTITY.copy()
-            matrix[value, value] = cmath.exp(1j * operation.angle)
-            operation = OneQubit(qubit, matrix)
+        if isinstance(operation, Phase) and not operation.literals:
+            global_phase += operation.angle
+            continue
+        if isinstance(operation, Phase) and not is_unbound(operation.angle):
+            operation = as_one_qubit(operation)
         if isinstance(operation, OneQubit):
             pending[operation.qubit] = operation.matrix @ pending.get(operation.qubit, IDENTITY)
             continue
@@ -189,44 +189,45 @@ def _stretches(
         qubits = qubits_of(operation)
         stuck = [q for q in qubits if q in pending and not _passes(pending[q], q == target)]
         if touched.intersection(stuck):
-            begun = _take_begun(stretches[-1][1], stuck)
-            stretches.append(({}, begun))
-            touched = set().union(*map(qubits_of, begun))
+            unfinished = _take_unfinished(stretches[-1][1], stuck)
+            stretches.append(({}, unfinished))
+            touched = set().union(*map(qubits_of, unfinished))
         gates, stretch = stretches[-1]
         gates.update((qubit, pending.pop(qubit)) for qubit in stuck)
         touched.update(qubits)
-        for qubit, value in operation.literals if isinstance(operation, Phase) else ():
-            # The state that a phase picks holds much of the amplitude, and |0⟩ does not decay.
-            if value and qubit in stuck:
-                gates[qubit], pending[qubit] = NOT @ gates[qubit], NOT
+        if isinstance(operation, Phase):
+            for qubit, value in operation.literals:
+                # The state that a phase picks holds much of the amplitude, and |0⟩ does not decay.
+                if value and qubit in stuck:
+                    gates[qubit], pending[qubit] = NOT @ gates[qubit], NOT
         if isinstance(operation, Toggle):
             stretch.append(Toggle(passed(operation.controls), operation.target))
         else:
             stretch.append(Phase(passed(operation.literals), wrap_angle(operation.angle)))
-    last = {q: matrix for q, matrix in pending.items() if abs(matrix - IDENTITY).max() > TOLERANCE}
+    last = {q: matrix for q, matrix in pending.items() if not is_close(matrix, IDENTITY)}
     return [*stretches, (last, [])], global_phase
 
 
-def _take_begun(stretch: list[Operation], stuck: list[int]) -> list[Operation]:
+def _take_unfinished(stretch: list[Operation], stuck: list[int]) -> list[Operation]:
     """Remove and return the half-done block at a stretch's end, if it can wait for those qubits.
 
     After a diffuser on part of the qubits, the next oracle may begin on the others.
     """
-    standing: set[Toggle] = set()
+    unpaired: set[Toggle] = set()
     start = 0
     for place, operation in enumerate(stretch, 1):
         if isinstance(operation, Toggle):
-            standing ^= {operation}
-        if not standing:
+            unpaired ^= {operation}
+        if not unpaired:
             start = place
-    begun = stretch[start:]
-    if any(qubit in stuck for operation in begun for qubit in qubits_of(operation)):
+    unfinished = stretch[start:]
+    if any(qubit in stuck for operation in unfinished for qubit in qubits_of(operation)):
         return []
     del stretch[start:]
-    return begun
+    return unfinished
 
 
 def _passes(matrix: Matrix, is_target: bool) -> bool:
     if is_target:
-        return bool(abs(matrix @ NOT - NOT @ matrix).max() < TOLERANCE)
-    return is_diagonal(matrix) or is_flip(matrix)
+        return is_close(matrix @ NOT, NOT @ matrix)
+    return keeps_basis_states(matrix)

@@ -21,3 +21,13 @@ def is_diagonal(matrix: Matrix) -> bool:
 def is_flip(matrix: Matrix) -> bool:
     """Whether a one-qubit gate is X, up to phases."""
     return bool(abs(matrix[0, 0]) < TOLERANCE)
+
+
+def keeps_basis_states(matrix: Matrix) -> bool:
+    """Whether a one-qubit gate makes no superposition."""
+    return is_diagonal(matrix) or is_flip(matrix)
+
+
+def is_close(first: Matrix, second: Matrix) -> bool:
+    """Whether two matrices differ by rounding alone."""
+    return bool(abs(first - second).max() < TOLERANCE)

@@ -28,7 +28,7 @@ from grover_qiskit.ir.barenco import barenco_circuit
 from grover_qiskit.ir.matrices import IDENTITY, Matrix
 
 # The gates that those decompositions use on more than one qubit.
-_JOINTS = frozenset(("cx", "ccx", "rccx", "cp", "cu1", "crx", "crz"))
+_ENTANGLING = frozenset(("cx", "ccx", "rccx", "cp", "cu1", "crx", "crz"))
 _PLAIN = frozenset(("h", "x", "z", "cx", "cz", "ccx", "ccz", "mcx", "barrier", "measure"))
 _MAX_WIDTH = 24
 _MAX_DEPTH = 3
@@ -37,7 +37,7 @@ _BARENCO_WIDTHS = range(4, 12)
 _MATCH_TOLERANCE = 1e-10
 
 
-class _Joint(NamedTuple):
+class _Node(NamedTuple):
     """An instruction that is no one-qubit gate, and the product of those before it on each wire."""
 
     item: Any
@@ -47,11 +47,11 @@ class _Joint(NamedTuple):
 
 
 class _Wiring:
-    """A circuit as joints, each linked to the next and the last on each of its wires."""
+    """A circuit as nodes, each linked to the next and the last on each of its wires."""
 
     def __init__(self, circuit: QuantumCircuit) -> None:
         index = {bit: place for place, bit in enumerate(circuit.qubits)}
-        self.joints: list[_Joint] = []
+        self.nodes: list[_Node] = []
         self.trailing: dict[int, Matrix] = {}
         self.links: dict[tuple[int, int, int], int] = {}
         self.phase = circuit.global_phase
@@ -63,18 +63,18 @@ class _Wiring:
                 continue
             for wire in wires:
                 if wire in last:
-                    self.links[last[wire], wire, 1] = len(self.joints)
-                    self.links[len(self.joints), wire, -1] = last[wire]
-                last[wire] = len(self.joints)
+                    self.links[last[wire], wire, 1] = len(self.nodes)
+                    self.links[len(self.nodes), wire, -1] = last[wire]
+                last[wire] = len(self.nodes)
             before = [self.trailing.pop(wire, IDENTITY) for wire in wires]
-            self.joints.append(_Joint(item, wires, before, origin))
+            self.nodes.append(_Node(item, wires, before, origin))
 
 
 class _Match(NamedTuple):
     gate: Any
     template: _Wiring
-    # The circuit's joint for each of the template's, and likewise its wire.
-    joints: dict[int, int]
+    # The circuit's node for each of the template's, and likewise its wire.
+    nodes: dict[int, int]
     wires: dict[int, int]
     phase: float
 
@@ -85,26 +85,27 @@ def refolded(circuit: QuantumCircuit) -> list[tuple[int, Any]]:
     Each comes with the index in the circuit that it stands at, or stands just before.
     """
     counts = circuit.count_ops()
-    size = sum(counts.get(name, 0) for name in _JOINTS)
+    size = sum(counts.get(name, 0) for name in _ENTANGLING)
     if size < 3 or counts.keys() <= _PLAIN or circuit.num_qubits < 3:
         return list(enumerate(circuit.data))
     wiring, matches, taken = _Wiring(circuit), [], set[int]()
     templates = [each for width in _widths(wiring, size) for each in _templates(width)]
-    for gate, template in sorted(templates, key=lambda each: -len(each[1].joints)):
-        for start in range(len(wiring.joints) - len(template.joints) + 1):
+    for gate, template in sorted(templates, key=lambda each: -len(each[1].nodes)):
+        for start in range(len(wiring.nodes) - len(template.nodes) + 1):
             found = None if start in taken else _match(wiring, start, gate, template)
-            if found and taken.isdisjoint(found.joints.values()):
+            if found and taken.isdisjoint(found.nodes.values()):
                 matches.append(found)
-                taken.update(found.joints.values())
+                taken.update(found.nodes.values())
     return (matches and _rebuilt(circuit, wiring, matches)) or list(enumerate(circuit.data))
 
 
 def _widths(wiring: _Wiring, size: int) -> range:
     """A decomposition on w qubits joins one of them to all the others, in w²/4 gates or more."""
     partners: dict[int, set[int]] = defaultdict(set)
-    for item, wires, *_ in wiring.joints:
-        for wire in wires if item.name in _JOINTS else ():
-            partners[wire].update(wires)
+    for item, wires, *_ in wiring.nodes:
+        if item.name in _ENTANGLING:
+            for wire in wires:
+                partners[wire].update(wires)
     return range(3, 1 + min(_MAX_WIDTH, 2 * math.isqrt(size) + 1, max(map(len, partners.values()))))
 
 
@@ -120,8 +121,8 @@ def _templates(width: int) -> list[tuple[Any, _Wiring]]:
         for _ in range(_MAX_DEPTH):
             circuit = circuit.decompose()
             wiring = _Wiring(circuit)
-            names = [joint.item.name for joint in wiring.joints]
-            if names[2:] and names not in seen:
+            names = [node.item.name for node in wiring.nodes]
+            if len(names) > 2 and names not in seen:
                 seen.append(names)
                 templates.append((gate, wiring))
     if width in _BARENCO_WIDTHS:
@@ -131,10 +132,10 @@ def _templates(width: int) -> list[tuple[Any, _Wiring]]:
 
 
 def _match(wiring: _Wiring, start: int, gate: Any, template: _Wiring) -> _Match | None:
-    """Follow the template's wires, forwards and backwards, from its first joint."""
-    joints, wires, phase, waiting = {0: start}, dict[int, int](), 0.0, [0]
+    """Follow the template's wires, forwards and backwards, from its first node."""
+    nodes, wires, phase, waiting = {0: start}, dict[int, int](), 0.0, [0]
     for place in waiting:
-        wanted, found = template.joints[place], wiring.joints[joints[place]]
+        wanted, found = template.nodes[place], wiring.nodes[nodes[place]]
         if not _is_same(wanted.item, found.item):
             return None
         for own, theirs, expected, actual in zip(
@@ -142,21 +143,22 @@ def _match(wiring: _Wiring, start: int, gate: Any, template: _Wiring) -> _Match 
         ):
             if wires.setdefault(own, theirs) != theirs:
                 return None
-            for way in (-1, 1):
-                if (other := template.links.get((place, own, way))) is None:
+            for direction in (-1, 1):
+                if (other := template.links.get((place, own, direction))) is None:
                     continue
-                partner = wiring.links.get((joints[place], theirs, way))
-                waiting += [other] * (other not in joints)
-                if partner is None or joints.setdefault(other, partner) != partner:
+                partner = wiring.links.get((nodes[place], theirs, direction))
+                if other not in nodes:
+                    waiting.append(other)
+                if partner is None or nodes.setdefault(other, partner) != partner:
                     return None
             if (place, own, -1) in template.links and not (expected is actual is IDENTITY):
-                turn = cmath.phase(np.vdot(expected, actual))
-                if abs(actual - cmath.exp(1j * turn) * expected).max() > _MATCH_TOLERANCE:
+                angle = cmath.phase(np.vdot(expected, actual))
+                if abs(actual - cmath.exp(1j * angle) * expected).max() > _MATCH_TOLERANCE:
                     return None
-                phase += turn
-    if len(joints) < len(template.joints) or len(set(wires.values())) < gate.num_qubits:
+                phase += angle
+    if len(nodes) < len(template.nodes) or len(set(wires.values())) < gate.num_qubits:
         return None
-    return _Match(gate, template, joints, wires, phase - template.phase)
+    return _Match(gate, template, nodes, wires, phase - template.phase)
 
 
 def _is_same(wanted: Any, found: Any) -> bool:
@@ -170,12 +172,12 @@ def _rebuilt(
     circuit: QuantumCircuit, wiring: _Wiring, matches: list[_Match]
 ) -> list[tuple[int, Any]] | None:
     """Return the instructions in order, or ``None`` if a gate runs in the middle of a match."""
-    leader = {joint: max(m.joints.values()) for m in matches for joint in m.joints.values()}
-    led = {leader[match.joints[0]]: match for match in matches}
+    leader = {node: max(m.nodes.values()) for m in matches for node in m.nodes.values()}
+    led = {leader[match.nodes[0]]: match for match in matches}
     graph = rustworkx.PyDiGraph()
-    graph.add_nodes_from(range(len(wiring.joints)))
-    edges = [(a, b) for (a, _, way), b in wiring.links.items() if way > 0]
-    edges += pairwise(place for place, joint in enumerate(wiring.joints) if joint.item.clbits)
+    graph.add_nodes_from(range(len(wiring.nodes)))
+    edges = [(a, b) for (a, _, direction), b in wiring.links.items() if direction > 0]
+    edges += pairwise(place for place, node in enumerate(wiring.nodes) if node.item.clbits)
     edges = [(leader.get(a, a), leader.get(b, b)) for a, b in edges]
     graph.add_edges_from_no_data([(a, b) for a, b in edges if a != b])
     if not rustworkx.is_directed_acyclic_graph(graph):
@@ -183,32 +185,32 @@ def _rebuilt(
     items: list[tuple[int, Any]] = []
     origin = 0
 
-    def turn(wire: int, matrix: Matrix) -> None:
+    def add_gate(wire: int, matrix: Matrix) -> None:
         if matrix is not IDENTITY:
             gate = UnitaryGate(matrix, check_input=False)
             items.append((origin, CircuitInstruction(gate, [circuit.qubits[wire]])))
 
     for place in rustworkx.lexicographical_topological_sort(graph, key=lambda p: f"{p:012}"):
-        item, wires, before, origin = wiring.joints[place]
+        item, wires, before, origin = wiring.nodes[place]
         if place not in leader:
             for wire, matrix in zip(wires, before, strict=True):
-                turn(wire, matrix)
+                add_gate(wire, matrix)
             items.append((origin, item))
         elif match := led.get(place):
             template = match.template
-            for own, joint in match.joints.items():
-                wanted, found = template.joints[own], wiring.joints[joint]
+            for own, node in match.nodes.items():
+                wanted, found = template.nodes[own], wiring.nodes[node]
                 for wire, expected, actual in zip(
                     wanted.wires, wanted.before, found.before, strict=True
                 ):
                     if (own, wire, -1) not in template.links:
-                        turn(match.wires[wire], expected.conj().T @ actual)
+                        add_gate(match.wires[wire], expected.conj().T @ actual)
             qubits = [circuit.qubits[match.wires[wire]] for wire in sorted(match.wires)]
             items.append((origin, CircuitInstruction(match.gate, qubits)))
             items.append((origin, CircuitInstruction(GlobalPhaseGate(match.phase), [])))
             for wire, matrix in template.trailing.items():
-                turn(match.wires[wire], matrix.conj().T)
+                add_gate(match.wires[wire], matrix.conj().T)
     origin = len(circuit) - 1
     for wire, matrix in wiring.trailing.items():
-        turn(wire, matrix)
+        add_gate(wire, matrix)
     return items

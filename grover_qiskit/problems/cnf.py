@@ -119,7 +119,8 @@ class CNF(LogicProblem):
 
 
 def _signal(literal: int) -> Signal:
-    return 2 * abs(literal) + (literal < 0)
+    positive = 2 * abs(literal)
+    return positive if literal > 0 else positive ^ 1
 
 
 def _checked(name: str, clauses: object) -> Clauses:
@@ -129,11 +130,8 @@ def _checked(name: str, clauses: object) -> Clauses:
     for position, clause in enumerate(limited("clauses", listed, MAX_CLAUSES), 1):
         literals = []
         for literal in members(f"Clause {position}", clause, "[1, -2]"):
-            if (
-                isinstance(literal, bool)
-                or not isinstance(literal, numbers.Integral)
-                or not literal
-            ):
+            is_whole = isinstance(literal, numbers.Integral) and not isinstance(literal, bool)
+            if not is_whole or literal == 0:
                 raise InputError(
                     f"Clause {position} has the literal {shorten(literal)}. Use whole numbers "
                     "other than 0: variables start at 1, and a minus sign negates."

@@ -167,12 +167,13 @@ class Coloring(LogicProblem):
             for index, vertex in enumerate(self.vertices)
         }
         faults = []
-        for code in codes.values() if everywhere else ():
-            past_last_color = FALSE
-            for position, bit in enumerate(code):
-                last_color_bit = (self.colors - 1) >> position & 1
-                past_last_color = builder.majority(bit, last_color_bit ^ 1, past_last_color)
-            faults.append(past_last_color)
+        if everywhere:
+            for code in codes.values():
+                past_last_color = FALSE
+                for position, bit in enumerate(code):
+                    last_color_bit = (self.colors - 1) >> position & 1
+                    past_last_color = builder.majority(bit, last_color_bit ^ 1, past_last_color)
+                faults.append(past_last_color)
         for low, high in self.edges:
             bit_pairs = zip(codes[low], codes[high], strict=True)
             faults.append(builder.all_of(builder.parity(pair) ^ 1 for pair in bit_pairs))

@@ -19,7 +19,7 @@ from grover_qiskit.problems.expressions.semantics import condition
 from grover_qiskit.problems.expressions.tables import Tables, checked_tables
 from grover_qiskit.problems.expressions.tracing import trace
 from grover_qiskit.problems.functions.checks import TracedFunction
-from grover_qiskit.problems.logic.graph import Logic, Signal
+from grover_qiskit.problems.logic.graph import FALSE, TRUE, Logic, Signal
 from grover_qiskit.problems.logic.planes import evaluate, transposed
 from grover_qiskit.problems.problem import LogicProblem, state_number
 from grover_qiskit.problems.variables import (
@@ -276,7 +276,7 @@ class Formula(LogicProblem):
     def _warn_if_undeclared_integers(self, declared: Mapping[str, Domain]) -> None:
         undeclared = [n for n, bits in self._scope.domains if n not in declared and bits == 1]
         has_numbers = any(isinstance(step, int) and abs(step) > 1 for step in self._program)
-        if undeclared and has_numbers and self.logic.output < 2:
+        if undeclared and has_numbers and self.logic.output in (FALSE, TRUE):
             warn(
                 f"The formula is {'always' if self.logic.output else 'never'} true with one bit "
                 f"for {abridged(', '.join(undeclared))}. Give widths, as in "
@@ -327,10 +327,12 @@ def warn_if_no_table(
     program: Program, tables: Mapping[str, Any], declared: Mapping[str, Domain]
 ) -> None:
     """Warn of an indexed name that is no table and has no width, as a misspelt column would be."""
+    if not tables:
+        return
     indexed = (
         program[s.operands[0]] for s in program if isinstance(s, Call) and s.operator == "index"
     )
-    for name in indexed if tables else ():
+    for name in indexed:
         if isinstance(name, str) and name not in declared:
             warn(
                 f"{shorten(name)} is indexed but is no table, so it is a variable of one bit."

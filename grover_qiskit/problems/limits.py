@@ -3,7 +3,8 @@
 from collections.abc import Iterable, Iterator, Sized
 from typing import Any
 
-from grover_qiskit.errors import TooLargeError, shorten
+from grover_qiskit.errors import TooLargeError
+from grover_qiskit.records import amount
 
 # 2**MAX_QUBITS has fewer than the 4,300 digits that Python agrees to write into JSON.
 MAX_QUBITS = 10_000
@@ -27,9 +28,9 @@ MAX_LOGIC_OPERANDS = 2_000_000
 def check_limit(what: str, size: int, limit: int) -> None:
     """Raise ``TooLargeError`` if ``size``, which is the whole size, is past ``limit``."""
     if size > limit:
-        shown = f"{size:,}" if size < 10**30 else shorten(size)
         raise TooLargeError(
-            f"Too many {what}: {shown} is past the limit of {limit:,}. Use a smaller problem."
+            f"Too many {what}: {amount(size)} is past the limit of {limit:,}. Use a smaller "
+            "problem."
         )
 
 

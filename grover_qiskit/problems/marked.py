@@ -112,8 +112,9 @@ class MarkedStates(LogicProblem):
 
     def _build_logic(self, *, everywhere: bool = True) -> Logic:
         builder = LogicBuilder(self.num_qubits)
+        inputs = list(enumerate(builder.inputs))
         matches = [
-            builder.all_of(bit ^ (~state >> qubit & 1) for qubit, bit in enumerate(builder.inputs))
+            builder.all_of(bit if state >> qubit & 1 else bit ^ 1 for qubit, bit in inputs)
             for state in self.states
         ]
         # At most one state matches, so XOR, which is free, serves as OR.
@@ -123,7 +124,8 @@ class MarkedStates(LogicProblem):
         return self.states, self.num_qubits, self.num_states
 
     def _describe(self) -> str:
-        if 0 < len(self.states) * (self.num_qubits + 2) <= 50:
+        characters = len(self.states) * (self.num_qubits + len(", "))
+        if 0 < characters <= 50:
             text = "marked " + ", ".join(self.to_dict()["states"])
         else:
             text = f"{counted(len(self.states), 'marked state')} on {self.num_qubits} qubits"

@@ -157,8 +157,11 @@ class Objective(Frozen):
         """
         number = state_number(state, self.num_qubits)
         [value] = values_at(self._program, self._scope, [number])
-        for function in self._functions if number in self._scope.space else ():
-            function.check(self._scope, number, *values_at(function.program, self._scope, [number]))
+        if number in self._scope.space:
+            for function in self._functions:
+                function.check(
+                    self._scope, number, *values_at(function.program, self._scope, [number])
+                )
         if value is None:
             raise InputError(f"The objective has no value at {self.describe(number)}.")
         return int(value) if self._scale == 1 else float(value)
@@ -286,8 +289,10 @@ def _treats_as_wide(program: Program, bits: list[str]) -> bool:
     for step in program:
         if isinstance(step, Call) and len(step.operands) == 2:
             left, right = (program[position] for position in step.operands)
-            other = right if left in bits else left if right in bits else None
-            is_large = isinstance(other, int) and other > 1
+            is_large = any(
+                one in bits and isinstance(other, int) and other > 1
+                for one, other in ((left, right), (right, left))
+            )
             if (
                 (left in bits and step.operator in ("**", "//", "%", ">>", "index"))
                 or (is_large and step.operator in ("-", "&", "|", "^", *COMPARISONS))

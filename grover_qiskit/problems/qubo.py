@@ -82,10 +82,8 @@ def _from_matrix(weights: Any) -> tuple[list[Any], list[tuple[int, int, Any]]]:
             "for each variable."
         )
     check_limit("variables", matrix.shape[0], MAX_QUBITS)
-    columns, rows = (
-        list(map(str, labels)),
-        list(map(str, getattr(weights, "index", ()) if labels else ())),
-    )
+    columns = list(map(str, labels))
+    rows = list(map(str, getattr(weights, "index", ()))) if labels else []
     if rows != columns and sorted(rows) == sorted(columns):
         raise InputError("The QUBO's rows and columns are in different orders. Sort both alike.")
     if not labels or not all(isinstance(each, str) and NAME.fullmatch(each) for each in labels):

@@ -130,8 +130,10 @@ def _formula(data: Mapping[str, Any]) -> Formula:
 
 
 def _domain(stored: object) -> object:
-    is_range = isinstance(stored, list) and [type(each) for each in stored] == [int] * 3
-    return range(*stored) if isinstance(stored, list) and is_range and stored[2] else stored
+    match stored:
+        case [start, stop, step] if type(start) is type(stop) is type(step) is int and step:
+            return range(start, stop, step)
+    return stored
 
 
 def _check_declared(names: list[str], variables: Mapping[str, Domain]) -> None:

@@ -13,7 +13,7 @@ from grover_qiskit.errors import BackendError, TooLargeError
 # Aer draws one shot at a time, and keeps each. Up to here that is no more than the simulation.
 MANY_SHOTS = 100_000
 _MAX_LISTED_BITS = 24
-_CHAIN = "matrix_product_state"
+_MPS = "matrix_product_state"
 # After one of these, the state differs from shot to shot.
 _RANDOM = ("reset", "initialize", "kraus", "quantum_channel")
 
@@ -62,18 +62,18 @@ def draw_counts(
             state for all shots. Without it, the shots are left to Aer.
     """
     read = final_measurements(circuit) if misread is not None and shots > MANY_SHOTS else None
-    is_chain = options.get("method") == _CHAIN
-    if not read or (len(read) > _MAX_LISTED_BITS and not is_chain):
+    is_mps = options.get("method") == _MPS
+    if not read or (len(read) > _MAX_LISTED_BITS and not is_mps):
         data = run_on_aer(simulator, circuit, shots=shots, seed_simulator=seed, **options)
         # The raw keys are hexadecimal numbers over all classical bits, whatever the registers are.
         drawn = {int(key, 16): count for key, count in data.get("counts", {"0": shots}).items()}
     else:
         gates, generator = circuit.copy_empty_like(), np.random.default_rng(seed)
         gates.data = [item for item in circuit.data if item.name != "measure"]
-        if is_chain:
+        if is_mps:
             gates.save_matrix_product_state()
-            tensors, bonds = run_on_aer(simulator, gates, shots=1, **options)[_CHAIN]
-            drawn = _from_chain(tensors, bonds, read, shots, generator)
+            tensors, bonds = run_on_aer(simulator, gates, shots=1, **options)[_MPS]
+            drawn = _from_mps(tensors, bonds, read, shots, generator)
         else:
             gates.save_probabilities(list(read))
             chances = run_on_aer(simulator, gates, shots=1, **options)["probabilities"]
@@ -110,15 +110,14 @@ def _from_chances(
             chances = ((1 - error) * pairs + error * pairs[:, ::-1]).ravel()
     chances = np.maximum(chances, 0)
     counts = generator.multinomial(shots, chances / chances.sum())
-    return {
-        sum((state >> place & 1) << clbit for place, clbit in enumerate(read.values())): counts[
-            state
-        ]
-        for state in np.flatnonzero(counts).tolist()
-    }
+
+    def as_clbits(state: int) -> int:
+        return sum((state >> place & 1) << clbit for place, clbit in enumerate(read.values()))
+
+    return {as_clbits(state): counts[state] for state in np.flatnonzero(counts).tolist()}
 
 
-def _from_chain(
+def _from_mps(
     tensors: Any, bonds: Any, read: Mapping[int, int], shots: int, generator: np.random.Generator
 ) -> Counter[int]:
     """Split the shots between 0 and 1 at each site of a matrix product state in turn."""

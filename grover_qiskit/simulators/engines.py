@@ -62,9 +62,8 @@ def choose_engines(
         # An AerSimulator has a noise model of its own, which only Aer can read.
         may_be_sparse = not isinstance(backend, AerSimulator)
         if may_be_sparse and engine.seconds > PROMPT_SECONDS and find_spec("qblaze"):
-            sparse = _on_sparse(
-                circuit, backend, shots, repeats, min(engine.seconds, left), detuning
-            )
+            limit = min(engine.seconds, left)
+            sparse = _on_sparse(circuit, backend, shots, repeats, limit, detuning)
             engine = sparse if sparse.seconds < engine.seconds else engine
         left -= engine.seconds
         if left < 0:

@@ -9,8 +9,6 @@ import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
-import numpy as np
-from numpy.typing import NDArray
 from qiskit import QuantumCircuit
 from qiskit.circuit import Gate
 from qiskit.circuit.library import HGate, RZGate
@@ -18,9 +16,8 @@ from qiskit.transpiler import Target
 
 from grover_qiskit.devices.calibration import Calibration
 from grover_qiskit.devices.isa import count_placements, used_qubits
+from grover_qiskit.ir.matrices import Matrix
 from grover_qiskit.simulators.noise_model import depolarizing
-
-Matrix = NDArray[np.complex128]
 
 # As T2 nears 2·T1, exact damping needs ever more and weaker faults. This floor adds at most 1.3%
 # to the dephasing of such a qubit.
@@ -103,9 +100,8 @@ def with_faults(
         if item.name == "delay":
             seconds = calibration.delay_seconds(operation)
             if detuning:
-                stretches[qubits[0]].append(
-                    Fault("detuning", 1, qubits, math.tau * detuning * seconds)
-                )
+                angle = math.tau * detuning * seconds
+                stretches[qubits[0]].append(Fault("detuning", 1, qubits, angle))
         elif not isinstance(operation, Gate) or len(qubits) > 2:
             return None
         else:

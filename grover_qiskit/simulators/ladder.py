@@ -16,7 +16,7 @@ def ladder_sites(num_qubits: int) -> list[int]:
 def on_ladder(operations: Iterable[Operation], num_qubits: int) -> Iterator[Operation]:
     """Yield equal operations on the line. Phases in a row share the rungs that they agree on."""
     sites = ladder_sites(num_qubits)
-    standing: list[Toggle] = []
+    computed: list[Toggle] = []
     for original in operations:
         operation = relabelled(original, sites)
         rungs: list[Toggle] = []
@@ -27,10 +27,10 @@ def on_ladder(operations: Iterable[Operation], num_qubits: int) -> Iterator[Oper
                 held = literal[0] + 1, 1
             operation = Phase((held, last), operation.angle)
         shared = 0
-        while shared < min(len(rungs), len(standing)) and rungs[shared] == standing[shared]:
+        while shared < min(len(rungs), len(computed)) and rungs[shared] == computed[shared]:
             shared += 1
-        yield from reversed(standing[shared:])
+        yield from reversed(computed[shared:])
         yield from rungs[shared:]
         yield operation
-        standing = rungs
-    yield from reversed(standing)
+        computed = rungs
+    yield from reversed(computed)

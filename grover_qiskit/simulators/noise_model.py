@@ -27,16 +27,16 @@ _Lifetimes = tuple[float, float]
 def with_detuning(
     circuit: QuantumCircuit, target: Target
 ) -> tuple[QuantumCircuit, list[Parameter]]:
-    """Turn each qubit while it waits, at a frequency in hertz that is left free."""
-    calibration, turned = Calibration(target), circuit.copy_empty_like()
+    """Rotate each qubit while it waits, at a frequency in hertz that is left free."""
+    calibration, detuned = Calibration(target), circuit.copy_empty_like()
     frequencies: dict[object, Parameter] = {}
     for item in circuit.data:
-        append_unchecked(turned, item)
+        append_unchecked(detuned, item)
         if item.name == "delay":
             [qubit] = item.qubits
             frequency = frequencies.setdefault(qubit, Parameter(f"frequency{len(frequencies)}"))
-            turned.rz(math.tau * calibration.delay_seconds(item.operation) * frequency, qubit)
-    return turned, list(frequencies.values())
+            detuned.rz(math.tau * calibration.delay_seconds(item.operation) * frequency, qubit)
+    return detuned, list(frequencies.values())
 
 
 def with_noise(circuit: QuantumCircuit, target: Target) -> tuple[QuantumCircuit, NoiseModel]:
@@ -54,7 +54,8 @@ def with_noise(circuit: QuantumCircuit, target: Target) -> tuple[QuantumCircuit,
                 flips = ReadoutError([[1 - error, error], [error, 1 - error]])
                 model.add_readout_error(flips, place)
             continue
-        error *= isinstance(target.operation_from_name(name), Gate)
+        if not isinstance(target.operation_from_name(name), Gate):
+            error = 0.0
         if error or seconds:
             lifetimes = tuple(calibration.lifetimes[qubit] for qubit in qubits)
             model.add_quantum_error(_channel(error, seconds, lifetimes), name, place)

@@ -80,7 +80,8 @@ def sample(program: Program, shots: int, seed: int) -> Iterator[str]:
             for qubit, _, clbit, error in circuit.readouts:
                 guard.apply(state, [methodcaller("qubit_probs", qubit)])
                 value = state.measure(qubit, random.getrandbits(64))
-                bits[-1 - clbit] = "01"[value ^ (random.random() < error)]
+                is_misread = random.random() < error
+                bits[-1 - clbit] = "1" if value != is_misread else "0"
             yield "".join(bits)
 
 
@@ -143,8 +144,9 @@ def _strike(
     elif kind == "damping":
         calls = _damping(qubits[0], spare, strength, random.getrandbits(64))
     else:
+        # A digit in base 4 for each qubit's Pauli.
         code = 3 if kind == "z" else random.randrange(1, 4 ** len(qubits))
-        letters = ["ixyz"[code >> 2 * index & 3] for index in range(len(qubits))]
+        letters = ["ixyz"[code // 4**index % 4] for index in range(len(qubits))]
         calls = [methodcaller(p, q) for p, q in zip(letters, qubits, strict=True) if p != "i"]
     return calls if placed.frame is None else [placed.frame[0], *calls, placed.frame[1]]
 

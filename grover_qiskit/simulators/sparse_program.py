@@ -2,8 +2,8 @@
 
 A transpiler merges the gate that ends one use of a qubit with the gate that begins the next. An
 ancilla that holds a plain bit then waits in a rotated basis, which doubles the amplitudes. One
-run without faults finds those bases, and the program turns each waiting qubit back. That changes
-no count.
+run without faults finds those bases, and the program rotates each waiting qubit back. That
+changes no count.
 """
 
 import math
@@ -16,10 +16,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from grover_qiskit.simulators.faults import Fault, FaultyCircuit, Link, Matrix, Stretch
+from grover_qiskit.ir.matrices import IDENTITY, Matrix
+from grover_qiskit.simulators.faults import Fault, FaultyCircuit, Link, Stretch
 from grover_qiskit.simulators.sparse_state import Call, MemoryGuard, amplitudes, new_state, rotation
 
-_IDENTITY: Matrix = np.eye(2, dtype=complex)
 _TOLERANCE = 1e-6
 # Angles near a multiple of this are that multiple, so that amplitudes cancel exactly.
 _GRID = math.pi / 1024
@@ -70,11 +70,11 @@ def write_program(circuit: FaultyCircuit, max_visited: float) -> Program | None:
     calls: list[Call] = []
     faults: list[PlacedFault] = []
     resting: list[tuple[int, int]] = []
-    turned = [_IDENTITY] * circuit.num_qubits
+    bases = [IDENTITY] * circuit.num_qubits
     state, guard, visited = new_state(circuit.num_qubits), MemoryGuard(), 0
 
     def fuse(qubit: int, stretch: Stretch) -> _Step:
-        matrix, turned[qubit] = turned[qubit].conj().T, _IDENTITY
+        matrix, bases[qubit] = bases[qubit].conj().T, IDENTITY
         inside: list[tuple[Fault, Matrix | None]] = []
         for item in stretch:
             if isinstance(item, Fault):
@@ -101,9 +101,9 @@ def write_program(circuit: FaultyCircuit, max_visited: float) -> Program | None:
             # Later states are seldom smaller on average, so there is no need to see them all.
             if visited * len(circuit.links) / number > max_visited:
                 return None
-            turned[qubit], is_definite = _sparsest_basis(keys, values, qubit)
-            if turned[qubit] is not _IDENTITY:
-                calls.append(rotation(qubit, turned[qubit]))
+            bases[qubit], is_definite = _sparsest_basis(keys, values, qubit)
+            if bases[qubit] is not IDENTITY:
+                calls.append(rotation(qubit, bases[qubit]))
                 calls[-1](state)
             if is_definite:
                 resting.append((len(calls), qubit))
@@ -129,7 +129,7 @@ def _sparsest_basis(keys: NDArray[Any], values: Matrix, qubit: int) -> tuple[Mat
     others, rows = np.unique(keys & ~(1 << qubit), return_inverse=True)
     bits = (keys >> qubit & 1).astype(int)
     if len(others) == len(keys):
-        return _IDENTITY, bool(bits.min() == bits.max())
+        return IDENTITY, bool(bits.min() == bits.max())
     pairs = np.zeros((2, len(others)), complex)
     pairs[bits, rows] = values
     cross, (zero, one) = 2 * pairs[0].conj() * pairs[1], np.abs(pairs) ** 2
@@ -137,7 +137,7 @@ def _sparsest_basis(keys: NDArray[Any], values: Matrix, qubit: int) -> tuple[Mat
     axis = np.linalg.eigh(vectors @ vectors.T).eigenvectors[:, -1]
     along = axis @ vectors
     if np.any(np.abs(along) < (1 - _TOLERANCE) * (zero + one)):
-        return _IDENTITY, False
+        return IDENTITY, False
     # Rounding must not choose the sign, which decides what a seeded measurement gives.
     axis[np.abs(axis) < _TOLERANCE] = 0
     x, y, z = axis * np.sign(axis[np.flatnonzero(axis)[-1]]) + 0.0

@@ -13,7 +13,7 @@ import qblaze
 from numpy.typing import NDArray
 
 from grover_qiskit.errors import TooLargeError
-from grover_qiskit.simulators.faults import Matrix
+from grover_qiskit.ir.matrices import Matrix
 
 Call = Callable[[qblaze.Simulator], object]
 

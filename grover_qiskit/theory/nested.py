@@ -86,7 +86,7 @@ def read_blocks(blocks: object, num_qubits: int) -> tuple[int, ...]:
     return sizes
 
 
-class Space(NamedTuple):
+class Searches(NamedTuple):
     """Start states and solutions, by search and then by block, and each block's even state."""
 
     amplitudes: Amplitudes
@@ -94,7 +94,7 @@ class Space(NamedTuple):
     weights: list[Amplitudes]
 
 
-def every_placing(blocks: Sequence[int], num_solutions: int) -> Space:
+def every_placing(blocks: Sequence[int], num_solutions: int) -> Searches:
     """Return one search for each way in which the solutions can share the values of blocks.
 
     The first axis counts those ways. In a block, the values that no solution has act as one.
@@ -122,7 +122,9 @@ def every_placing(blocks: Sequence[int], num_solutions: int) -> Space:
     marks = np.zeros((len(placings), *map(len, weights)), dtype=bool)
     for index, placing in enumerate(sorted(placings)):
         marks[index][placing] = True
-    return Space(np.broadcast_to(reduce(np.multiply.outer, weights), marks.shape), marks, weights)
+    return Searches(
+        np.broadcast_to(reduce(np.multiply.outer, weights), marks.shape), marks, weights
+    )
 
 
 def _renumbered(values: Sequence[int]) -> tuple[int, ...]:
@@ -131,13 +133,13 @@ def _renumbered(values: Sequence[int]) -> tuple[int, ...]:
     return tuple(map(distinct.index, values))
 
 
-def every_state(blocks: Sequence[int], solutions: Sequence[int]) -> Space:
-    """Return the space with an amplitude for each state."""
+def every_state(blocks: Sequence[int], solutions: Sequence[int]) -> Searches:
+    """Return one search, with an amplitude for each state."""
     weights = [np.full(1 << size, 2 ** (-size / 2)) for size in blocks]
     marks = np.zeros(1 << sum(blocks), dtype=bool)
     marks[list(solutions)] = True
     shaped = marks.reshape([1 << size for size in blocks], order="F")
-    return Space(reduce(np.multiply.outer, weights)[None], shaped[None], weights)
+    return Searches(reduce(np.multiply.outer, weights)[None], shaped[None], weights)
 
 
 def stepped(

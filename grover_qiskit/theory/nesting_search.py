@@ -9,7 +9,7 @@ import numpy as np
 
 from grover_qiskit.theory.nested import BLOCK_NAMES, Nesting, every_placing, every_state, stepped
 
-# Sequences that are kept at each length, times the amplitudes of each.
+# Sequences that are kept after each step, times the amplitudes of each.
 _BEAM_AMPLITUDES = 8000
 _SMALLEST_BLOCK = 2
 # The ways to place more solutions than this are too many to try.
@@ -34,17 +34,17 @@ def best_steps(
     blocks: tuple[int, ...],
     num_solutions: int,
     step_loss: Callable[[int], float],
-    longest: int,
+    most_steps: int,
     *,
     worst_case: bool = False,
 ) -> list[RatedNesting]:
-    """Return the best steps that a beam search finds at each length from 0 to ``longest``.
+    """Return the best steps that a beam search finds for each number of steps up to ``most_steps``.
 
     Args:
         blocks: Their sizes.
         num_solutions: Several are taken to lie at random, since where they do is the answer.
         step_loss: Of a diffuser on that many qubits, with the oracle call that follows it.
-        longest: The most steps.
+        most_steps: Where the search stops.
         worst_case: Judge steps by the placing of the solutions that suits them least.
     """
     size = 1 << sum(blocks)
@@ -63,7 +63,7 @@ def best_steps(
     size_of_state = start[0].size
     paths = np.zeros((1, 0), dtype=int)
     found = [RatedNesting(0.0, num_solutions / size, Nesting(blocks, ()))]
-    for _ in range(longest):
+    for _ in range(most_steps):
         paths = np.column_stack(
             [np.tile(paths, (len(names), 1)), np.arange(len(names)).repeat(len(states))]
         )

@@ -12,7 +12,7 @@ from grover_qiskit.theory.nested import Nesting
 from grover_qiskit.theory.standard import amplified, precise_angle, whole_iterations
 
 # Past this, a float product of iterations and a cost could overflow, and nothing would change.
-_ENDLESS = 10**30
+_MAX_REPEATS = 10**30
 
 
 class Iteration(NamedTuple):
@@ -53,7 +53,7 @@ class Schedule:
     @property
     def repeats(self) -> int:
         """The iterations, as a factor for losses and times."""
-        return min(self.iterations, _ENDLESS)
+        return min(self.iterations, _MAX_REPEATS)
 
     def runs(self) -> Iterator[Iteration]:
         """Yield the steps in order."""
@@ -65,12 +65,13 @@ class Schedule:
             if self.iterations:
                 yield Iteration(self.phase, self.phase, self.iterations)
             return
-        length = 2 * self.iterations + 1
+        # L, the degree of their Chebyshev polynomial.
+        degree = 2 * self.iterations + 1
         # √(1 − γ²), where 1/γ = cosh(acosh(1/δ)/L).
-        width = math.tanh(_stretch(self.failure) / length)
+        width = math.tanh(_stretch(self.failure) / degree)
 
         def alpha(step: int) -> float:
-            return 2 * math.atan2(1, math.tan(2 * math.pi * step / length) * width)
+            return 2 * math.atan2(1, math.tan(2 * math.pi * step / degree) * width)
 
         for step in range(1, self.iterations + 1):
             yield Iteration(-alpha(self.iterations - step + 1), -alpha(step), 1)
@@ -82,15 +83,15 @@ class Schedule:
         if self.failure is None and self.phase == math.pi:
             return amplified(share, self.iterations)
         context, angle = precise_angle(share, self.iterations)
-        length = 2 * self.iterations + 1
+        degree = 2 * self.iterations + 1
         if self.failure is None:
-            turn = context.asin(context.sin(angle) * context.sin(self.phase / 2))
-            miss = context.cos(angle) * context.cos(length * turn) / context.cos(turn)
+            rotation = context.asin(context.sin(angle) * context.sin(self.phase / 2))
+            miss = context.cos(angle) * context.cos(degree * rotation) / context.cos(rotation)
         elif self.failure == 0:
-            miss = context.cos(angle) ** length
+            miss = context.cos(angle) ** degree
         else:
-            point = context.cos(angle) * context.cosh(context.mpf(_stretch(self.failure)) / length)
-            miss = context.sqrt(self.failure) * context.cos(length * context.acos(point)).real
+            point = context.cos(angle) * context.cosh(context.mpf(_stretch(self.failure)) / degree)
+            miss = context.sqrt(self.failure) * context.cos(degree * context.acos(point)).real
         return min(1.0, max(0.0, float(1 - miss**2)))
 
 
@@ -133,7 +134,7 @@ def fixed_point_schedule(
         return Schedule(0, failure=failure)
     context, angle = precise_angle(least_share)
     if failure:
-        length = _stretch(failure) / context.atanh(context.sin(angle))
+        degree = _stretch(failure) / context.atanh(context.sin(angle))
     else:
-        length = context.log(0.01) / context.log(context.cos(angle) ** 2)
-    return Schedule(max(0, int(context.ceil((length - 1) / 2))), failure=failure)
+        degree = context.log(0.01) / context.log(context.cos(angle) ** 2)
+    return Schedule(max(0, int(context.ceil((degree - 1) / 2))), failure=failure)

@@ -4,6 +4,7 @@ A *share* is the chance that the start state is measured as a solution: M/N, or 
 preparation. It is sin²θ, and a ``Fraction`` so that nothing is rounded before the angle is taken.
 """
 
+import math
 import threading
 from fractions import Fraction
 from functools import lru_cache
@@ -24,7 +25,7 @@ def solution_share(*, num_states: int, num_solutions: int) -> Fraction:
 
 def _context(bits: int) -> Any:
     """Making a context is slow, and mpmath changes it as it works, so each thread has its own."""
-    return _kept_context(-(-bits // 64) * 64 + _GUARD_BITS, threading.get_ident())
+    return _kept_context(64 * math.ceil(bits / 64) + _GUARD_BITS, threading.get_ident())
 
 
 @lru_cache(maxsize=32)
@@ -74,8 +75,7 @@ def grover_angle(*, num_states: int, num_solutions: int) -> float:
         InputError: If an argument is no whole number, is negative, or N is 0 or less than M.
 
     Example:
-        >>> import math
-        >>> round(math.degrees(grover_angle(num_states=4, num_solutions=1)))
+            >>> round(math.degrees(grover_angle(num_states=4, num_solutions=1)))
         30
     """
     share = solution_share(num_states=num_states, num_solutions=num_solutions)

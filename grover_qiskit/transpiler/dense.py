@@ -11,7 +11,7 @@ from qiskit.circuit.library import DiagonalGate
 from grover_qiskit.ir.blocks import Block
 from grover_qiskit.ir.emit import append_operations
 from grover_qiskit.ir.layers import LayeredCircuit
-from grover_qiskit.ir.operations import OneQubit, is_free
+from grover_qiskit.ir.operations import OneQubit, is_unbound
 from grover_qiskit.transpiler.gadgets import two_qubit_count
 from grover_qiskit.transpiler.lowering import Lowering, block_qubits
 
@@ -20,7 +20,7 @@ _MAX_QUBITS = 10
 
 def is_tabulable(block: Block) -> bool:
     """Whether a block is phases alone, each of a known angle."""
-    return not block.compute and not any(is_free(phase.angle) for phase in block.phases)
+    return not block.compute and not any(is_unbound(phase.angle) for phase in block.phases)
 
 
 def dense_blocks(program: LayeredCircuit, tree: Lowering | None) -> set[Block]:

@@ -8,7 +8,7 @@ from collections import defaultdict
 from collections.abc import Collection, Iterable, Sequence
 
 from grover_qiskit.ir.layers import LayeredCircuit
-from grover_qiskit.ir.matrices import is_diagonal, is_flip
+from grover_qiskit.ir.matrices import keeps_basis_states
 from grover_qiskit.ir.operations import OneQubit, Operation, Toggle
 from grover_qiskit.transpiler.gadgets import Step, mirror
 from grover_qiskit.transpiler.lowering import Lowering, blocks_in_order
@@ -65,7 +65,7 @@ def superposed_qubits(operations: Iterable[Operation]) -> set[int]:
     superposed: set[int] = set()
     for operation in operations:
         if isinstance(operation, OneQubit):
-            if not (is_diagonal(operation.matrix) or is_flip(operation.matrix)):
+            if not keeps_basis_states(operation.matrix):
                 superposed.add(operation.qubit)
         elif isinstance(operation, Toggle) and not superposed.isdisjoint(dict(operation.controls)):
             superposed.add(operation.target)

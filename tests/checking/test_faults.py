@@ -49,7 +49,7 @@ def with_oracle(oracle, iterations=2):
         (PLAIN, "no X layers", 0.008, "Put an X"),
         (KICKBACK, "takes in a helper", 0.125, "takes in qubit 3"),
         (PLAIN, "no H at the start", None, "qubit 0 in |+⟩"),
-        (PLAIN, "too many", 0.012, "Use 2, which gives 0.9453"),
+        (PLAIN, "too many", 0.012, "Use 2, which gives 94.5%"),
         (replace(PLAIN, victim=1), "bits swapped", 0.008, "qubits 0 and 1"),
         (replace(PLAIN, victim=1), "not measured", 0, "qubit 1"),
         (PLAIN, "answer written", 1, "written in"),

@@ -13,9 +13,9 @@ from examples import aes, simplified_aes, speck
 from grover_qiskit.analysis.resources import tally
 from grover_qiskit.circuits.oracles.choice import choose_oracle, marked_by
 from grover_qiskit.circuits.oracles.forms import ComputedOracle
-from grover_qiskit.circuits.oracles.reuse import Reuse
+from grover_qiskit.circuits.oracles.reuse import StagedComputation
 from grover_qiskit.circuits.oracles.sampling import sample_oracle
-from grover_qiskit.circuits.oracles.stages import ways_to_cut
+from grover_qiskit.circuits.oracles.stages import stage_partitions
 from grover_qiskit.problems.logic.builder import LogicBuilder
 from grover_qiskit.problems.logic.planes import evaluate, input_blocks
 
@@ -44,8 +44,8 @@ def check_stages(seed):
     is_and = gate is not None and gate.kind == "and"
     signals = gate.operands if is_and else (logic.output,)
     [(_, size, planes)] = input_blocks(6, 1)
-    for stages in ways_to_cut(logic, signals):
-        reuse = Reuse(logic, signals, stages, math.inf)
+    for stages in stage_partitions(logic, signals):
+        reuse = StagedComputation(logic, signals, stages, math.inf)
         for limit in (reuse.num_ancillas, reuse.num_ancillas + 2):
             toggles, cube, used = reuse.within(limit)
             negated = is_and and bool(logic.output & 1)

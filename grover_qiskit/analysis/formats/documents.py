@@ -35,7 +35,7 @@ class _Certainty(IntEnum):
     DECLARED = 2
 
 
-class _Spot(NamedTuple):
+class _Location(NamedTuple):
     """Where a walk through a document is, and the number of shots that is stated around it."""
 
     place: str
@@ -55,39 +55,39 @@ def find_circuits(document: Any, place: str) -> list[Measured]:
             own = document
         # Taken even if no key is an outcome, so that the message can say what is wrong with one.
         if isinstance(own, Mapping) and not any(isinstance(v, Mapping) for v in own.values()):
-            return [_plain(own.items(), _Spot(place, shots=_shots_in(document)))[0]]
-    found = list(islice(_walk(document, _Spot(place)), MAX_CIRCUITS + 1))
+            return [_plain(own.items(), _Location(place, shots=_shots_in(document)))[0]]
+    found = list(islice(_walk(document, _Location(place)), MAX_CIRCUITS + 1))
     if len(found) > MAX_CIRCUITS:
         raise TooLargeError(f"{place}there are over {MAX_CIRCUITS:,} circuits. Save fewer.")
     surest = max((certainty for _, certainty in found), default=None)
     return [circuit for circuit, certainty in found if certainty == surest]
 
 
-def _walk(node: Any, spot: _Spot) -> Iterator[tuple[Measured, _Certainty]]:
+def _walk(node: Any, location: _Location) -> Iterator[tuple[Measured, _Certainty]]:
     """Yield each circuit, and how sure it is that these are its counts."""
-    if spot.depth > _MAX_DEPTH or node is None or isinstance(node, str | numbers.Number):
+    if location.depth > _MAX_DEPTH or node is None or isinstance(node, str | numbers.Number):
         return
     node = node.to_dict() if isinstance(node, Result) else as_list(node)
-    below = spot._replace(depth=spot.depth + 1)
-    if (circuits := _known_result(node, spot.place)) is not None:
+    below = location._replace(depth=location.depth + 1)
+    if (circuits := _known_result(node, location.place)) is not None:
         yield from ((circuit, _Certainty.DECLARED) for circuit in circuits)
     elif isinstance(node, Mapping) and _looks_like_counts(
-        node, spot.is_declared or _is_shares(node, spot)
+        node, location.is_declared or _is_shares(node, location)
     ):
-        yield _plain(node.items(), spot)
-    elif isinstance(node, list | tuple) and (listed := _listed(node, spot)):
+        yield _plain(node.items(), location)
+    elif isinstance(node, list | tuple) and (listed := _listed(node, location)):
         yield listed
     elif isinstance(node, Mapping):
-        below = below._replace(shots=_shots_in(node) or spot.shots)
+        below = below._replace(shots=_shots_in(node) or location.shots)
         # Whatever lies under a key called counts is declared too.
-        is_under_counts = spot.is_declared and bool(spot.path) and spot.path[-1] != "]"
+        is_under_counts = location.is_declared and bool(location.path) and location.path[-1] != "]"
         for key, value in node.items():
-            path = f"{spot.path}.{key}" if spot.path else str(key)
+            path = f"{location.path}.{key}" if location.path else str(key)
             is_declared = _is_counts_key(key) or is_under_counts
             yield from _walk(value, below._replace(path=path, is_declared=is_declared))
     elif isinstance(node, list | tuple | PrimitiveResult):
         for index, value in enumerate(node):
-            yield from _walk(value, below._replace(path=f"{spot.path}[{index}]"))
+            yield from _walk(value, below._replace(path=f"{location.path}[{index}]"))
     elif hasattr(node, "get_counts"):
         yield from _walk(node.get_counts(), below._replace(is_declared=True))
 
@@ -135,8 +135,8 @@ def _is_counts_key(key: object) -> bool:
     return isinstance(key, str) and key.lower() == "counts"
 
 
-def _is_shares(node: Mapping[Any, Any], spot: _Spot) -> bool:
-    return names_shares(spot.path.rpartition(".")[2]) and total_of(node.values()) is not None
+def _is_shares(node: Mapping[Any, Any], location: _Location) -> bool:
+    return names_shares(location.path.rpartition(".")[2]) and total_of(node.values()) is not None
 
 
 def _looks_like_counts(node: Mapping[Any, Any], is_declared: bool) -> bool:
@@ -155,44 +155,45 @@ def _shots_in(node: Mapping[Any, Any]) -> Any:
     """Return the number of shots that a mapping states, itself or in its metadata."""
     metadata = [value for key, value in node.items() if str(key).lower().endswith("metadata")]
     for part in (node, *metadata):
-        for key, value in part.items() if isinstance(part, Mapping) else ():
-            if is_shots_name(key) and isinstance(value, str | numbers.Real):
-                return value
+        if isinstance(part, Mapping):
+            for key, value in part.items():
+                if is_shots_name(key) and isinstance(value, str | numbers.Real):
+                    return value
     return None
 
 
-def _listed(items: Sequence[Any], spot: _Spot) -> tuple[Measured, _Certainty] | None:
+def _listed(items: Sequence[Any], location: _Location) -> tuple[Measured, _Certainty] | None:
     """Read a list of shots, pairs or records. Only records are known by their form alone."""
-    if records := records_listed(items, spot.place):
-        return _plain(records[0], spot, label=records[1])
-    key = spot.path.rpartition(".")[2].partition("[")[0].lower()
-    if not spot.is_declared and key not in _LIST_KEYS and not names_shares(key):
+    if records := records_listed(items, location.place):
+        return _plain(records[0], location, label=records[1])
+    key = location.path.rpartition(".")[2].partition("[")[0].lower()
+    if not location.is_declared and key not in _LIST_KEYS and not names_shares(key):
         return None
     if pairs := shots_listed(items):
-        return _plain(pairs, spot._replace(shots=None), label="shots")
-    pairs = pairs_listed(items, spot.place)
-    return _plain(pairs, spot) if pairs else None
+        return _plain(pairs, location._replace(shots=None), label="shots")
+    pairs = pairs_listed(items, location.place)
+    return _plain(pairs, location) if pairs else None
 
 
 def _plain(
-    items: Iterable[tuple[Any, Any]], spot: _Spot, *, label: str = ""
+    items: Iterable[tuple[Any, Any]], location: _Location, *, label: str = ""
 ) -> tuple[Measured, _Certainty]:
     """Read outcomes with their counts or shares. By default, their key says which those are."""
     pairs = [(key, value) for key, value in items if not is_shots_name(key)]
     total = total_of(value for _, value in pairs)
-    is_named = names_shares(label or spot.path.rpartition(".")[2])
+    is_named = names_shares(label or location.path.rpartition(".")[2])
     has_floats = any(isinstance(value, float) for _, value in pairs)
-    if total and (is_named or (total == 1 and has_floats and spot.shots)):
-        shares = from_shares(dict(pairs), spot.shots, spot.place, whole=total)
-        return shares._replace(name=spot.path), _Certainty.SHARES
+    if total and (is_named or (total == 1 and has_floats and location.shots)):
+        shares = from_shares(dict(pairs), location.shots, location.place, whole=total)
+        return shares._replace(name=location.path), _Certainty.SHARES
 
     def entries() -> Iterator[Entry]:
-        if total == 100 and str(spot.shots or 100) not in ("100", "100.0"):
+        if total == 100 and str(location.shots or 100) not in ("100", "100.0"):
             warn(
-                f"{spot.place}the counts add up to 100, though {shorten(spot.shots)} shots are "
-                "stated. If they are percentages, give the raw counts."
+                f"{location.place}the counts add up to 100, though {shorten(location.shots)} "
+                "shots are stated. If they are percentages, give the raw counts."
             )
-        return ((spot.place, key, value) for key, value in pairs)
+        return ((location.place, key, value) for key, value in pairs)
 
-    certainty = _Certainty.DECLARED if spot.is_declared else _Certainty.GUESSED
-    return Measured(spot.path, entries), certainty
+    certainty = _Certainty.DECLARED if location.is_declared else _Certainty.GUESSED
+    return Measured(location.path, entries), certainty

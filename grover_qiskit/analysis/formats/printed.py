@@ -15,6 +15,7 @@ _TOKEN = re.compile(
     r"""|(?:np\.\w+|Counter)\(|[-+.\w]+|\S|\n"""
 )
 _CLOSING = re.compile(r"\s*[\]})]")
+_DEPTH_CHANGE = {"{": 1, "[": 1, "}": -1, "]": -1}
 _WORDS = {"True": "true", "False": "false", "None": "null"}
 _STRAIGHT_QUOTES = str.maketrans("‘’“”", "''\"\"")
 
@@ -75,7 +76,7 @@ def _as_json(text: str, start: int) -> tuple[str, int]:
         elif token == ")" or (token == "," and _CLOSING.match(text, match.end())):
             continue
         parts.append(_WORDS.get(token, token))
-        depth += (token in ("{", "[")) - (token in ("}", "]"))
+        depth += _DEPTH_CHANGE.get(token, 0)
         if not depth:
             return " ".join(parts), match.end()
     raise ValueError("a bracket is not closed")

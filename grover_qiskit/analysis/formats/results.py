@@ -68,7 +68,7 @@ def from_executor(
     axes = list(stated_shape(_stated(arrays[names[0]], "shape"))[:-2])
     sampler = passthrough.get("post_processor") if isinstance(passthrough, Mapping) else None
     if isinstance(sampler, Mapping) and "twirling" in sampler:
-        pooled = int(bool(sampler["twirling"]))
+        pooled = 1 if sampler["twirling"] else 0
     else:
         # Only the program knew which axes are twirling's.
         pooled = len(axes) if any(name.startswith(_FLIPS) for name in arrays) else 0

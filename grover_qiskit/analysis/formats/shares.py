@@ -33,7 +33,7 @@ def is_shots_name(key: object) -> bool:
 def is_total(name: object, values: Sequence[Any], shares: Sequence[Any]) -> bool:
     """Tell whether a column beside shares repeats the number of all shots on each row."""
     # Equal shares have equal counts too.
-    return is_shots_name(name) and len(set(values)) == 1 < len(set(shares))
+    return is_shots_name(name) and len(set(values)) == 1 and len(set(shares)) > 1
 
 
 def total_of(values: Iterable[Any]) -> int | None:

@@ -4,23 +4,18 @@ import csv
 import re
 from collections import Counter
 from io import StringIO
-from typing import NamedTuple
 
 from grover_qiskit.analysis.formats.outcomes import BITS, PREFIXED, Entry, is_outcome, parse_number
 from grover_qiskit.analysis.formats.shares import from_shares, is_total, names_shares, total_of
 from grover_qiskit.errors import InputError, shorten, warn
 from grover_qiskit.files import FilePath
+from grover_qiskit.problems.readers.rows import Row
 
 _DELIMITERS = ",;\t"
 _STATE_WORDS = {"state", "bitstring", "bits", "bit", "outcome", "key", "binary", "string"}
 _COUNT_WORDS = {"count", "shots", "frequency", "freq", "occurrences", "hits"}
 _NUMBERING_WORDS = ("", "#", "shot", "index", "no", "run", "trial", "sample")
 _EXAMPLE = "Give each outcome as a bit string with its count, such as 0101,37."
-
-
-class _Row(NamedTuple):
-    line: int
-    cells: list[str]
 
 
 def csv_entries(text: str, path: FilePath) -> list[Entry]:
@@ -51,9 +46,7 @@ def csv_entries(text: str, path: FilePath) -> list[Entry]:
         return _share_entries(outcome_rows, state_column, share_column, shots, path)
 
     if _is_numbering(count_column, header, rows[start:]):
-        shots_seen = Counter(
-            "".join(row.cells[state_column : state_column + 1]) for row in rows[start:]
-        )
+        shots_seen = Counter(row.cell(state_column) for row in rows[start:])
         return [(f"{path}: ", outcome, count) for outcome, count in shots_seen.items()]
 
     entries: list[Entry] = []
@@ -69,7 +62,7 @@ def csv_entries(text: str, path: FilePath) -> list[Entry]:
                 f"{place}the row has more cells than the header. Write counts without separators."
             )
         count = parse_number(cells[count_column], place)
-        if not _is_sum(_Row(line, cells), state_column):
+        if not _is_sum(Row(line, cells), state_column):
             entries.append((place, cells[state_column], count))
             total += count
         elif count != total:
@@ -92,12 +85,11 @@ def _words(label: str) -> set[str]:
     return words | {word.removesuffix("s") for word in words}
 
 
-def _is_sum(row: _Row, state_column: int) -> bool:
-    label = "".join(row.cells[state_column : state_column + 1])
-    return label.lower().rstrip(":") in ("total", "sum")
+def _is_sum(row: Row, state_column: int) -> bool:
+    return row.cell(state_column).lower().rstrip(":") in ("total", "sum")
 
 
-def _is_total(column: int, shares: int | None, header: list[str], rows: list[_Row]) -> bool:
+def _is_total(column: int, shares: int | None, header: list[str], rows: list[Row]) -> bool:
     """Tell whether a column beside the shares repeats the number of all shots on each row."""
     if shares is None or column >= len(header):
         return False
@@ -105,16 +97,16 @@ def _is_total(column: int, shares: int | None, header: list[str], rows: list[_Ro
     return is_total(header[column], [row[column] for row in whole], [row[shares] for row in whole])
 
 
-def _is_numbering(column: int, header: list[str], rows: list[_Row]) -> bool:
+def _is_numbering(column: int, header: list[str], rows: list[Row]) -> bool:
     """Tell whether a column that is not headed as counts numbers the rows, one for each shot."""
-    cells = ["".join(row.cells[column : column + 1]) for row in rows]
+    cells = [row.cell(column) for row in rows]
     counted = ([str(first + place) for place in range(len(rows))] for first in (0, 1))
-    heading = "".join(header[column : column + 1]).lower()
+    heading = header[column].lower() if column < len(header) else ""
     return bool(header) and heading in _NUMBERING_WORDS and cells in counted
 
 
 def _share_entries(
-    rows: list[_Row], states: int, column: int, shots: str | None, path: FilePath
+    rows: list[Row], states: int, column: int, shots: str | None, path: FilePath
 ) -> list[Entry]:
     shares = {}
     for line, cells in rows:
@@ -125,7 +117,7 @@ def _share_entries(
     return list(from_shares(shares, shots, f"{path}: ", whole=whole).entries())
 
 
-def _csv_rows(text: str, path: FilePath) -> list[_Row]:
+def _csv_rows(text: str, path: FilePath) -> list[Row]:
     """Split with whichever delimiter finds the most data, and drop blank rows and comments."""
     tables = []
     for delimiter in _DELIMITERS:
@@ -133,14 +125,14 @@ def _csv_rows(text: str, path: FilePath) -> list[_Row]:
             continue
         reader = csv.reader(StringIO(text), delimiter=delimiter, skipinitialspace=True)
         try:
-            rows = [_Row(reader.line_num, [_unguarded(cell) for cell in row]) for row in reader]
+            rows = [Row(reader.line_num, [_unguarded(cell) for cell in row]) for row in reader]
         except csv.Error as error:
             raise InputError(f"{path}, line {reader.line_num}: {error}. {_EXAMPLE}") from None
         tables.append([row for row in rows if any(row.cells) and not _is_remark(row)])
     return max(tables, key=lambda table: sum(map(_is_data, table)), default=[])
 
 
-def _is_remark(row: _Row) -> bool:
+def _is_remark(row: Row) -> bool:
     # "#" alone heads a column of row numbers, and "####" or "#REF!" is a spreadsheet's lost value.
     return re.match(r"#[ a-z]|```", row.cells[0]) is not None
 
@@ -150,7 +142,7 @@ def _unguarded(cell: str) -> str:
     return cell.strip().removeprefix("=").strip("\"'").strip()
 
 
-def _is_data(row: _Row) -> bool:
+def _is_data(row: Row) -> bool:
     """Tell data, even damaged, from titles: it starts with an outcome, or has two numbers."""
     cells = [cell.lower() for cell in row.cells]
     numeric = [cell for cell in cells if re.fullmatch(r"[-+]?[0-9][0-9a-fx.,+ ]*", cell)]

@@ -2,20 +2,21 @@
 
 import math
 from contextlib import suppress
+from dataclasses import replace
 from functools import lru_cache
 
 from grover_qiskit.circuits.oracles.circuit_oracle import CircuitOracle, black_box
 from grover_qiskit.circuits.oracles.forms import ComputedOracle, Oracle, check_listing
 from grover_qiskit.circuits.oracles.verify import verify_operations
-from grover_qiskit.circuits.oracles.ways import rough_cost, with_adders, with_rotations
+from grover_qiskit.circuits.oracles.ways import fourier_oracles, rough_cost, with_adders
 from grover_qiskit.errors import InputError, TooLargeError, one_of, warn, whole_number
-from grover_qiskit.problems.logic.planes import set_bits
+from grover_qiskit.problems.logic.planes import complement, is_mostly_ones, set_bits
 from grover_qiskit.problems.marked import MarkedStates
 from grover_qiskit.problems.problem import FrozenProblem, LogicProblem, Problem
 
 ORACLES = ("logic", "adders", "fourier", "table")
 
-# Routing multiplies every way's gates by much the same factor, so a dearer one cannot catch up.
+# Routing multiplies every oracle's gates by much the same factor, so a dearer one cannot catch up.
 _RIVAL_RATIO = 1.25
 _MAX_RIVALS = 2
 _MAX_SMALL_GATES = 200
@@ -48,18 +49,14 @@ def choose_oracle(
     if oracle == "table":
         return _table_oracle(problem)
     if oracle == "fourier":
-        ways = (
-            with_rotations(problem, max_ancillas, everywhere)
-            if isinstance(problem, LogicProblem)
-            else ()
-        )
-        if not ways:
+        assert isinstance(problem, FrozenProblem)
+        if not (oracles := fourier_oracles(problem, max_ancillas, everywhere)):
             raise InputError(
                 "The fourier oracle needs a formula that compares a sum, a product or a table's "
                 "entry, joined to its other conditions by 'and', and an ancilla for each bit of "
                 "that sum. Leave oracle out, or raise max_ancillas."
             )
-        return ways[0]
+        return oracles[0]
     if isinstance(problem, CircuitOracle):
         return black_box(problem)
     assert isinstance(problem, LogicProblem)
@@ -69,16 +66,18 @@ def choose_oracle(
 def rival_oracles(
     problem: LogicProblem, max_ancillas: int | None, *, everywhere: bool
 ) -> list[ComputedOracle]:
-    """Return the ways to build the oracle that might be the cheapest on some chip."""
-    ways = list(with_rotations(problem, max_ancillas, everywhere))
+    """Return the oracles that might be the cheapest on some chip."""
+    oracles = list(fourier_oracles(problem, max_ancillas, everywhere))
     try:
-        ways += _adders_for_chip(problem, max_ancillas, everywhere)
+        oracles += _adders_for_chip(problem, max_ancillas, everywhere)
     except TooLargeError:
-        if not ways:
+        if not oracles:
             raise
-    ways = sorted([way for way in ways if not way.is_multiplied_out] or ways, key=rough_cost)
-    limit = _RIVAL_RATIO * rough_cost(ways[0])
-    return [way for way in ways[:_MAX_RIVALS] if rough_cost(way) <= limit]
+    oracles = sorted(
+        [each for each in oracles if not each.is_multiplied_out] or oracles, key=rough_cost
+    )
+    limit = _RIVAL_RATIO * rough_cost(oracles[0])
+    return [each for each in oracles[:_MAX_RIVALS] if rough_cost(each) <= limit]
 
 
 def _adders_for_chip(
@@ -127,10 +126,8 @@ def marked_by(oracle: Oracle, num_qubits: int) -> int:
 
 def _table_oracle(problem: Problem) -> ComputedOracle:
     table = solution_table(problem)
-    negated = 2 * table.bit_count() > 1 << problem.num_qubits
+    negated = is_mostly_ones(table, problem.num_qubits)
     if negated:
-        table ^= (1 << (1 << problem.num_qubits)) - 1
+        table = complement(table, problem.num_qubits)
     check_listing(table.bit_count(), problem.num_qubits)
-    return ComputedOracle(
-        ComputedOracle.of_states(set_bits(table), problem.num_qubits).cubes, negated=negated
-    )
+    return replace(ComputedOracle.of_states(set_bits(table), problem.num_qubits), negated=negated)

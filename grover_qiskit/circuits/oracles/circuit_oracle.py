@@ -179,8 +179,10 @@ def _to_json(operation: Operation) -> list[Any]:
     if isinstance(operation, OneQubit):
         entries = np.array(operation.matrix, dtype=complex, order="C").view(float)
         return ["gate", operation.qubit, entries.ravel().tolist()]
-    kind = "toggle" if isinstance(operation, Toggle) else "phase"
-    return [kind, [list(literal) for literal in operation[0]], operation[1]]
+    literals = [list(literal) for literal in operation.literals]
+    if isinstance(operation, Toggle):
+        return ["toggle", literals, operation.target]
+    return ["phase", literals, operation.angle]
 
 
 def _from_json(kind: str, where: Any, what: Any) -> Operation:

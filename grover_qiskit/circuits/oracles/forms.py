@@ -42,15 +42,16 @@ class Rotation(NamedTuple):
 class ComputedOracle:
     """After ``compute``, a solution is where one of the disjoint ``cubes`` holds.
 
-    With ``negated``, it is where none does. Only the phase between computing and uncomputing
-    needs a control or another angle, so every variant costs almost the same.
+    A cube is an AND of literals. With ``negated``, a solution is where none holds. Only the phase
+    between computing and uncomputing needs a control or another angle, so every variant costs
+    almost the same.
     """
 
     cubes: tuple[Literals, ...]
     compute: tuple[Toggle | Rotation, ...] = ()
     negated: bool = False
     num_ancillas: int = 0
-    # Whether saving ancillas turned most of the formula into a list of products of its inputs.
+    # Whether most of the formula is in algebraic normal form: an XOR of products of its inputs.
     is_multiplied_out: bool = False
 
     @classmethod
@@ -72,7 +73,9 @@ class ComputedOracle:
 
     def flip(self, target: int) -> list[Operation]:
         """Flip ``target`` on solutions."""
-        middle = [Toggle(cube, target) for cube in self.cubes + ((),) * self.negated]
+        middle = [Toggle(cube, target) for cube in self.cubes]
+        if self.negated:
+            middle.append(Toggle((), target))
         return self._around(middle)
 
     def _around(self, middle: Sequence[Operation]) -> list[Operation]:
@@ -90,7 +93,7 @@ class BlackBoxOracle:
 
     def ancillas_for(self, angle: float) -> int:
         """Return how many ancillas ``phase`` uses at this angle."""
-        return self.num_ancillas + (angle != math.pi)
+        return self.num_ancillas if angle == math.pi else self.num_ancillas + 1
 
     def phase(self, angle: float, controls: Literals = ()) -> list[Operation]:
         """Multiply solutions by e^{i angle}. An angle other than π takes two calls."""
@@ -110,8 +113,8 @@ class BlackBoxOracle:
 
     def flip(self, target: int) -> list[Operation]:
         """Flip ``target`` on solutions."""
-        turn = OneQubit(target, HADAMARD)
-        return [turn, *self.phase(math.pi, ((target, 1),)), turn]
+        hadamard = OneQubit(target, HADAMARD)
+        return [hadamard, *self.phase(math.pi, ((target, 1),)), hadamard]
 
 
 Oracle = ComputedOracle | BlackBoxOracle

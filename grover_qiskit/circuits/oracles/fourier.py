@@ -1,8 +1,10 @@
 """Oracles that add up a sum as the angle of a qubit, with no carries.
 
-Ancilla k is turned by π/2^k for each unit of the sum. If the sum's lower bits are 0, or have been
-taken off, it ends as bit k. A term is a parity of wires. An X on the ancilla reverses the sense of
-the turns that follow, so one CX leads from a parity to the next where the two differ by one wire.
+Ancilla k is rotated by π/2^k for each unit of the sum. If the sum's lower bits are 0, or have been
+taken off, it ends as bit k. A term is a parity of wires. An X on the ancilla reverses the rotations
+that follow, so one CX leads from a parity to the next where the two differ by one wire.
+
+Angles here are in units of π.
 """
 
 import math
@@ -26,9 +28,8 @@ _MAX_PARITIES = 12_000
 # Ordering by nearest neighbour takes quadratic time.
 _MAX_ORDERED = 100
 
-# For each parity, which is a bit mask of wires: the half turns where it is 0. They are the
-# opposite where it is 1.
-_Turns = dict[int, Fraction]
+# For each parity, which is a bit mask of wires: the angle where it is 0. At 1 it is the opposite.
+_Angles = dict[int, Fraction]
 
 
 class _TooLong(Exception):
@@ -42,7 +43,7 @@ def fourier_oracle(
 
     With ``expands``, a product is written as parities of its factors and needs no ancilla.
     """
-    is_negated = graph.output ^ 1 in tests
+    is_negated = (graph.output ^ 1) in tests
     sums, others = _conditions(graph, tests, graph.output ^ is_negated)
     if not sums:
         return None
@@ -53,28 +54,28 @@ def fourier_oracle(
     # A factor is (1 − sign × (−1)^parity) / 2.
     products = {signal: [wires.parity(f) for f in each] for signal, each in factors.items()}
     first = graph.num_inputs + wires.num_ancillas
-    walks: list[_Turns] = []
+    rotations: list[_Angles] = []
     cube: list[tuple[int, int]] = []
     try:
         for test, wanted in sums:
-            start = first + len(walks)
+            start = first + len(rotations)
             for place in range(test.width):
                 parts = [(weight, products[signal]) for signal, weight in test.terms.items()]
                 if not test.is_equality:
                     parts += [(-(1 << low), [(1 << start + low, 0)]) for low in range(place)]
-                walks.append(_turns(parts, place))
-                if sum(map(len, walks)) > _MAX_PARITIES:
+                rotations.append(_parity_angles(parts, place))
+                if sum(map(len, rotations)) > _MAX_PARITIES:
                     raise _TooLong
             own = range(start, start + test.width)
             cube += [(wire, 0) for wire in own] if test.is_equality else [(own[-1], wanted)]
     except _TooLong:
         return None
-    compute = [*wires.toggles, *_walked(walks, first, wires)]
+    compute = [*wires.toggles, *_gray_code_gates(rotations, first, wires)]
     done = len(wires.toggles)
     literals = wires.literals(others)
     compute += wires.toggles[done:]
     cubes = () if literals is None else (tuple(sorted([*literals, *cube])),)
-    return ComputedOracle(cubes, tuple(compute), is_negated, wires.num_ancillas + len(walks))
+    return ComputedOracle(cubes, tuple(compute), is_negated, wires.num_ancillas + len(rotations))
 
 
 def _conditions(
@@ -89,7 +90,7 @@ def _conditions(
         gate = graph.gate(signal)
         if signal in tests:
             sums.append((tests[signal], 1))
-        elif signal ^ 1 in tests and not tests[signal ^ 1].is_equality:
+        elif (signal ^ 1) in tests and not tests[signal ^ 1].is_equality:
             sums.append((tests[signal ^ 1], 0))
         elif gate and gate.kind == "and" and not signal & 1:
             waiting += gate.operands
@@ -111,8 +112,8 @@ def _factors(graph: Logic, signal: Signal) -> tuple[Signal, ...]:
     return tuple(sorted(factors)) if len(factors) <= _MAX_FACTORS else (signal,)
 
 
-def _turns(parts: Sequence[tuple[int, Sequence[tuple[int, int]]]], place: int) -> _Turns:
-    """Return the turns that add up to Σ weight × product / 2^place half turns, modulo 2."""
+def _parity_angles(parts: Sequence[tuple[int, Sequence[tuple[int, int]]]], place: int) -> _Angles:
+    """Return the angles that add up to Σ weight × product / 2^place, modulo 2."""
     scale = max(len(product) for _, product in parts)
     totals: dict[int, int] = defaultdict(int)
     for weight, product in parts:
@@ -124,45 +125,50 @@ def _turns(parts: Sequence[tuple[int, Sequence[tuple[int, int]]]], place: int) -
                 totals[mask] += share
             if len(totals) > _MAX_PARITIES:
                 raise _TooLong
-    turns = {mask: Fraction(total, 1 << place + scale) % 2 for mask, total in totals.items()}
-    # A whole half turn is the same in either sense.
-    constant = turns.pop(0, Fraction()) + sum(turn == 1 for turn in turns.values())
-    turns = {mask: turn for mask, turn in turns.items() if turn % 1}
-    if constant % 2 == 1 and turns:
-        turns[min(turns)] += 1
+    angles = {mask: Fraction(total, 1 << place + scale) % 2 for mask, total in totals.items()}
+    # A rotation by π is the same in either direction.
+    constant = angles.pop(0, Fraction()) + sum(angle == 1 for angle in angles.values())
+    angles = {mask: angle for mask, angle in angles.items() if angle % 1}
+    if constant % 2 == 1 and angles:
+        angles[min(angles)] += 1
     elif constant % 2:
-        turns[0] = constant
-    return turns
+        angles[0] = constant
+    return angles
 
 
-def _walked(walks: list[_Turns], first: int, wires: Wires) -> list[Toggle | Rotation]:
-    """Return the gates that turn each ancilla, from ``first`` on, through its parities."""
+def _gray_code_gates(rotations: list[_Angles], first: int, wires: Wires) -> list[Toggle | Rotation]:
+    """Return the gates that rotate each ancilla, from ``first`` on, through its parities."""
     steps: list[Toggle | Rotation] = []
     paths = [
-        [(mask, turns[mask]) for mask in _ordered(sorted(turns, key=_gray_rank))] for turns in walks
+        [(mask, angles[mask]) for mask in _ordered(sorted(angles, key=_gray_rank))]
+        for angles in rotations
     ]
     for index in range(len(paths)):
         ancilla = first + index
         while change := _best_change(paths[index:], ancilla):
-            control, target = change
-            steps.append(wires.mix(control, target))
-            paths = [[(m ^ (m >> target & 1) << control, t) for m, t in path] for path in paths]
-        turns = dict(paths[index])
-        order = _ordered(list(turns))
-        # X leaves |+⟩ and |−⟩ alone, so the walk may start and end at any parity.
+            steps.append(wires.mix(*change))
+            paths = [[(_after_cx(mask, *change), angle) for mask, angle in path] for path in paths]
+        angles = dict(paths[index])
+        order = _ordered(list(angles))
+        # X leaves |+⟩ and |−⟩ alone, so the path may start and end at any parity.
         pending = Fraction(1, 2)
         for previous, mask in pairwise([*order[:1], *order]):
             if previous != mask:
                 steps += _rotation(ancilla, pending)
                 steps += [Toggle(((wire, 1),), ancilla) for wire in set_bits(previous ^ mask)]
                 pending = Fraction()
-            pending += turns[mask]
+            pending += angles[mask]
         steps += _rotation(ancilla, pending - Fraction(1, 2))
     return steps
 
 
-def _rotation(wire: int, half_turns: Fraction) -> list[Rotation]:
-    return [Rotation(wire, math.pi * float(half_turns % 2))] if half_turns % 2 else []
+def _after_cx(mask: int, control: int, target: int) -> int:
+    """Return the wires that have a parity once the target holds its XOR with the control."""
+    return mask ^ (1 << control) if mask >> target & 1 else mask
+
+
+def _rotation(wire: int, angle: Fraction) -> list[Rotation]:
+    return [Rotation(wire, math.pi * float(angle % 2))] if angle % 2 else []
 
 
 def _ordered(masks: list[int]) -> list[int]:
@@ -177,7 +183,7 @@ def _ordered(masks: list[int]) -> list[int]:
             left.remove(order[-1])
         orders.append(order)
     best = min(orders, key=lambda order: sum((a ^ b).bit_count() for a, b in pairwise(order)))
-    # Ancillas that all walk the same way can follow each other along a line of sites.
+    # Ancillas that take the same path can follow each other along a line of sites.
     return max(
         best, best[::-1], key=lambda order: sum(i * masks.index(m) for i, m in enumerate(order))
     )
@@ -186,7 +192,7 @@ def _ordered(masks: list[int]) -> list[int]:
 def _best_change(
     paths: Sequence[Sequence[tuple[int, Fraction]]], limit: int
 ) -> tuple[int, int] | None:
-    """Return the CX between wires below ``limit`` that shortens the walks most, if one does."""
+    """Return the CX between wires below ``limit`` that shortens the paths most, if one does."""
     differences = Counter(a ^ b for path in paths for (a, _), (b, _) in pairwise(path))
     alone: Counter[int] = Counter()
     together: Counter[tuple[int, int]] = Counter()
@@ -195,7 +201,7 @@ def _best_change(
         for target in members:
             alone[target] += count
             for control in members:
-                together[control, target] += count * (control != target)
+                together[control, target] += 0 if control == target else count
     gains = {pair: 2 * count - alone[pair[1]] - 1 for pair, count in together.items()}
     best = max(gains, key=gains.__getitem__, default=None)
     return best if best and gains[best] > 0 else None

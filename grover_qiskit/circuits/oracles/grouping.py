@@ -1,7 +1,8 @@
 """Let clauses that can never fail together share one ancilla.
 
 If A and B exclude each other, ¬A ∧ ¬B is ¬(A ⊕ B), and an XOR of ANDs needs a single wire. The
-same holds beside ¬C, if A and B together spell out C.
+same holds beside ¬C, if A and B together spell out C. A *cube* is an AND of literals, such as the
+one way in which a clause fails.
 """
 
 import random
@@ -11,7 +12,7 @@ from itertools import chain, islice
 from operator import and_, or_
 
 from grover_qiskit.problems.logic.builder import LogicBuilder
-from grover_qiskit.problems.logic.graph import Logic, Signal
+from grover_qiskit.problems.logic.graph import Logic, Signal, renumbered
 
 # Looking at a bounded number of partners for each literal keeps the time linear.
 _PARTNERS = 32
@@ -27,7 +28,7 @@ def with_shared_ancillas(logic: Logic) -> Logic:
     moved = list(range(0, 2 * logic.num_inputs + 2, 2))
 
     def new(signal: Signal) -> Signal:
-        return moved[signal >> 1] ^ (signal & 1)
+        return renumbered(signal, moved)
 
     for kind, operands in logic.gates:
         if kind == "xor":

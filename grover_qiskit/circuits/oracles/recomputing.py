@@ -7,7 +7,7 @@ from contextlib import suppress
 from functools import lru_cache
 from itertools import chain
 
-from grover_qiskit.circuits.oracles.wires import Computed, Wires
+from grover_qiskit.circuits.oracles.wires import Computed, computed_at_once
 from grover_qiskit.ir.operations import Toggle
 from grover_qiskit.problems.logic.graph import Logic, Signal
 from grover_qiskit.problems.logic.planes import set_bits
@@ -28,15 +28,14 @@ class Recomputing:
     def __init__(self, logic: Logic) -> None:
         self.logic = logic
         self.work = 0
-        # The toggles of each large part that was multiplied out, whether or not they were kept.
-        self.listings: list[set[Toggle]] = []
+        # The toggles of each large part in algebraic normal form, whether or not they were kept.
+        self.normal_forms: list[set[Toggle]] = []
 
     def at_once(self, signals: Sequence[Signal], first: int) -> Computed:
         """Compute each gate once."""
-        wires = Wires(self.logic, signals, first)
-        cube = wires.literals(signals)
-        self.work += len(wires.toggles) + len(signals)
-        return Computed(wires.toggles, cube, wires.num_ancillas)
+        computed = computed_at_once(self.logic, signals, first)
+        self.work += len(computed.toggles) + len(signals)
+        return computed
 
     def within(self, signals: Sequence[Signal], first: int, budget: int, level: int) -> Computed:
         """Compute in even groups, and those in groups again if need be."""
@@ -51,7 +50,7 @@ class Recomputing:
                 inputs = [signal for signal in signals if not self.logic.gate(signal)]
                 groups = self._groups(waiting, first, budget)
                 return self._in_groups(groups, inputs, first, budget, level)
-        return Computed(self._multiplied_out(signals, first), ((first, 1),), 1)
+        return Computed(self._in_normal_form(signals, first), ((first, 1),), 1)
 
     def packed(self, signals: Sequence[Signal], first: int, budget: int) -> Computed:
         """Compute in groups that each fit at once, and leave as many as fit computed at the end."""
@@ -111,16 +110,17 @@ class Recomputing:
     ) -> tuple[list[Toggle], int]:
         """Flip ``target`` where all signals hold, and leave every other wire as it was."""
         gate = self.logic.gate(signals[0]) if len(signals) == 1 else None
+        negation = [Toggle((), target)] if gate and signals[0] & 1 else []
         if gate and gate.kind == "and" and level < _MAX_LEVELS:
             toggles, used = self._add(gate.operands, target, first, budget, level + 1)
-            return toggles + [Toggle((), target)] * (signals[0] & 1), used
+            return toggles + negation, used
         if gate and all(self._is_cube(signal) for signal in gate.operands):
             parts = [self._add([signal], target, first, 0, 0)[0] for signal in gate.operands]
-            return [*chain(*parts), *[Toggle((), target)] * (signals[0] & 1)], 0
+            return [*chain(*parts), *negation], 0
         try:
             compute, cube, used = self.within(signals, first, budget, level)
         except DoesNotFit:
-            return self._multiplied_out(signals, target), 0
+            return self._in_normal_form(signals, target), 0
         self.work += 2 * len(compute)
         return ([] if cube is None else [*compute, Toggle(cube, target), *compute[::-1]]), used
 
@@ -128,14 +128,15 @@ class Recomputing:
         gate = self.logic.gate(signal)
         return not gate or (gate.kind == "and" and not any(map(self.logic.gate, gate.operands)))
 
-    def _multiplied_out(self, signals: Sequence[Signal], target: int) -> list[Toggle]:
+    def _in_normal_form(self, signals: Sequence[Signal], target: int) -> list[Toggle]:
         """The last resort: an XOR of products of inputs, which needs no ancilla but can be huge."""
         needed, waiting = set(), [signal >> 1 for signal in signals]
         while waiting:
             if (node := waiting.pop()) not in needed:
                 needed.add(node)
                 gate = self.logic.gate(2 * node)
-                waiting += [signal >> 1 for signal in gate.operands] if gate else []
+                if gate:
+                    waiting += [signal >> 1 for signal in gate.operands]
         # A product is a bit mask of inputs, and the empty product is the constant 1.
         sums: dict[int, set[int]] = {}
 
@@ -162,7 +163,7 @@ class Recomputing:
         ]
         gates = sum(node > self.logic.num_inputs for node in needed)
         if 2 * gates > len(self.logic.gates) and gates > 1:
-            self.listings.append(set(toggles))
+            self.normal_forms.append(set(toggles))
         return toggles
 
 

@@ -11,7 +11,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from itertools import groupby, takewhile
 
-from grover_qiskit.circuits.oracles.stages import Stage, ways_to_cut
+from grover_qiskit.circuits.oracles.stages import Stage, stage_partitions
 from grover_qiskit.circuits.oracles.wires import Computed, Parities, TooWide, when_set
 from grover_qiskit.ir.operations import Toggle
 from grover_qiskit.problems.logic.graph import Logic, Signal
@@ -23,36 +23,38 @@ _REACH = 2
 _TRIAL_WORK = 2_000_000
 
 
-def narrowest(logic: Logic, signals: Sequence[Signal]) -> "Reuse | None":
-    """Return the way to compute some signals in stages that takes the fewest ancillas, if any."""
+def fewest_ancillas(logic: Logic, signals: Sequence[Signal]) -> "StagedComputation | None":
+    """Return the narrowest computation of some signals in stages, if there is one."""
     best = None
-    for stages in ways_to_cut(logic, signals):
+    for stages in stage_partitions(logic, signals):
         with suppress(TooWide):
-            best = Reuse(logic, signals, stages, best.num_ancillas - 1 if best else math.inf)
+            best = StagedComputation(
+                logic, signals, stages, best.num_ancillas - 1 if best else math.inf
+            )
     return best
 
 
-class Reuse:
-    """One way to compute some signals in stages, with its wider variants."""
+class StagedComputation:
+    """Some signals computed in the given stages, with more ancillas or fewer."""
 
     def __init__(
         self, logic: Logic, signals: Sequence[Signal], stages: list[Stage], limit: float
     ) -> None:
         self._logic, self._signals, self._stages = logic, signals, stages
-        self._narrowest = StagedWires(logic, signals, stages, len(stages), limit)
+        self._most_freed = StagedWires(logic, signals, stages, len(stages), limit)
 
     @property
     def num_ancillas(self) -> int:
         """The fewest ancillas that will do."""
-        return self._narrowest.widths[-1]
+        return self._most_freed.widths[-1]
 
     def within(self, limit: int | None) -> Computed:
         """Free as few stages as the limit allows, so that more ancillas never take more ANDs."""
         if limit is None:
-            return self._narrowest.placed()
-        freed = next(n for n, width in enumerate(self._narrowest.widths) if width <= limit)
+            return self._most_freed.placed()
+        freed = next(n for n, width in enumerate(self._most_freed.widths) if width <= limit)
         if freed == len(self._stages):
-            return self._narrowest.placed(limit)
+            return self._most_freed.placed(limit)
         return StagedWires(self._logic, self._signals, self._stages, freed).placed(limit)
 
 
@@ -238,8 +240,9 @@ class StagedWires(Parities):
     def _hand_over(self, ancilla: int, span: "_Span") -> bool:
         """Add an ancilla to wires that then take over from it, and return whether there are any."""
         mask = span.add(ancilla)
-        for position in set_bits(mask) if mask else ():
-            self.toggles.append(self.mix(ancilla, span.wires[position]))
+        if mask:
+            for position in set_bits(mask):
+                self.toggles.append(self.mix(ancilla, span.wires[position]))
         return mask is not None
 
     def _uncompute(self, toggle: Toggle, settled: "_Span") -> None:

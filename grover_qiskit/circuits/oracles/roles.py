@@ -18,7 +18,7 @@ from grover_qiskit.circuits.oracles.verify import (
 from grover_qiskit.errors import InputError, TooLargeError, listed, shorten, warn, whole_number
 from grover_qiskit.ir.layers import simplified
 from grover_qiskit.ir.matrices import HADAMARD, IDENTITY, NOT, Matrix
-from grover_qiskit.ir.operations import OneQubit, Operation, Phase, Toggle, qubits_of
+from grover_qiskit.ir.operations import OneQubit, Operation, Phase, Toggle, qubits_of, read_qubits
 from grover_qiskit.records import counted, number_list
 
 # A register with such a name is taken for work qubits, if it is used like them.
@@ -113,12 +113,8 @@ def _bit_flip(
 ) -> tuple[int, Reading] | None:
     """Return the output on which kickback gives a phase oracle, at best one that marks states."""
     width, changed, found = circuit.num_qubits, _changed(operations), None
-    outputs = [
-        *changed[: len(changed) == 1],
-        _usual_output(circuit, stated),
-        width - 1,
-        *changed,
-    ]
+    only_changed = changed if len(changed) == 1 else []
+    outputs = [*only_changed, _usual_output(circuit, stated), width - 1, *changed]
     for output in list(dict.fromkeys(outputs))[:_MAX_OUTPUTS_TRIED]:
         with suppress(InputError):
             reading = _verified(_reading(circuit, operations, stated, output), width)
@@ -180,7 +176,8 @@ def _first_data(
     """Return the first ``count`` qubits, passing over those that are declared or named as work."""
     written = _written_first(operations)
     work = _work_qubits(circuit, qubits, operations, written)
-    data = sorted(sorted(qubits, key=lambda qubit: work.get(qubit, False))[:count])
+    work_last = sorted(qubits, key=lambda qubit: work.get(qubit, False))
+    data = sorted(work_last[:count])
     suspects = [qubit for qubit in data if written[qubit] > 1]
     unwritten = [qubit for qubit in qubits if not written[qubit]]
     if suspects and len(unwritten) == count:
@@ -233,7 +230,7 @@ def _work_qubits(
     circuit: Any, qubits: list[int], operations: list[Operation], written: Counter[int]
 ) -> dict[int, bool]:
     """Return the qubits that are declared or named as work, and whether that is beyond doubt."""
-    read = {qubit for op in operations if not isinstance(op, OneQubit) for qubit, _ in op[0]}
+    read = read_qubits(operations)
     work: dict[int, bool] = {}
     for name, members in _registers(circuit, qubits):
         named = _WORK_NAME.match(name)
@@ -263,11 +260,9 @@ def _kicked_back(operations: list[Operation]) -> list[int]:
     """Return the qubits that go from |0⟩ to |−⟩, and then only take toggles."""
     opening: dict[int, Matrix] = defaultdict(lambda: IDENTITY)
     targets: set[int] = set()
-    read: set[int] = set()
+    read = read_qubits(operations)
     for operation in operations:
-        if not isinstance(operation, OneQubit):
-            read.update(qubit for qubit, _ in operation[0])
-        elif operation.qubit not in targets:
+        if isinstance(operation, OneQubit) and operation.qubit not in targets:
             opening[operation.qubit] = operation.matrix @ opening[operation.qubit]
         if isinstance(operation, Toggle):
             targets.add(operation.target)
@@ -277,10 +272,10 @@ def _kicked_back(operations: list[Operation]) -> list[int]:
 def _starts_with_hadamards(operations: list[Operation], width: int) -> bool:
     """Whether half the qubits or more begin with an H, which an oracle has no need of."""
     first = {qubit: op for op in reversed(operations) for qubit in qubits_of(op)}
-    turned = sum(
+    hadamards = sum(
         isinstance(op, OneQubit) and np.allclose(op.matrix, HADAMARD) for op in first.values()
     )
-    return turned >= max(2, width / 2)
+    return hadamards >= max(2, width / 2)
 
 
 def _changed(operations: list[Operation]) -> list[int]:

@@ -1,6 +1,5 @@
 """Run a reversible oracle on some inputs, at any size. That is a sample, and no proof."""
 
-import cmath
 import math
 import random
 from collections.abc import Iterable, Mapping, Sequence
@@ -13,10 +12,16 @@ from grover_qiskit.circuits.oracles.choice import check_problem
 from grover_qiskit.errors import InputError, listed, whole_number
 from grover_qiskit.ir.flatten import flatten_gates
 from grover_qiskit.ir.layers import simplified
-from grover_qiskit.ir.matrices import HADAMARD, TOLERANCE, is_diagonal, is_flip
-from grover_qiskit.ir.operations import OneQubit, Operation, Phase, Toggle, wrap_angle
+from grover_qiskit.ir.matrices import keeps_basis_states
+from grover_qiskit.ir.operations import (
+    OneQubit,
+    Operation,
+    Toggle,
+    as_toggles_and_phases,
+    is_hadamard,
+)
 from grover_qiskit.problems.formula import Formula
-from grover_qiskit.problems.logic.planes import set_bits, transposed
+from grover_qiskit.problems.logic.planes import lowest_set_bit, set_bits, transposed
 from grover_qiskit.problems.problem import Problem, space_of, state_number
 
 MAX_GIVEN_INPUTS = 10_000
@@ -100,7 +105,7 @@ def sample_oracle(
     count = whole_number("num_random", num_random, minimum=1, maximum=_MAX_RANDOM_INPUTS)
     states = _with_others(problem, given, count, random.Random(whole_number("seed", seed)))
     before = transposed(states, num_qubits) + [0] * (width - num_qubits)
-    after, half_turns = _run(operations, before, len(states))
+    after, phases = _run(operations, before, len(states))
     verdicts = (
         problem.are_solutions(states)
         if isinstance(problem, Formula)
@@ -112,26 +117,23 @@ def sample_oracle(
         qubit: a ^ b for qubit, (a, b) in enumerate(zip(before, after, strict=True)) if a != b
     }
     # The global phase is the one that leaves most states right.
-    offsets = [each - (wanted >> place & 1) for place, each in enumerate(half_turns)]
+    offsets = [each - (wanted >> place & 1) for place, each in enumerate(phases)]
     common = mode(round(each, 9) % 2 for each in offsets)
-    turns = [each - common for each in half_turns]
-    marked = sum(round(each) % 2 << place for place, each in enumerate(turns))
+    relative = [each - common for each in phases]
+    marked = sum(round(each) % 2 << place for place, each in enumerate(relative))
     output = None
     if marked in (0, (1 << len(states)) - 1) and changed:
         output = next((q for q in changed if q >= num_qubits and changed[q] == wanted), None)
         marked = marked if output is None else changed.pop(output)
+    errors = [abs(each - round(each)) for each in relative]
     return OracleSample(
         given,
         states,
         [states[place] for place in set_bits(wanted)],
         [states[place] for place in set_bits(wanted & ~marked)],
         [states[place] for place in set_bits(marked & ~wanted)],
-        [
-            s
-            for s, each in zip(states, turns, strict=True)
-            if abs(each - round(each)) > _ANGLE_TOLERANCE
-        ],
-        {qubit: states[set_bits(plane)[0]] for qubit, plane in changed.items()},
+        [state for state, error in zip(states, errors, strict=True) if error > _ANGLE_TOLERANCE],
+        {qubit: states[lowest_set_bit(plane)] for qubit, plane in changed.items()},
         output,
     )
 
@@ -139,10 +141,9 @@ def sample_oracle(
 def _given(problem: Problem, inputs: Any) -> list[int]:
     if isinstance(inputs, Sequence) and not isinstance(inputs, str) and not inputs:
         return []
+    given = [inputs] if isinstance(inputs, Mapping) else listed("inputs", inputs, MAX_GIVEN_INPUTS)
     states = []
-    for each in (
-        [inputs] if isinstance(inputs, Mapping) else listed("inputs", inputs, MAX_GIVEN_INPUTS)
-    ):
+    for each in given:
         if isinstance(each, Mapping) and isinstance(problem, Formula):
             each = problem.encode(each)
         states.append(state_number(each, problem.num_qubits))
@@ -166,7 +167,7 @@ def _with_others(
 def _run(
     operations: list[Operation], planes: list[int], size: int
 ) -> tuple[list[int], list[float]]:
-    """Return each wire's plane at the end, and each state's phase in half turns."""
+    """Return each wire's plane at the end, and each state's phase in units of π."""
     try:
         return _follow(operations, list(planes), size)
     except _NotReversible:
@@ -183,23 +184,23 @@ def _run(
 def _follow(
     operations: Iterable[Operation], planes: list[int], size: int
 ) -> tuple[list[int], list[float]]:
-    """A wire that H has turned holds |+⟩ or |−⟩, and a toggle on it kicks back a sign."""
+    """After an H a wire holds |+⟩ or |−⟩, and a toggle on it kicks back a sign."""
     ones, signs = (1 << size) - 1, 0
-    half_turns = [0.0] * size
-    turned: set[int] = set()
+    phases = [0.0] * size
+    in_x_basis: set[int] = set()
     for operation in operations:
-        if isinstance(operation, OneQubit) and abs(operation.matrix - HADAMARD).max() < TOLERANCE:
-            turned ^= {operation.qubit}
+        if isinstance(operation, OneQubit) and is_hadamard(operation):
+            in_x_basis ^= {operation.qubit}
             continue
-        for step in (
-            _as_toggles_and_phases(operation) if isinstance(operation, OneQubit) else (operation,)
-        ):
+        if isinstance(operation, OneQubit) and not keeps_basis_states(operation.matrix):
+            raise _NotReversible
+        for step in as_toggles_and_phases(operation):
             where = ones
-            for qubit, value in step[0]:
-                if qubit in turned:
+            for qubit, value in step.literals:
+                if qubit in in_x_basis:
                     raise _NotReversible
                 where &= planes[qubit] if value else ~planes[qubit]
-            if isinstance(step, Toggle) and step.target in turned:
+            if isinstance(step, Toggle) and step.target in in_x_basis:
                 signs ^= where & planes[step.target]
             elif isinstance(step, Toggle):
                 planes[step.target] ^= where
@@ -207,18 +208,7 @@ def _follow(
                 signs ^= where
             elif where != ones:
                 for place in set_bits(where):
-                    half_turns[place] += step.angle / math.pi
-    if turned:
+                    phases[place] += step.angle / math.pi
+    if in_x_basis:
         raise _NotReversible
-    return planes, [each + (signs >> place & 1) for place, each in enumerate(half_turns)]
-
-
-def _as_toggles_and_phases(operation: OneQubit) -> list[Toggle | Phase]:
-    """Return a gate that keeps basis states, up to a global phase."""
-    qubit, matrix = operation
-    if not is_diagonal(matrix) and not is_flip(matrix):
-        raise _NotReversible
-    low, high = (cmath.phase(entry) for entry in matrix.sum(axis=0))
-    angle = wrap_angle(high - low)
-    steps: list[Toggle | Phase] = [Phase(((qubit, 1),), angle)] if angle else []
-    return [*steps, Toggle((), qubit)] if is_flip(matrix) else steps
+    return planes, [each + (signs >> place & 1) for place, each in enumerate(phases)]

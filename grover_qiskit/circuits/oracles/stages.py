@@ -23,7 +23,7 @@ class Stage(NamedTuple):
     after: int
 
 
-def ways_to_cut(logic: Logic, signals: Sequence[Signal]) -> list[list[Stage]]:
+def stage_partitions(logic: Logic, signals: Sequence[Signal]) -> list[list[Stage]]:
     """Return the stages that keep the fewest values, and those that are chains of carries.
 
     The second suit adders, whose results can replace an operand.
@@ -40,8 +40,9 @@ def ways_to_cut(logic: Logic, signals: Sequence[Signal]) -> list[list[Stage]]:
             mask = 1 << len(nodes)
             nodes.append(node)
             operands.append([masks[signal >> 1] for signal in gate.operands])
-        for signal in gate.operands if gate.kind == "xor" else ():
-            mask ^= masks[signal >> 1]
+        if gate.kind == "xor":
+            for signal in gate.operands:
+                mask ^= masks[signal >> 1]
         masks.append(mask)
     by_rank = _cuts_by_rank(operands, [masks[signal >> 1] for signal in signals])
     return [

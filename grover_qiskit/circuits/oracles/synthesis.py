@@ -8,8 +8,8 @@ from functools import cached_property, lru_cache
 from grover_qiskit.circuits.oracles.forms import ComputedOracle
 from grover_qiskit.circuits.oracles.grouping import with_shared_ancillas
 from grover_qiskit.circuits.oracles.recomputing import DoesNotFit, Recomputing
-from grover_qiskit.circuits.oracles.reuse import Reuse, narrowest
-from grover_qiskit.circuits.oracles.wires import Computed, TooWide, Wires
+from grover_qiskit.circuits.oracles.reuse import StagedComputation, fewest_ancillas
+from grover_qiskit.circuits.oracles.wires import Computed, TooWide, computed_at_once
 from grover_qiskit.errors import TooLargeError
 from grover_qiskit.ir.operations import Toggle
 from grover_qiskit.problems.logic.graph import Logic
@@ -31,7 +31,7 @@ def synthesize(logic: Logic, max_ancillas: int | None = None) -> ComputedOracle:
     """Return an oracle that computes each gate once, or recomputes some to save ancillas.
 
     A larger ``max_ancillas`` never gives more Toffoli gates, unless the smaller one is so small
-    that the oracle is multiplied out.
+    that the formula must be expanded into an XOR of products.
     """
     return _synthesis_of(logic).within(max_ancillas)
 
@@ -44,7 +44,7 @@ def toffoli_count(oracle: ComputedOracle) -> int:
 
 
 class _Synthesis:
-    """The ways to compute one graph, each worked out when it is first needed."""
+    """The oracles of one graph, each worked out when it is first needed."""
 
     def __init__(self, logic: Logic) -> None:
         self.has_xors = any(gate.kind == "xor" for gate in logic.gates)
@@ -57,17 +57,17 @@ class _Synthesis:
 
     def within(self, limit: int | None) -> ComputedOracle:
         """Return the cheapest oracle found that has at most so many ancillas."""
-        reuse = self.reuse if self.prefers_stages else None
-        if reuse and (limit is None or reuse.num_ancillas <= limit):
-            return self._oracle(reuse.within(limit))
+        staged = self.staged if self.prefers_stages else None
+        if staged and (limit is None or staged.num_ancillas <= limit):
+            return self._oracle(staged.within(limit))
         with suppress(TooWide):
             return self._oracle(self._at_once(limit))
         assert limit is not None
-        oracles = [] if reuse and len(self.logic.gates) > _QUICK_GATES else self._in_groups(limit)
-        if self.reuse and self.reuse.num_ancillas <= limit:
-            oracles.append(self._oracle(self.reuse.within(limit)))
+        oracles = [] if staged and len(self.logic.gates) > _QUICK_GATES else self._in_groups(limit)
+        if self.staged and self.staged.num_ancillas <= limit:
+            oracles.append(self._oracle(self.staged.within(limit)))
         if not oracles:
-            enough = reuse.num_ancillas if reuse else self._at_once(None).num_ancillas
+            enough = staged.num_ancillas if staged else self._at_once(None).num_ancillas
             raise TooLargeError(
                 f"The oracle does not fit in {limit} ancillas; {enough} are enough. Raise "
                 'max_ancillas, or use oracle="table", which needs none.'
@@ -75,29 +75,27 @@ class _Synthesis:
         return min(oracles, key=_cost)
 
     @cached_property
-    def reuse(self) -> Reuse | None:
+    def staged(self) -> StagedComputation | None:
         """The graph in stages. Clauses alone gain nothing by them."""
         if not self.has_xors or not 1 < self.num_ands <= _MOST_ANDS_FOR_STAGES:
             return None
-        return narrowest(self.logic, self.signals)
+        return fewest_ancillas(self.logic, self.signals)
 
     @cached_property
     def prefers_stages(self) -> bool:
         """Whether the graph is large, and so much narrower in stages that they are the default."""
-        if self.num_ands < _FEWEST_ANDS_FOR_STAGES or not self.reuse:
+        if self.num_ands < _FEWEST_ANDS_FOR_STAGES or not self.staged:
             return False
-        if _NARROWING * self.reuse.num_ancillas >= self.num_ands:
+        if _NARROWING * self.staged.num_ancillas >= self.num_ands:
             return False
         try:
-            self._at_once(_NARROWING * self.reuse.num_ancillas)
+            self._at_once(_NARROWING * self.staged.num_ancillas)
         except TooWide:
             return True
         return False
 
     def _at_once(self, limit: int | None) -> Computed:
-        wires = Wires(self.logic, self.signals, self.logic.num_inputs, limit)
-        cube = wires.literals(self.signals)
-        return Computed(wires.toggles, cube, wires.num_ancillas)
+        return computed_at_once(self.logic, self.signals, self.logic.num_inputs, limit)
 
     def _in_groups(self, limit: int) -> list[ComputedOracle]:
         """Return oracles for the budgets of a fixed ladder, since a smaller one may do better."""
@@ -106,8 +104,9 @@ class _Synthesis:
         for budget in reversed(list(_ladder(limit, ratio))):
             found = self._attempts(budget)
             oracles += found
-            best = min(map(_cost, found), default=None)
-            if not best or best[0] or best[1] > _GIVING_UP * min(map(_cost, oracles))[1]:
+            if not found or (best := min(found, key=_cost)).is_multiplied_out:
+                break
+            if toffoli_count(best) > _GIVING_UP * toffoli_count(min(oracles, key=_cost)):
                 break
         if all(oracle.is_multiplied_out for oracle in oracles):
             oracles += [*self._attempts(limit), *self._attempts(min(1, limit))]
@@ -121,16 +120,18 @@ class _Synthesis:
             attempt, task = Recomputing(self.logic), (self.signals, self.logic.num_inputs, budget)
             with suppress(DoesNotFit):
                 computed = attempt.packed(*task) if packs else attempt.within(*task, 0)
-                is_listed = any(part.issubset(computed.toggles) for part in attempt.listings)
-                oracles.append(self._oracle(computed, is_listed))
+                is_normal_form = any(
+                    part.issubset(computed.toggles) for part in attempt.normal_forms
+                )
+                oracles.append(self._oracle(computed, is_normal_form))
         self._by_budget[budget] = oracles
         return oracles
 
-    def _oracle(self, computed: Computed, is_listed: bool = False) -> ComputedOracle:
+    def _oracle(self, computed: Computed, is_normal_form: bool = False) -> ComputedOracle:
         toggles, cube, num_ancillas = computed
         negated = self.is_and and bool(self.logic.output & 1)
         cubes = () if cube is None else (cube,)
-        return ComputedOracle(cubes, tuple(toggles), negated, num_ancillas, is_listed)
+        return ComputedOracle(cubes, tuple(toggles), negated, num_ancillas, is_normal_form)
 
 
 _synthesis_of = lru_cache(maxsize=4)(_Synthesis)

@@ -1,6 +1,5 @@
 """Prove, from its gates alone, what a phase oracle does to every input."""
 
-import cmath
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
@@ -11,24 +10,26 @@ import numpy as np
 from numpy.typing import NDArray
 from qiskit import QuantumCircuit
 
-from grover_qiskit.circuits.oracles.real_states import NotFollowed, RealStates
+from grover_qiskit.circuits.oracles.real_states import NotRealProduct, RealStates
 from grover_qiskit.circuits.statevector import MAX_DENSE_QUBITS, basis_state, evolve
 from grover_qiskit.errors import InputError, TooLargeError, warn, whole_number
 from grover_qiskit.ir.flatten import flatten_gates
 from grover_qiskit.ir.layers import simplified
-from grover_qiskit.ir.matrices import is_diagonal, is_flip
+from grover_qiskit.ir.matrices import keeps_basis_states
 from grover_qiskit.ir.operations import (
     Literals,
     OneQubit,
     Operation,
-    Phase,
     Toggle,
+    as_toggles_and_phases,
     relabelled,
     wrap_angle,
 )
 from grover_qiskit.problems.logic.planes import (
     MAX_ENUMERATED_QUBITS,
+    complement,
     input_blocks,
+    is_mostly_ones,
     lowest_set_bit,
     set_bits,
     unpack,
@@ -39,9 +40,9 @@ _TOLERANCE = 1e-6
 # Gates times amplitudes, and literals times inputs: each a minute or two.
 _MAX_DENSE_WORK = 2 * 10**10
 _MAX_CLASSICAL_WORK = 2 * 10**13
-_MAX_FOLLOWED_WORK = 10**11
+_MAX_ROTATION_WORK = 10**11
 # Arrays for this many qubits' inputs stay in the processor's cache.
-_FOLLOWED_QUBITS = 15
+_CACHED_QUBITS = 15
 
 
 @dataclass(frozen=True)
@@ -127,7 +128,8 @@ def declared_data(circuit: QuantumCircuit, num_qubits: int | None) -> list[int]:
     if num_qubits is None:
         num_qubits = circuit.num_qubits - len(ancillas)
     count = whole_number("num_qubits", num_qubits, minimum=1, maximum=max(1, circuit.num_qubits))
-    return sorted(sorted(range(max(1, circuit.num_qubits)), key=ancillas.__contains__)[:count])
+    ancillas_last = sorted(range(max(1, circuit.num_qubits)), key=ancillas.__contains__)
+    return sorted(ancillas_last[:count])
 
 
 def data_first(operations: list[Operation], data: list[int], width: int) -> list[Operation]:
@@ -147,51 +149,52 @@ def verify_operations(operations: list[Operation], width: int, num_qubits: int) 
         )
     short = simplified(operations)
     gates = [operation.matrix for operation in short if isinstance(operation, OneQubit)]
-    if all(is_diagonal(matrix) or is_flip(matrix) for matrix in gates):
-        return _judged(_evaluate(short, width, num_qubits), width, num_qubits)
+    if all(map(keeps_basis_states, gates)):
+        return _verification(_evaluate(short, width, num_qubits), width, num_qubits)
     try:
-        return _judged(_follow(operations, width, num_qubits), width, num_qubits)
-    except NotFollowed:
-        return _judged(_simulate(short, width, num_qubits), width, num_qubits)
+        return _verification(_evaluate_rotations(operations, width, num_qubits), width, num_qubits)
+    except NotRealProduct:
+        return _verification(_simulate(short, width, num_qubits), width, num_qubits)
 
 
 # First input, number of inputs, a plane of signs, and further angles: one each, or one for all.
 _Block = tuple[int, int, int, NDArray[np.float64]]
 
 
-def _judged(blocks: Iterator[_Block], width: int, num_qubits: int) -> Verification:
+def _verification(blocks: Iterator[_Block], width: int, num_qubits: int) -> Verification:
     reference, pieces = None, []
     for first, size, signs, angles in blocks:
         reference = float(angles[0]) if reference is None else reference
-        half_turns = (angles - reference) / math.pi
-        wrong = np.flatnonzero(abs(half_turns - half_turns.round()) > _TOLERANCE)
+        in_pi = (angles - reference) / math.pi
+        wrong = np.flatnonzero(abs(in_pi - in_pi.round()) > _TOLERANCE)
         if wrong.size:
             raise InputError(
                 f"Not a phase oracle: input {first + wrong[0]:0{num_qubits}b} gets a phase of "
-                f"{half_turns[wrong[0]] % 1:.4g}π beside input {0:0{num_qubits}b}, up to sign. "
+                f"{in_pi[wrong[0]] % 1:.4g}π beside input {0:0{num_qubits}b}, up to sign. "
                 "Mark solutions with a phase of exactly π."
             )
-        odd = np.packbits(np.broadcast_to(half_turns.round() % 2 == 1, size), bitorder="little")
-        pieces.append(
-            (signs ^ int.from_bytes(odd.tobytes(), "little")).to_bytes(len(odd), "little")
-        )
+        odd = np.packbits(np.broadcast_to(in_pi.round() % 2 == 1, size), bitorder="little")
+        signs ^= int.from_bytes(odd.tobytes(), "little")
+        pieces.append(signs.to_bytes(len(odd), "little"))
     table = int.from_bytes(b"".join(pieces), "little")
     phase = wrap_angle(reference or 0)
     is_real = abs(math.sin(phase)) < _TOLERANCE
-    if math.cos(phase) < 0 if is_real else 2 * table.bit_count() > 1 << num_qubits:
-        table, phase = table ^ ((1 << (1 << num_qubits)) - 1), wrap_angle(phase + math.pi)
+    # Solutions are the states that get −1 or, if the phases are not ±1, the rarer ones.
+    is_inverted = math.cos(phase) < 0 if is_real else is_mostly_ones(table, num_qubits)
+    if is_inverted:
+        table, phase = complement(table, num_qubits), wrap_angle(phase + math.pi)
     return Verification(num_qubits, width - num_qubits, 0.0 if is_real else phase, table)
 
 
 def _evaluate(operations: Sequence[Operation], width: int, num_qubits: int) -> Iterator[_Block]:
-    steps = [step for operation in operations for step in _classical(operation)]
-    _check_work(sum(len(step[0]) + 1 for step in steps) << num_qubits, _MAX_CLASSICAL_WORK)
+    steps = [step for operation in operations for step in as_toggles_and_phases(operation)]
+    _check_work(sum(len(step.literals) + 1 for step in steps) << num_qubits, _MAX_CLASSICAL_WORK)
     for first, size, inputs in input_blocks(num_qubits, min(width + 4, 10**6)):
         ones = (1 << size) - 1
         start = inputs + [0] * (width - num_qubits)
         planes, signs, angles = list(start), 0, np.zeros(1)
         for step in steps:
-            where = _holding(step[0], planes, ones)
+            where = _holding(step.literals, planes, ones)
             if isinstance(step, Toggle):
                 planes[step.target] ^= where
             elif step.angle == math.pi:
@@ -206,14 +209,6 @@ def _evaluate(operations: Sequence[Operation], width: int, num_qubits: int) -> I
         yield first, size, signs, angles
 
 
-def _classical(operation: Operation) -> list[Toggle | Phase]:
-    if not isinstance(operation, OneQubit):
-        return [operation]
-    low, high = (cmath.phase(entry) for entry in operation.matrix.sum(axis=0))
-    phases = [Phase((), low), Phase(((operation.qubit, 1),), wrap_angle(high - low))]
-    return [*phases, *[Toggle((), operation.qubit)] * is_flip(operation.matrix)]
-
-
 def _holding(literals: Literals, planes: list[int], ones: int) -> int:
     required, forbidden = ones, 0
     for qubit, value in literals:
@@ -224,9 +219,11 @@ def _holding(literals: Literals, planes: list[int], ones: int) -> int:
     return required & (forbidden ^ ones) if forbidden else required
 
 
-def _follow(operations: Sequence[Operation], width: int, num_qubits: int) -> Iterator[_Block]:
-    _check_work(len(operations) << num_qubits, _MAX_FOLLOWED_WORK)
-    size = 1 << min(num_qubits, _FOLLOWED_QUBITS)
+def _evaluate_rotations(
+    operations: Sequence[Operation], width: int, num_qubits: int
+) -> Iterator[_Block]:
+    _check_work(len(operations) << num_qubits, _MAX_ROTATION_WORK)
+    size = 1 << min(num_qubits, _CACHED_QUBITS)
     for first in range(0, 1 << num_qubits, size):
         inputs = [np.arange(first, first + size) >> qubit & 1 == 1 for qubit in range(num_qubits)]
         states = RealStates(inputs, width)
@@ -236,8 +233,9 @@ def _follow(operations: Sequence[Operation], width: int, num_qubits: int) -> Ite
             ones, unsure = states.bit(qubit)
             if unsure.any():
                 # The rounded angles of a file may be to blame, which a state vector forgives.
-                raise NotFollowed
-            if (changed := ones ^ inputs[qubit] if qubit < num_qubits else ones).any():
+                raise NotRealProduct
+            changed = ones ^ inputs[qubit] if qubit < num_qubits else ones
+            if changed.any():
                 _refuse(qubit, first + int(changed.argmax()), num_qubits)
         yield first, size, 0, states.phases
 

@@ -1,4 +1,4 @@
-"""The ways to build one problem's oracle, cheapest first."""
+"""The oracles that one problem can have, cheapest first."""
 
 from contextlib import suppress
 from functools import lru_cache
@@ -12,9 +12,9 @@ from grover_qiskit.problems.expressions.arithmetic import Arithmetic
 from grover_qiskit.problems.expressions.sums import Summing
 from grover_qiskit.problems.formula import Formula, build_with
 from grover_qiskit.problems.logic.graph import Logic
-from grover_qiskit.problems.problem import LogicProblem, logic_of
+from grover_qiskit.problems.problem import FrozenProblem, LogicProblem, logic_of
 
-# Far past any chip, a second way is not worth the time to build it.
+# Far past any chip, a second oracle is not worth the time to build it.
 _MAX_REBUILT_GATES = 20_000
 # Routing a gate among this many ancillas costs about twice what it does among none.
 _DOUBLING_ANCILLAS = 30
@@ -28,9 +28,8 @@ def with_adders(
     graphs = [logic_of(problem, everywhere=everywhere)]
     if isinstance(problem, Formula) and len(graphs[0].gates) <= _MAX_REBUILT_GATES:
         if not splits_tables:
-            graphs = [
-                _built(problem, Arithmetic(problem.num_qubits, splits_tables=False), everywhere)
-            ]
+            unsplit = Arithmetic(problem.num_qubits, splits_tables=False)
+            graphs = [_built(problem, unsplit, everywhere)]
         with suppress(TooLargeError):
             builder = Summing(problem.num_qubits, splits_tables=splits_tables)
             graphs.append(_built(problem, builder, everywhere))
@@ -54,10 +53,10 @@ def with_adders(
 
 
 @lru_cache(maxsize=8)
-def with_rotations(
-    problem: LogicProblem, max_ancillas: int | None, everywhere: bool
+def fourier_oracles(
+    problem: FrozenProblem, max_ancillas: int | None, everywhere: bool
 ) -> tuple[ComputedOracle, ...]:
-    """Return the oracles that add by turning ancillas, which may be none."""
+    """Return the oracles that add by rotating ancillas, which may be none."""
     if not isinstance(problem, Formula) or len(problem.logic.gates) > _MAX_REBUILT_GATES:
         return ()
     oracles = []
@@ -78,6 +77,6 @@ def _built(problem: Formula, builder: Arithmetic, everywhere: bool) -> Logic:
 def rough_cost(oracle: ComputedOracle) -> float:
     """Return a call's two-qubit gates before routing, raised for the ancillas to route around."""
     widths = [len(step.controls) for step in oracle.compute if isinstance(step, Toggle)]
-    half = sum(3 * (width - 1) or 1 for width in widths if width)
+    half = sum(max(1, 3 * (width - 1)) for width in widths if width)
     gates = 2 * half + sum(6 * (len(cube) - 2) + 1 for cube in oracle.cubes if len(cube) > 1)
     return gates * (1 + oracle.num_ancillas / _DOUBLING_ANCILLAS)

@@ -90,8 +90,10 @@ class Parities:
             self.users[wire] ^= user
 
     def _follow(self, controls: set[int], target: int) -> None:
+        if not controls:
+            return
         users = self.users[target]
-        for user in users if controls else ():
+        for user in users:
             self.wires[user] ^= controls
         for wire in controls:
             self.users[wire] ^= users
@@ -175,3 +177,12 @@ class Wires(Parities):
             self._reads[signal >> 1] -= 1
             if not self._reads[signal >> 1]:
                 self.add(signal >> 1, self.wires[signal >> 1])
+
+
+def computed_at_once(
+    logic: Logic, signals: Sequence[Signal], first_ancilla: int, limit: int | None = None
+) -> Computed:
+    """Compute each gate once, as ``Wires`` does."""
+    wires = Wires(logic, signals, first_ancilla, limit)
+    cube = wires.literals(signals)
+    return Computed(wires.toggles, cube, wires.num_ancillas)

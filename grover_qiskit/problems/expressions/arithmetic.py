@@ -1,6 +1,7 @@
 """Python's integers as logic. Each result is as wide as its range needs, so nothing overflows."""
 
 from collections.abc import Callable, Sequence
+from operator import xor
 from typing import NamedTuple
 
 from grover_qiskit.problems.limits import MAX_INTEGER_BITS, check_limit
@@ -55,6 +56,21 @@ def complement(a: Word) -> Word:
     return _word([bit ^ 1 for bit in (*a.bits, a.sign)], ~a.high, ~a.low)
 
 
+def product_weights(entries: Sequence[int], subtract: Callable[[int, int], int]) -> list[int]:
+    """Write a table as a weight for each product of its address bits: the Möbius transform.
+
+    >>> product_weights([5, 7, 5, 10], lambda a, b: a - b)
+    [5, 2, 0, 3]
+    """
+    weights = list(entries)
+    for place in range(len(weights).bit_length() - 1):
+        bit = 1 << place
+        for position in range(len(weights)):
+            if position & bit:
+                weights[position] = subtract(weights[position], weights[position - bit])
+    return weights
+
+
 class Arithmetic(LogicBuilder):
     """A builder that also computes on words. Adding and comparing take one AND for each bit.
 
@@ -100,6 +116,7 @@ class Arithmetic(LogicBuilder):
         corners = [left * right for left in (a.low, a.high) for right in (b.low, b.high)]
         if min(corners) == max(corners):
             return constant(corners[0])
+        # Refuses a product that is too wide, before any of it is built.
         _width(min(corners), max(corners))
         if a.is_constant:
             a, b = b, a
@@ -208,11 +225,7 @@ class Arithmetic(LogicBuilder):
                 halves = zip(entries[1::2], entries[::2], strict=True)
                 entries = [self.select(bit, *pair) for pair in halves]
             return entries[0]
-        changes = [entry.low for entry in entries]
-        for place in range(len(address)):
-            for position in range(len(changes)):
-                if position >> place & 1:
-                    changes[position] ^= changes[position ^ 1 << place]
+        changes = product_weights([entry.low for entry in entries], xor)
         width = _width(low, high)
         split = self._split(len(address), width)
         factors, products = self.products(address[:split]), self.products(address[split:])
@@ -231,7 +244,7 @@ class Arithmetic(LogicBuilder):
         """Return how many low bits of an address to take apart, for the fewest ANDs."""
 
         def ands(low: int) -> int:
-            return (1 << low) + (1 << address_bits - low) + width * ((1 << low) - 1)
+            return (1 << low) + (1 << (address_bits - low)) + width * ((1 << low) - 1)
 
         return min(range(address_bits), key=ands) if self._splits_tables else 0
 
@@ -246,7 +259,7 @@ class Arithmetic(LogicBuilder):
     def less(self, a: Word, b: Word) -> Signal:
         """Return the signal for ``a < b``, which is the last borrow of ``a - b``."""
         if a.high < b.low or a.low >= b.high:
-            return int(a.high < b.low)
+            return TRUE if a.high < b.low else FALSE
         low = min(a.low, b.low)
         width = _width(low, max(a.high, b.high))
         borrow = FALSE
@@ -260,7 +273,7 @@ def _width(low: int, high: int) -> int:
     """Return how many bits hold every integer from ``low`` to ``high``."""
     magnitude = max(high, ~low).bit_length()
     check_limit("bits in an integer", magnitude, MAX_INTEGER_BITS)
-    return magnitude + (low < 0)
+    return magnitude + 1 if low < 0 else magnitude
 
 
 def _word(bits: Sequence[Signal], low: int, high: int) -> Word:

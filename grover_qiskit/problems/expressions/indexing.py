@@ -13,7 +13,7 @@ from grover_qiskit.problems.limits import (
     check_count,
     check_limit,
 )
-from grover_qiskit.problems.logic.graph import Signal
+from grover_qiskit.problems.logic.graph import TRUE, Signal
 
 # Rounding each of two or three lengths up to a power of two stays within this.
 _MAX_ADDRESS_BITS = MAX_TABLE_ENTRIES.bit_length() + 1
@@ -70,11 +70,12 @@ class Table(NamedTuple):
         if position.low < 0:
             position = builder.add(position, builder.select(position.sign, length, constant(0)))
         is_inside = builder.all_of([position.sign ^ 1, builder.less(position, length)])
-        bits = position.resized((min(length.high, max(1, position.high + 1)) - 1).bit_length())
-        fixed = sum(bit << place for place, bit in enumerate(bits) if bit < 2)
+        reachable = min(length.high, max(1, position.high + 1))
+        bits = position.resized((reachable - 1).bit_length())
+        fixed = sum(1 << place for place, bit in enumerate(bits) if bit == TRUE)
         choices, address = [fixed], self.address
         for place, bit in enumerate(bits):
-            if bit > 1:
+            if bit > TRUE:
                 choices += [choice | 1 << place for choice in choices]
                 address += (bit,)
                 check_count("index bits in a lookup", len(address), _MAX_ADDRESS_BITS)
@@ -118,5 +119,5 @@ def _spelled(builder: Arithmetic, items: Sequence[Value | Table]) -> Table | str
 def _folded(position: int, end: int) -> int:
     """Past the end any entry will do, and the one with the top bit cleared takes fewest gates."""
     while position >= end:
-        position ^= 1 << position.bit_length() - 1
+        position -= 1 << (position.bit_length() - 1)
     return position

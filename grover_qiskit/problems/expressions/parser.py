@@ -148,8 +148,9 @@ class _Parser:
                 raise self._error(token.offset, "this 'else' has no 'if'. Write a if c else b.")
             self._push("else", token)
         elif is_symbol and token.text in _INFIXES:
-            groups_from_right = token.text == "**"
-            self._reduce(_PRECEDENCE[token.text] + groups_from_right)
+            # Only ** groups from the right, so it leaves an earlier ** waiting.
+            precedence = _PRECEDENCE[token.text]
+            self._reduce(precedence + 1 if token.text == "**" else precedence)
             self._push(token.text, token)
         elif token.kind == "end" or (is_symbol and token.text in (",", ")", "]")):
             self._end_value(token)
@@ -226,7 +227,8 @@ class _Parser:
                 token.offset, f"this '{token.text}' closes nothing. Remove it or open it first."
             )
         opener, offset, operands_before, has_comma = self.pending.pop()
-        start = operands_before - (opener == "index")
+        # What is indexed stands before its bracket.
+        start = operands_before - 1 if opener == "index" else operands_before
         steps = [operand.step for operand in self.operands[start:]]
         del self.operands[start:]
         if (counts := _FUNCTIONS.get(opener)) and len(steps) not in counts:

@@ -133,14 +133,13 @@ def index_ranges(program: Program) -> dict[str, range]:
 
 def program_to_json(program: Program) -> list[object]:
     """Return the steps as JSON values, such as ``["x", 3, ["<", 0, 1]]`` for ``x < 3``."""
-    return [
-        [step.operator, *step.operands]
-        if isinstance(step, Call)
-        else {"text": step.text}
-        if isinstance(step, Text)
-        else step
-        for step in program
-    ]
+    return [_step_to_json(step) for step in program]
+
+
+def _step_to_json(step: ProgramStep) -> object:
+    if isinstance(step, Call):
+        return [step.operator, *step.operands]
+    return {"text": step.text} if isinstance(step, Text) else step
 
 
 def program_from_json(data: object) -> Program:

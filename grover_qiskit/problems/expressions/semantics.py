@@ -106,9 +106,9 @@ class Evaluator:
             word = bounded(bits[qubits.start : qubits.stop], 0, length(values) - 1)
             if values.step != 1:
                 word = builder.multiply(word, constant(values.step))
-            value = number(
-                builder, builder.add(word, constant(values.start)) if values.start else word
-            )
+            if values.start:
+                word = builder.add(word, constant(values.start))
+            value = number(builder, word)
             self._inputs[name] = value._replace(kind="boolean") if values == range(2) else value
 
     def result(self) -> Value:
@@ -120,9 +120,8 @@ class Evaluator:
         for needed in needed_for(self.steps, position, self._values):
             self.position, step = needed, self.steps[needed]
             self._values[needed] = self._work_out(step)
-            if not isinstance(step, str) and self._literal.issuperset(
-                getattr(step, "operands", ())
-            ):
+            operands = step.operands if isinstance(step, Call) else ()
+            if not isinstance(step, str) and self._literal.issuperset(operands):
                 self._literal.add(needed)
         value: Value | Table = self._values[position]
         return value

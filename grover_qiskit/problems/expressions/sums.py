@@ -6,9 +6,10 @@ all the terms at once, column by column, and an equality needs no result bits at
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
+from operator import sub
 from typing import NamedTuple
 
-from grover_qiskit.problems.expressions.arithmetic import Arithmetic, Word
+from grover_qiskit.problems.expressions.arithmetic import Arithmetic, Word, product_weights
 from grover_qiskit.problems.logic.graph import FALSE, TRUE, Signal
 
 # A weight for each signal. That of TRUE is the constant term, and no other signal is negated.
@@ -71,11 +72,7 @@ class Summing(Arithmetic):
     def load(self, address: Sequence[Signal], entries: Sequence[Word]) -> Word:
         result = super().load(address, entries)
         if self._expands_tables and all(entry.is_constant for entry in entries):
-            weights = [entry.low for entry in entries]
-            for place in range(len(address)):
-                for position in range(len(weights)):
-                    if position >> place & 1:
-                        weights[position] -= weights[position ^ 1 << place]
+            weights = product_weights([entry.low for entry in entries], sub)
             pairs = zip(weights, self.products(address), strict=True)
             self._noted(result, _combined(*((weight, {product: 1}) for weight, product in pairs)))
         return result
@@ -91,7 +88,7 @@ class Summing(Arithmetic):
             return super().less(a, b)
         terms, low, high = self._difference(a, b)
         if high < 0 or low >= 0:
-            return int(high < 0)
+            return TRUE if high < 0 else FALSE
         return self._tested(SumTest(terms, max(high, ~low).bit_length() + 1, False))
 
     def _sum(self, word: Word) -> Sum:
@@ -114,7 +111,9 @@ class Summing(Arithmetic):
         columns: dict[int, list[Signal]] = defaultdict(list)
         offset = test.terms.get(TRUE, 0)
         for signal, weight in sorted(test.terms.items()):
-            for place, is_negative in _digits(weight) if signal != TRUE else ():
+            if signal == TRUE:
+                continue
+            for place, is_negative in _digits(weight):
                 # −s is (not s) − 1.
                 columns[place].append(signal ^ is_negative)
                 offset -= is_negative << place
@@ -144,8 +143,10 @@ class Summing(Arithmetic):
 
 
 def _bits(word: Word) -> Sum:
-    last = len(word.bits) - 1 if word.low < 0 else None
-    return _combined(*(((-1 if i == last else 1) << i, {b: 1}) for i, b in enumerate(word.bits)))
+    weights = [1 << place for place in range(len(word.bits))]
+    if word.low < 0:
+        weights[-1] *= -1
+    return _combined(*((weight, {bit: 1}) for weight, bit in zip(weights, word.bits, strict=True)))
 
 
 def _combined(*parts: tuple[int, Sum]) -> Sum:

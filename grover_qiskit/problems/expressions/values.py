@@ -49,7 +49,8 @@ def number(builder: Arithmetic, word: Word, defined: Signal = TRUE, scale: int =
 
 def known(value: Number) -> Value:
     """Return a constant's value."""
-    return Value(constant(value.numerator), int(value != 0), "number", scale=value.denominator)
+    nonzero = TRUE if value else FALSE
+    return Value(constant(value.numerator), nonzero, "number", scale=value.denominator)
 
 
 def rescaled(builder: Arithmetic, word: Word, factor: int) -> Word:
@@ -73,7 +74,7 @@ def compare(builder: Arithmetic, operator: str, left: Value, right: Value) -> Si
         # Rounding the constant the right way saves scaling the other side.
         bound = Fraction(right.word.low * left.scale, right.scale)
         if operator in ("==", "!=") and bound.denominator > 1:
-            return int(operator == "!=")
+            return TRUE if operator == "!=" else FALSE
         a = left.word
         b = constant(math.ceil(bound) if operator in ("<", ">=") else math.floor(bound))
     if operator in ("==", "!="):
@@ -91,9 +92,8 @@ def conditional(builder: Arithmetic, test: Signal, if_true: Value, if_false: Val
     else:
         word = builder.select(test, *words)
     kind = if_true.kind if if_true.kind == if_false.kind else "number"
-    return Value(
-        word, nonzero, kind, builder.branch(test, if_true.defined, if_false.defined), scale
-    )
+    defined = builder.branch(test, if_true.defined, if_false.defined)
+    return Value(word, nonzero, kind, defined, scale)
 
 
 def calculate(builder: Arithmetic, operator: str, values: list[Value]) -> Value:

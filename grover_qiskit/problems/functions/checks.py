@@ -132,5 +132,5 @@ def sample_states(scope: Scope, count: int) -> list[int]:
         choices = [range(0, total << start, 1 << start) for start, total in registers]
         return sorted(map(sum, product(*choices)))
     generator = random.Random(0)
-    last = sum(total - 1 << start for start, total in registers)
+    last = sum((total - 1) << start for start, total in registers)
     return [0, last, *(scope.space.random_state(generator) for _ in range(count - 2))]

@@ -140,7 +140,8 @@ def _range(recorder: Recorder, *ends: Any) -> Any:
         return range(*ends)
     start, stop, step = (0, ends[0], 1) if len(ends) == 1 else (*ends, 1)[:3]
     span: Any = stop - start
-    longest = range(0, span.bounds()[step > 0], step)
+    lowest, highest = span.bounds()
+    longest = range(0, highest if step > 0 else lowest, step)
     recorder.check_rounds(longest.stop // longest.step)
 
     def items() -> Guarded:

@@ -10,7 +10,7 @@ from grover_qiskit.problems.expressions.program import ProgramStep
 from grover_qiskit.problems.expressions.semantics import Evaluator, as_number, sampled
 from grover_qiskit.problems.expressions.values import Value
 from grover_qiskit.problems.logic.graph import FALSE, TRUE, Signal
-from grover_qiskit.problems.logic.planes import evaluate_gates, input_blocks
+from grover_qiskit.problems.logic.planes import complement, evaluate_gates, input_blocks
 from grover_qiskit.problems.variables import Scope
 
 # A step, and whether it is true.
@@ -65,7 +65,7 @@ class Ranges:
         gates = self._builder.graph(TRUE).gates
         if len(gates) << num_qubits > _MAX_TRIED_BITS:
             return False
-        planes, ones = self._planes, (1 << (1 << num_qubits)) - 1
+        planes, ones = self._planes, complement(0, num_qubits)
         evaluate_gates(gates[len(planes) - num_qubits - 1 :], planes, ones)
         met = ones
         for signal in signals:

@@ -81,9 +81,8 @@ class Rebinder:
         return self._adapted[id(value)][1]
 
     def _adapt(self, value: Any) -> Any:
-        is_function = isinstance(value, FunctionType | MethodType) or hasattr(
-            type(value), "cache_info"
-        )
+        is_cached = hasattr(type(value), "cache_info")
+        is_function = is_cached or isinstance(value, FunctionType | MethodType)
         is_own = is_function and not is_library(value.__module__)
         is_known = callable(value) and isinstance(value, Hashable) and value in LIBRARY
         if is_own or is_known or isinstance(value, ModuleType):

@@ -178,10 +178,9 @@ class Recorder:
         if any(self.decided.get(step) == (not holds) for step, holds in self.assumed):
             return True
         is_never_met: bool = self.ask(self.ranges.is_never_met, literals)
-        if is_never_met:
-            self.notes.update({_TRIED_NOTE: None} if notes else {})
-            return True
-        return False
+        if is_never_met and notes:
+            self.notes[_TRIED_NOTE] = None
+        return is_never_met
 
     def check_rounds(self, rounds: int) -> None:
         """Refuse a loop that goes on and on."""

@@ -158,7 +158,8 @@ class Statements(Expressions):
             check_not_fault(self.recorder, error)
             for handler in node.handlers:
                 if handler.type is None or isinstance(error, self.evaluate(handler.type)):
-                    self.frame.variables.update({handler.name: error} if handler.name else {})
+                    if handler.name:
+                        self.frame.variables[handler.name] = error
                     self._block(handler.body)
                     return
             raise

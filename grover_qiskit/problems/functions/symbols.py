@@ -30,8 +30,9 @@ _ERRORS: dict[str, type[Exception]] = {
 
 
 def _binary(name: str) -> tuple[_Method, _Method]:
-    return lambda self, other: _operate(name, self, other), lambda self, other: _operate(
-        name, other, self
+    return (
+        lambda self, other: _operate(name, self, other),
+        lambda self, other: _operate(name, other, self),
     )
 
 

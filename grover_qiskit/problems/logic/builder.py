@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterable
 
 from grover_qiskit.problems.limits import MAX_LOGIC_OPERANDS, check_count
-from grover_qiskit.problems.logic.graph import FALSE, TRUE, Logic, LogicGate, Signal
+from grover_qiskit.problems.logic.graph import FALSE, TRUE, Logic, LogicGate, Signal, renumbered
 
 
 class LogicBuilder:
@@ -109,9 +109,9 @@ def _prune(logic: Logic) -> Logic:
     for node, gate in enumerate(logic.gates, first_gate):
         if node in live:
             moved[node] = 2 * (first_gate + len(gates))
-            operands = tuple(moved[signal >> 1] ^ (signal & 1) for signal in gate.operands)
+            operands = tuple(renumbered(signal, moved) for signal in gate.operands)
             gates.append(LogicGate(gate.kind, operands))
-    return Logic(logic.num_inputs, tuple(gates), moved[logic.output >> 1] ^ (logic.output & 1))
+    return Logic(logic.num_inputs, tuple(gates), renumbered(logic.output, moved))
 
 
 def _merge_chains(logic: Logic) -> Logic:
@@ -143,6 +143,6 @@ def _merge_chains(logic: Logic) -> Logic:
             if signal in absorbed:
                 pending.extend(absorbed[signal].operands)
             else:
-                operands.append(moved[signal >> 1] ^ (signal & 1))
+                operands.append(renumbered(signal, moved))
         moved[node] = builder.all_of(operands) if gate.kind == "and" else builder.parity(operands)
-    return builder.graph(moved[logic.output >> 1] ^ (logic.output & 1))
+    return builder.graph(renumbered(logic.output, moved))

@@ -4,6 +4,7 @@ import importlib.util
 import json
 import subprocess
 import sys
+from contextlib import suppress
 
 from grover_qiskit.errors import TooLargeError
 from grover_qiskit.problems.logic.graph import FALSE, TRUE, Logic, Signal
@@ -36,24 +37,23 @@ def count_solutions(logic: Logic) -> int:
             is missing or does not finish in ``SOLVER_SECONDS``.
     """
     if logic.output in (FALSE, TRUE):
-        return logic.output << logic.num_inputs
+        return 1 << logic.num_inputs if logic.output == TRUE else 0
     operands = [signal for gate in logic.gates for signal in gate.operands]
     nodes = {signal >> 1 for signal in (*operands, logic.output)}
     used = sorted(node - 1 for node in nodes if node <= logic.num_inputs)
     unused = logic.num_inputs - len(used)
 
     if len(logic.gates) == 1:
-        true_inputs = 1 if logic.gates[0].kind == "and" else 1 << len(used) - 1
-        return ((1 << len(used)) - true_inputs if logic.output & 1 else true_inputs) << unused
+        states = 1 << len(used)
+        true_inputs = 1 if logic.gates[0].kind == "and" else states // 2
+        return (states - true_inputs if logic.output & 1 else true_inputs) << unused
 
     work = len(operands) << len(used)
     if len(used) > MAX_ENUMERATED_QUBITS or work > _MAX_WORK:
         return count_with_solver(logic)
     if work > _QUICK_WORK:
-        try:
+        with suppress(TooLargeError):
             return count_with_solver(logic)
-        except TooLargeError:
-            return _enumerate(logic, used) << unused
     return _enumerate(logic, used) << unused
 
 

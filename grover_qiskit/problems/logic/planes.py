@@ -99,6 +99,17 @@ def set_bits(plane: int) -> list[int]:
     return positions
 
 
+def is_mostly_ones(table: int, num_qubits: int) -> bool:
+    """Whether a plane over all states of so many qubits has more ones than zeros."""
+    return 2 * table.bit_count() > 1 << num_qubits
+
+
+def complement(table: int, num_qubits: int) -> int:
+    """Return a plane over all states of so many qubits, with every bit flipped."""
+    num_states = 1 << num_qubits
+    return table ^ ((1 << num_states) - 1)
+
+
 def lowest_set_bit(mask: int) -> int:
     """Return the position of the lowest 1. Negating a number keeps that bit and flips those above.
 

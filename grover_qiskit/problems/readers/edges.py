@@ -27,16 +27,19 @@ def read_edge_list(path: FilePath, text: str) -> dict[Hashable, list[Hashable]]:
         header, *rows = rows
         named = [bool(_HEADER.fullmatch(cell)) for cell in header.cells]
         # A column of row numbers may come before the two ends.
-        first = named.index(True) if sum(named) == 2 else int(not header.cells[0])
-    others = [(line, cell) for line, cells in rows for cell in cells[first + 2 :] if cell]
-    for line, cells in () if has_header else rows:
-        if any(cells[3:]) or not all(is_number(cell) for cell in cells[2:] if cell):
+        if named.count(True) == 2:
+            first = named.index(True)
+        elif not header.cells[0]:
+            first = 1
+    for line, cells in rows:
+        is_edge = not any(cells[3:]) and all(is_number(cell) for cell in cells[2:] if cell)
+        if not has_header and not is_edge:
             raise InputError(
                 f"{path}, line {line}: expected two vertices and at most a weight, got "
                 f"{shorten(' '.join(cells))}. Put one edge on a line, and names with spaces in "
                 "quotes. Start a comment with '# '."
             )
-    if others:
+    if any(any(row.cells[first + 2 :]) for row in rows):
         warn(f"{path} has more than two columns. Colouring reads the two ends, and no weights.")
     ends = [[cell for cell in row.cells[first : first + 2] if cell] for row in rows]
     are_numbers = all(_INTEGER.fullmatch(cell) for pair in ends for cell in pair)

@@ -31,6 +31,10 @@ class Row(NamedTuple):
     line: int
     cells: list[str]
 
+    def cell(self, column: int) -> str:
+        """Return one cell, which is empty if the row ends before it."""
+        return self.cells[column] if column < len(self.cells) else ""
+
 
 def data_lines(text: str) -> list[tuple[int, str]]:
     """Return the numbered lines that are not blank."""

@@ -120,7 +120,7 @@ def _columns(path: FilePath, rows: list[Row]) -> dict[str, list[Any]]:
     ):
         warn(f"{path}, line {body[0].line} looks like a second header, but is read as a row.")
     return {
-        name: _column(path, [(line, "".join(cells[column : column + 1])) for line, cells in body])
+        name: _column(path, [(row.line, row.cell(column)) for row in body])
         for column, name in enumerate(names)
     }
 

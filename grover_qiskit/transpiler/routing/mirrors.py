@@ -15,8 +15,16 @@ from qiskit.synthesis import OneQubitEulerDecomposer
 from grover_qiskit.ir.blocks import Block
 from grover_qiskit.ir.flatten import FlatCircuit
 from grover_qiskit.ir.layers import Layer, LayeredCircuit, find_layers
-from grover_qiskit.ir.matrices import HADAMARD, IDENTITY, NOT, TOLERANCE, is_diagonal
-from grover_qiskit.ir.operations import OneQubit, Operation, Phase, Toggle, qubits_of, wrap_angle
+from grover_qiskit.ir.matrices import IDENTITY, NOT, is_close, is_diagonal
+from grover_qiskit.ir.operations import (
+    OneQubit,
+    Operation,
+    Phase,
+    Toggle,
+    is_hadamard,
+    qubits_of,
+    wrap_angle,
+)
 
 
 class EulerGate(NamedTuple):
@@ -67,7 +75,7 @@ def _reach(
         one, other = operations[left], operations[right]
         if isinstance(one, OneQubit) and isinstance(other, OneQubit) and one.qubit == other.qubit:
             product = other.matrix @ one.matrix
-            if abs(product - product[0, 0] * IDENTITY).max() > TOLERANCE:
+            if not is_close(product, product[0, 0] * IDENTITY):
                 break
             phase += cmath.phase(product[0, 0])
             mixed.add(one.qubit)
@@ -96,12 +104,12 @@ def _normalised(operations: Sequence[Operation]) -> tuple[list[Operation], float
             operation = Phase(((operation.qubit, 1),), wrap_angle(high - low))
         if isinstance(operation, OneQubit):
             qubit, matrix = operation
-            if abs(matrix - NOT).max() < TOLERANCE:
+            if is_close(matrix, NOT):
                 flipped ^= {qubit}
             else:
                 result.append(OneQubit(qubit, matrix[::-1, ::-1] if qubit in flipped else matrix))
             continue
-        literals = tuple((qubit, value ^ (qubit in flipped)) for qubit, value in operation[0])
+        literals = tuple((qubit, value ^ (qubit in flipped)) for qubit, value in operation.literals)
         if isinstance(operation, Toggle):
             if literals:
                 result.append(Toggle(literals, operation.target))
@@ -121,8 +129,8 @@ def _unwrapped(operations: Sequence[Operation]) -> list[Operation]:
         if (
             isinstance(toggle, Toggle)
             and len(toggle.controls) > 1
-            and _is_hadamard(operation, toggle.target)
-            and _is_hadamard(result[-2], toggle.target)
+            and _is_hadamard_on(operation, toggle.target)
+            and _is_hadamard_on(result[-2], toggle.target)
         ):
             result[-2:] = [Phase(tuple(sorted((*toggle.controls, (toggle.target, 1)))), math.pi)]
         else:
@@ -130,12 +138,8 @@ def _unwrapped(operations: Sequence[Operation]) -> list[Operation]:
     return result
 
 
-def _is_hadamard(operation: Operation, qubit: int) -> bool:
-    return (
-        isinstance(operation, OneQubit)
-        and operation.qubit == qubit
-        and bool(abs(operation.matrix - HADAMARD).max() < TOLERANCE)
-    )
+def _is_hadamard_on(operation: Operation, qubit: int) -> bool:
+    return is_hadamard(operation) and qubits_of(operation) == [qubit]
 
 
 def _hashable(operation: Operation) -> Toggle | EulerGate:
