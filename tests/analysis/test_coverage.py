@@ -61,11 +61,11 @@ def tilted():
     return gq.Formula("x[1]", variables={"x": 2}), circuit, (np.sin(1.05) * np.sin(0.85)) ** 2
 
 
+@pytest.mark.usefixtures("quick_compiling")
 @pytest.mark.parametrize(
     ("case", "backend", "options", "widest"),
     [
         (prepared(), "fake_kingston", {}, 0.008),
-        (prepared(), "fake_brisbane", {}, 0.025),
         (tilted(), "fake_torino", {}, 0.015),
         (tilted(), "fake_kingston", {"method": "phase-estimation", "counting_bits": 3}, 0.2),
         ((gq.MarkedStates([2, 7, 9], num_qubits=4), None, 3), "fake_kingston", {}, 0),

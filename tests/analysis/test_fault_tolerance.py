@@ -118,10 +118,15 @@ def ands_by_running(circuit, num_qubits):
     return ands
 
 
+@pytest.fixture(scope="module")
+def speck_key():
+    return speck.key_search([speck.PLAINTEXT])
+
+
 @pytest.mark.filterwarnings("ignore:Only 32 bits")
 @pytest.mark.parametrize("max_ancillas", [None, 300])
-def test_the_figures_are_those_of_the_circuit(max_ancillas):
-    problem = speck.key_search([speck.PLAINTEXT])
+def test_the_figures_are_those_of_the_circuit(speck_key, max_ancillas):
+    problem = speck_key
     circuit = gq.phase_oracle(problem, max_ancillas=max_ancillas)
     cost = gq.estimate_resources(problem, max_ancillas=max_ancillas).oracle
 
@@ -134,9 +139,9 @@ def test_the_figures_are_those_of_the_circuit(max_ancillas):
     assert cost.t_depth <= circuit.depth(lambda item: len(item.qubits) > 2) + 4
 
 
-def test_false_keys_are_warned_of():
+def test_false_keys_are_warned_of(speck_key):
     with pytest.warns(gq.GroverWarning, match=r"Only 32 bits .* 4.29e\+09 false keys .* 71 bits"):
-        assert gq.estimate_resources(speck.key_search([speck.PLAINTEXT])).false_keys == 2**32
+        assert gq.estimate_resources(speck_key).false_keys == 2**32
 
     keys = [key for key in range(2**16) if simplified_aes.encrypt(0x6F6B, key) == 0x0738]
     small = gq.Formula(

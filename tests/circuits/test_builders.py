@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from qiskit import QuantumCircuit, qasm3
+from qiskit import AncillaRegister, QuantumCircuit, QuantumRegister, qasm3
 from qiskit.quantum_info import Operator, Statevector, random_statevector
 from qiskit_aer import AerSimulator
 
@@ -160,3 +160,15 @@ def test_oracle_size_is_linear_in_the_clauses():
 def test_refusals(options, cause):
     with pytest.raises(gq.InputError, match=cause):
         gq.grover_circuit(gq.Formula("(a | b) & (b | c)"), **options)
+
+
+def test_a_diffuser_holds_the_ancillas_of_its_preparation():
+    preparation = QuantumCircuit(QuantumRegister(2), AncillaRegister(1))
+    preparation.h(0)
+    for control, target in [(0, 2), (2, 1), (0, 2)]:
+        preparation.cx(control, target)
+
+    circuit = gq.diffuser(2, state_preparation=preparation)
+
+    bell = np.array([1, 0, 0, 1]) / np.sqrt(2)
+    assert on_clean_ancillas(circuit, 2) == pytest.approx(2 * np.outer(bell, bell) - np.eye(4))

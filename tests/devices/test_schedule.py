@@ -23,6 +23,7 @@ def added_pulses(plan):
     return plan.sent_circuit.count_ops().get("x", 0) - plan.circuit.count_ops().get("x", 0)
 
 
+@pytest.mark.usefixtures("quick_compiling")
 @pytest.mark.parametrize("decoupling", [None, True, False])
 @pytest.mark.parametrize("backend", ["fake_kingston", "fake_brisbane"])
 def test_the_schedule_changes_no_outcome_and_leaves_no_gap(backend, decoupling):
@@ -45,6 +46,7 @@ def test_the_schedule_changes_no_outcome_and_leaves_no_gap(backend, decoupling):
     assert plan.cost.duration == pytest.approx(max(clock.values()) * target.dt)
 
 
+@pytest.mark.usefixtures("quick_compiling")
 def test_an_ancilla_at_rest_waits_in_zero_and_gets_no_pulse():
     def waits_in_zero(plan):
         sent = plan.sent_circuit
@@ -68,6 +70,7 @@ def test_an_ancilla_at_rest_waits_in_zero_and_gets_no_pulse():
     assert waits_in_zero(chosen) > waits_in_zero(bare)
 
 
+@pytest.mark.usefixtures("quick_compiling")
 def test_few_waits_are_echoed_and_the_answer_does_not_choose_them():
     plans = [gq.plan(gq.MarkedStates(s), "fake_kingston", **NESTED) for s in ("101101", "010011")]
     every = gq.plan(gq.MarkedStates("101101"), "fake_kingston", dynamical_decoupling=True, **NESTED)

@@ -15,20 +15,12 @@ from benchmarks.exercises import TRIANGLE, VALUES, twelve
 from grover_qiskit.circuits.reflections import Reflections
 from grover_qiskit.circuits.statevector import basis_state, evolve
 from grover_qiskit.transpiler.candidates import candidates
-from grover_qiskit.transpiler.routing import trials
 from tests.problems.strategies import solutions
 from tests.support.circuits import distribution
 from tests.transpiler.test_equivalence import assert_equal_on_a_random_state, assert_marks, chips
 
 # For one iteration on fake_kingston, with ripple adders and a greedy router.
 PLAIN_GATES = [272, 260, 470, 285, 590, 1496, 198, 900, 227, 202, 164, 324]
-
-
-@pytest.fixture
-def quick_routing(monkeypatch):
-    """Correctness does not depend on the effort. The cache must not keep the poorer results."""
-    monkeypatch.setattr(trials, "_MAX_EFFORT", 600)
-    monkeypatch.setattr(trials, "_lowering", trials._lowering.__wrapped__)  # noqa: SLF001
 
 
 def start_of(problem):
@@ -146,7 +138,7 @@ def mirrored_circuits(draw):
     return circuit.compose(half.inverse())
 
 
-def test_mirrors_with_turns_equal_their_source(quick_routing):
+def test_mirrors_with_turns_equal_their_source(quick_compiling):
     @settings(max_examples=15)
     @given(mirrored_circuits(), chips())
     def check(circuit, chip):
@@ -164,14 +156,14 @@ def test_mirrors_with_turns_equal_their_source(quick_routing):
         (gq.Formula("a & ~c & (b | d)", exactly={"a,b,c,d": 2}), "logic"),
     ],
 )
-def test_compiled_searches_give_the_ideal_distribution(problem, oracle, quick_routing):
+def test_compiled_searches_give_the_ideal_distribution(problem, oracle, quick_compiling):
     plan = gq.plan(problem, "fake_guadalupe", iterations=2, oracle=oracle)
     chances = distribution(plan.circuit)
     found = sum(chance for state, chance in enumerate(chances) if problem.is_solution(state))
     assert found == pytest.approx(plan.predicted)
 
 
-def test_a_routed_table_marks_its_entry(quick_routing):
+def test_a_routed_table_marks_its_entry(quick_compiling):
     problem = gq.Formula("v[i] == 90", tables={"v": VALUES})
     compiled = gq.transpile_for(gq.phase_oracle(problem), "fake_fez")
     assert_marks(compiled, problem, {i: VALUES[i] == 90 for i in range(0, 16, 5)})

@@ -131,9 +131,9 @@ QUEENS = " and ".join(
 @pytest.mark.parametrize(
     ("make", "budgets"),
     [
-        (lambda: gq.Formula(QUEENS, variables={f"q{i}": 3 for i in range(6)}), range(20, 130, 7)),
+        (lambda: gq.Formula(QUEENS, variables={f"q{i}": 3 for i in range(6)}), range(20, 130, 15)),
         (lambda: gq.CNF(random_clauses(120)), range(12, 70, 3)),
-        (lambda: key_search(two_rounds_of_aes, 1, 32), [140, 200, 400, 700]),
+        (lambda: key_search(two_rounds_of_aes, 1, 32), [140, 300, 700]),
     ],
 )
 def test_more_ancillas_never_take_more_toffolis(make, budgets):

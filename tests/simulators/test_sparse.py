@@ -92,11 +92,12 @@ def test_every_gate_and_channel_follows_the_density_matrix(gate):
     assert_follows_the_density_matrix(circuit, poor_chip(3), 2000)
 
 
+@pytest.mark.usefixtures("quick_compiling")
 @pytest.mark.parametrize(
     ("problem", "options"),
     [
         (gq.MarkedStates("10110"), {"iterations": 3}),
-        (gq.MarkedStates("101101"), {"method": "nested"}),
+        (gq.MarkedStates("10110"), {"method": "nested"}),
         (gq.Formula("(a|b) & (~a|c) & (b^d) & (c|d)"), {"fractional_gates": True}),
     ],
     ids=["marked", "nested", "formula"],

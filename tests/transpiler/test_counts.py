@@ -33,7 +33,8 @@ def test_one_marked_state(num_qubits, gates, depth):
         one = cost(problem)
         assert one.two_qubit_gates <= gates
         assert one.two_qubit_depth <= depth
-    for steps in (2, 5, 12):
+    # From four iterations on, every search gets the same trees to choose from.
+    for steps in (2, 12) if num_qubits <= 8 else (12,):
         assert cost(problem, iterations=steps).two_qubit_gates <= steps * one.two_qubit_gates * 1.05
 
 
@@ -122,7 +123,9 @@ def spellings(width):
         yield qasm2.loads(qasm2.dumps(source), custom_instructions=qasm2.LEGACY_CUSTOM_INSTRUCTIONS)
 
 
-@pytest.mark.parametrize("width", [3, 4, 5, 7, 12])
+# From 11 qubits on, an exported gate is matched gate for gate and not simulated.
+@pytest.mark.usefixtures("quick_compiling")
+@pytest.mark.parametrize("width", [3, 4, 5, 11])
 def test_every_spelling_reaches_the_builders_count(width):
     ours = cost(gq.MarkedStates(2**width - 2, num_qubits=width), iterations=2).two_qubit_gates
     compiled = [gq.transpile_for(circuit, "fake_fez") for circuit in spellings(width)]

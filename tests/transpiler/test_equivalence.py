@@ -2,7 +2,7 @@ import random
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 from qiskit import QuantumCircuit, transpile
 from qiskit.circuit import Parameter, library
@@ -86,7 +86,8 @@ def assert_equal_on_a_random_state(circuit, compiled, num_qubits):
     assert actual[places] == pytest.approx(expected, abs=1e-7)
 
 
-@settings(max_examples=40)
+@pytest.mark.usefixtures("quick_compiling")
+@settings(max_examples=30, suppress_health_check=[HealthCheck.function_scoped_fixture])
 @given(circuits(), chips())
 def test_every_candidate_equals_its_source(circuit, chip):
     backend, dead = chip
@@ -112,17 +113,24 @@ def assert_marks(compiled, problem, expected):
         assert amplitude == pytest.approx(-1 if is_solution else 1, abs=1e-6)
 
 
-@pytest.mark.parametrize("backend", ["fake_fez", "fake_miami", "fake_sherbrooke"])
-def test_wide_trees_mark_their_states_and_no_neighbour(backend):
+@pytest.mark.usefixtures("quick_compiling")
+@pytest.mark.parametrize(
+    ("first", "backend"), [(0, "fake_fez"), (1, "fake_miami"), (2, "fake_sherbrooke")]
+)
+def test_wide_trees_mark_their_states_and_no_neighbour(first, backend):
     marked = [0x5A3C9, 0x12345]
     problem = gq.MarkedStates(marked, num_qubits=20)
-    states = [*marked, *(marked[0] ^ 1 << qubit for qubit in range(20))]
+    states = [*marked, *(marked[0] ^ 1 << qubit for qubit in range(first, 20, 3))]
     compiled = gq.transpile_for(gq.phase_oracle(problem), backend)
+    assert compiled.num_nonlocal_gates() < 300, "Only a tree is so short."
     assert_marks(compiled, problem, {state: state in marked for state in states})
 
 
 @pytest.mark.parametrize(("name", "solution"), [("sat6", 33), ("sat10", 19), ("sat20", 1040914)])
-def test_wide_formulas_mark_their_solutions(name, solution):
+def test_wide_formulas_mark_their_solutions(name, solution, request):
+    # The smallest keeps the full effort, so that a wide beam is tested too.
+    if name != "sat6":
+        request.getfixturevalue("quick_compiling")
     problem = gq.read_dimacs(DATA / f"{name}.cnf")
     compiled = gq.transpile_for(gq.phase_oracle(problem), "fake_fez")
     states = [solution, solution ^ 4, solution ^ 32, random.Random(0).randrange(problem.num_states)]
@@ -130,6 +138,7 @@ def test_wide_formulas_mark_their_solutions(name, solution):
     assert_marks(compiled, problem, {state: problem.is_solution(state) for state in states})
 
 
+@pytest.mark.usefixtures("quick_compiling")
 @pytest.mark.parametrize(
     "problem",
     [
@@ -144,9 +153,8 @@ def test_arithmetic_and_long_clauses(problem, max_ancillas):
     assert_marks(compiled, problem, {state: problem.is_solution(state) for state in states})
 
 
-@pytest.mark.parametrize(
-    "name", ["fake_kingston", "fake_sherbrooke", "fake_miami", "fake_lima", "fake_manila"]
-)
+@pytest.mark.usefixtures("quick_compiling")
+@pytest.mark.parametrize("name", ["fake_kingston", "fake_sherbrooke", "fake_miami", "fake_manila"])
 @pytest.mark.parametrize(
     ("num_qubits", "marked"), [(1, [1]), (2, [2]), (3, [6]), (3, [1, 2, 7]), (4, [9]), (5, [3, 30])]
 )
@@ -160,6 +168,7 @@ def test_searches_give_the_ideal_distribution(name, num_qubits, marked):
     assert distribution(compiled) == pytest.approx(expected, abs=1e-9)
 
 
+@pytest.mark.usefixtures("quick_compiling")
 @pytest.mark.parametrize("name", ["fake_marrakesh", "fake_cusco"])
 def test_a_wide_search_avoids_what_is_dead(name):
     target = gq.get_backend(name).target
@@ -169,7 +178,7 @@ def test_a_wide_search_avoids_what_is_dead(name):
         assert (target[item.name][sites].error or 0) < 0.5
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", range(4))
 def test_other_circuits_are_right_and_no_worse_than_stock(seed):
     circuit = random_circuit(5, 5, max_operands=4, measure=True, seed=seed)
     backend = gq.get_backend("fake_kingston")

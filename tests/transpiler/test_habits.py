@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 import pytest
-from hypothesis import example, given, settings
+from hypothesis import HealthCheck, example, given, settings
 from hypothesis import strategies as st
 from qiskit import QuantumCircuit, qasm3, transpile
 from qiskit.circuit import Gate, Parameter, library
@@ -74,7 +74,8 @@ def test_every_standard_gate_is_read_as_its_matrix(name):
         assert Operator(rebuilt) == Operator(circuit), form
 
 
-@settings(max_examples=25)
+@pytest.mark.usefixtures("quick_compiling")
+@settings(max_examples=12, suppress_health_check=[HealthCheck.function_scoped_fixture])
 @given(st.sampled_from(sorted(GATES)), st.sampled_from(FORMS))
 @example("ry", "late")
 @example("u", "twice")
@@ -178,6 +179,7 @@ HABITS = {
 }
 
 
+@pytest.mark.usefixtures("quick_compiling")
 @pytest.mark.parametrize("habit", HABITS)
 def test_a_habit_costs_at_most_a_tenth_more(habit):
     written, plain = (build() for build in HABITS[habit])

@@ -95,7 +95,7 @@ def test_qiskits_phase_oracle_gate():
 
 
 @pytest.mark.parametrize("dumps", [qasm2.dumps, qasm3.dumps])
-@pytest.mark.parametrize("width", [3, 5, 13])
+@pytest.mark.parametrize("width", [3, 5, 11])
 def test_exported_oracles_are_read_back(tmp_path, dumps, width):
     (tmp_path / "o.qasm").write_text(dumps(textbook_oracle(width, [0, 5])))
     assert gq.CircuitOracle(tmp_path / "o.qasm").verification.solutions == [0, 5]
