@@ -1,9 +1,10 @@
+from .algorithms.amplitude import estimate_amplitude as estimate_amplitude
 from .algorithms.count import CountResult as CountResult
 from .algorithms.count import count as count
-from .algorithms.estimate import Resources as Resources
 from .algorithms.estimate import estimate_resources as estimate_resources
 from .algorithms.minimize import MinimizeResult as MinimizeResult
 from .algorithms.minimize import minimize as minimize
+from .algorithms.resources import Resources as Resources
 from .algorithms.search import SearchResult as SearchResult
 from .algorithms.search import search as search
 from .analysis.counts import read_counts as read_counts
@@ -35,16 +36,21 @@ from .errors import TooLargeError as TooLargeError
 from .experiments.amplitudes import Stage as Stage
 from .experiments.amplitudes import Trace as Trace
 from .experiments.amplitudes import trace_amplitudes as trace_amplitudes
+from .experiments.benchmark.outcome import Benchmark as Benchmark
+from .experiments.benchmark.outcome import BenchmarkQuote as BenchmarkQuote
+from .experiments.benchmark.run import benchmark as benchmark
 from .experiments.curves import Curve as Curve
 from .experiments.curves import Sweep as Sweep
 from .experiments.jobs import cancel as cancel
 from .experiments.jobs import fetch as fetch
 from .experiments.jobs import jobs as jobs
+from .experiments.jobs import read_archive as read_archive
 from .experiments.jobs import submit as submit
 from .experiments.saved import load as load
 from .experiments.scaling import Scaling as Scaling
 from .experiments.scaling import scaling as scaling
 from .experiments.sweep import sweep as sweep
+from .ibm.archive import Archive as Archive
 from .ibm.store import JobRecord as JobRecord
 from .options.models import BackendOptions as BackendOptions
 from .options.models import RunOptions as RunOptions
@@ -57,12 +63,16 @@ from .problems.expressions.tracing import lookup as lookup
 from .problems.formula import Formula as Formula
 from .problems.marked import MarkedStates as MarkedStates
 from .problems.problem import Problem as Problem
+from .problems.readers.matrices import read_qubo as read_qubo
+from .problems.stored import read_problem as read_problem
 from .runners.names import get_backend as get_backend
 from .theory.standard import classical_probability as classical_probability
 from .theory.standard import grover_angle as grover_angle
 from .theory.standard import optimal_iterations as optimal_iterations
 from .theory.standard import success_probability as success_probability
 from .views.amplitudes import plot_amplitudes as plot_amplitudes
+from .views.benchmark import plot_benchmark as plot_benchmark
+from .views.benchmark import write_benchmark_files as write_benchmark_files
 from .views.boxes import plot_circuit as plot_circuit
 from .views.check import plot_check as plot_check
 from .views.counts import plot_counts as plot_counts
@@ -87,10 +97,3 @@ from .workflows.transpile import circuit_cost as circuit_cost
 from .workflows.transpile import transpile_for as transpile_for
 
 __version__: str
-from .experiments.benchmark.outcome import Benchmark as Benchmark
-from .experiments.benchmark.outcome import BenchmarkQuote as BenchmarkQuote
-from .experiments.benchmark.run import benchmark as benchmark
-from .experiments.jobs import read_archive as read_archive
-from .ibm.archive import Archive as Archive
-from .views.benchmark import plot_benchmark as plot_benchmark
-from .views.benchmark import write_benchmark_files as write_benchmark_files

@@ -12,14 +12,21 @@ from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from decimal import Decimal
 from itertools import groupby
-from typing import Any, ClassVar, Self
+from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 from pydantic import BaseModel, ConfigDict, ValidationError
 
 from grover_qiskit.errors import InputError, printable, shorten
 from grover_qiskit.files import FilePath, read_text, write_file
 
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
 _LIBRARIES = ("grover-qiskit", "qiskit", "qiskit-aer", "qiskit-ibm-runtime", "numpy")
+_BOTH_SPELLINGS = re.compile(r"(?P<keyword>\w+=[^\s(]+) \((?P<flag>--[^()]+)\)")
+# The labels of the rows that give advice. The others may hold a user's own text.
+_ADVICE = ("next", "note", "advice")
 
 
 class Record(BaseModel):
@@ -42,14 +49,17 @@ class Record(BaseModel):
     def __str__(self) -> str:
         rows = self._printable_rows()
         width = max(len(label) for label, _ in rows)
-        return "\n".join(f"{label:<{width}}  {text}" for label, text in rows)
+        next_line = "\n" + " " * (width + 2)
+        return "\n".join(
+            f"{label:<{width}}  " + text.replace("\n", next_line) for label, text in rows
+        )
 
     def __repr__(self) -> str:
         rows = "; ".join(f"{label}: {text}" for label, text in self._printable_rows())
         return f"<{type(self).__name__} {rows}>"
 
     def _repr_html_(self) -> str:
-        cell = 'style="text-align:left;vertical-align:top"'
+        cell = 'style="text-align:left;vertical-align:top;white-space:pre-wrap"'
         rows = "".join(
             f"<tr><th {cell}>{html.escape(label)}</th><td {cell}>{html.escape(text)}</td></tr>"
             for label, text in self._printable_rows()
@@ -57,7 +67,39 @@ class Record(BaseModel):
         return f"<table>{rows}</table>"
 
     def _printable_rows(self) -> list[tuple[str, str]]:
-        return [(printable(label), printable(text)) for label, text in self.summary()]
+        rows = with_spelling("keyword", self.summary())
+        return [(printable(label), printable(text)) for label, text in rows]
+
+
+class Plottable(Record):
+    """A record that has a picture, which a notebook shows below its table."""
+
+    def plot(self, *, ax: "Axes | None" = None) -> "Figure":
+        """Draw the record's picture.
+
+        Args:
+            ax: Where to draw. By default, a new figure.
+
+        Returns:
+            The figure.
+
+        Raises:
+            InputError: If there is nothing to draw.
+
+        Example:
+            >>> import grover_qiskit as gq
+            >>> gq.run(gq.MarkedStates("10"), shots=100).plot().axes[0].get_ylabel()
+            'share of 100 shots'
+        """
+        # The one import from a higher floor. Matplotlib is loaded only when it is needed.
+        from grover_qiskit.views.plots import plot_record
+
+        return plot_record(self, ax)
+
+    def _repr_html_(self) -> str:
+        from grover_qiskit.views.plots import picture_html
+
+        return super()._repr_html_() + picture_html(self)
 
 
 class StoredRecord(Record):
@@ -87,6 +129,23 @@ class StoredRecord(Record):
             return cls.model_validate(data)
         except ValidationError as error:
             raise InputError(f"{path} is not a saved {cls.KIND}: {first_fault(error)}.") from None
+
+
+def with_spelling(kind: str, rows: Iterable[Sequence[str]]) -> list[tuple[str, ...]]:
+    """Keep only the ``keyword`` or only the ``flag`` of each option that advice names.
+
+    >>> with_spelling("flag", [("next", 'Try method="auto" (--method auto).')])
+    [('next', 'Try --method auto.')]
+    """
+    return [
+        (label, *(_BOTH_SPELLINGS.sub(rf"\g<{kind}>", c) if label in _ADVICE else c for c in cells))
+        for label, *cells in rows
+    ]
+
+
+def source_label(source: str) -> str:
+    """Return where counts came from, without the simulator's technique."""
+    return re.split(", (?:approximated|applying) ", source)[0]
 
 
 def amount(number: int) -> str:
@@ -210,4 +269,4 @@ def number_list(numbers: Sequence[int]) -> str:
 
 def counted(number: int, singular: str, plural: str | None = None) -> str:
     """Return a number with its noun, as in ``1 clause`` and ``2 clauses``."""
-    return f"{number} {singular if number == 1 else plural or singular + 's'}"
+    return f"{amount(number)} {singular if number == 1 else plural or singular + 's'}"

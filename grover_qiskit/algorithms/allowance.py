@@ -6,6 +6,7 @@ import sys
 from grover_qiskit.circuits.reflections import Reflections
 from grover_qiskit.circuits.search import GroverSearch
 from grover_qiskit.devices.loss import Loss
+from grover_qiskit.records import rate
 from grover_qiskit.runners.runner import Runner
 from grover_qiskit.theory.schedules import Schedule
 
@@ -49,6 +50,6 @@ def objection(runner: Runner, loss: float) -> str | None:
     if clean_chance(loss) >= _HOPELESS:
         return None
     return (
-        f"On {runner.name} only {clean_chance(loss):.1%} of shots are forecast to be free of "
-        "errors, so the result would look like chance. Use a smaller problem."
+        f"On {runner.name} only {rate(clean_chance(loss))} of shots are forecast to be free of "
+        "errors, so the result would look like guessing. Use a smaller problem."
     )

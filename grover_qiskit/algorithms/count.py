@@ -23,7 +23,8 @@ from grover_qiskit.errors import TooLargeError, one_of
 from grover_qiskit.options.models import BackendOptions, Settings
 from grover_qiskit.options.reading import Seed, checked, read_options
 from grover_qiskit.problems.problem import Problem
-from grover_qiskit.records import amount
+from grover_qiskit.progress import shows_progress
+from grover_qiskit.records import amount, counted, source_label
 from grover_qiskit.runners.runner import Runner, Samples
 from grover_qiskit.theory.schedules import Schedule
 from grover_qiskit.workflows.job import Job, collect
@@ -38,7 +39,7 @@ _LEAST_USEFUL_CHANCE = 0.2
 _SAMPLED_STATES = 4096
 _MISFIT_NOTE = (
     "The counts do not fit the noise model at any value. The interval was widened, and may still "
-    "miss. Try fewer counting_bits (--counting-bits), or another backend."
+    "miss. Try shorter circuits, or another backend."
 )
 
 
@@ -48,7 +49,8 @@ class CountResult(AlgorithmResult):
     Attributes:
         quantity: ``solutions`` or ``probability``: what ``estimate`` and ``interval`` are of.
         estimate: The likeliest value.
-        interval: Its 95% interval.
+        interval: Its interval, which misses with a chance of ``alpha``.
+        epsilon: The precision that ``estimate_amplitude`` was asked for.
         error_bound: What theory allows. For phase estimation, the bound of Brassard, Høyer, Mosca
             and Tapp on a single shot; for likelihood, two Cramér-Rao errors without noise.
         oracle_calls: Over all shots.
@@ -68,17 +70,30 @@ class CountResult(AlgorithmResult):
     iterations: list[int]
     counts: list[dict[str, int]]
     fits_model: bool = True
+    alpha: float = 0.05
+    epsilon: float | None = None
+
+    @property
+    def precision(self) -> float:
+        """The distance from the estimate to the further end of the interval."""
+        return max(abs(end - self.estimate) for end in self.interval)
 
     def summary(self) -> list[tuple[str, str]]:
-        low, high = self.interval
+        # A probability keeps one digit more than its precision.
+        digits = max(1, 2 - math.floor(math.log10(self.precision or 1)))
+        estimate, low, high = (
+            f"{value:.{digits}f}" if self.quantity == "probability" else amount(int(value))
+            for value in (self.estimate, *self.interval)
+        )
+        unit = " solutions" if self.quantity == "solutions" else ""
         return [
-            ("problem", self.description),
-            ("method", f"{self.method}, with up to {amount(max(self.iterations))} iterations"),
-            ("counts from", self.source),
-            (self.quantity, f"{self.estimate:.7g} (95% interval {low:.7g} to {high:.7g})"),
-            ("error bound", f"{self.error_bound:.2g} by theory"),
-            ("oracle calls", amount(self.oracle_calls)),
+            ("answer", f"{estimate}{unit}"),
+            (f"{100 * (1 - self.alpha):.6g}% interval", f"{low} to {high}"),
             *(("note", note) for note in self.notes),
+            ("problem", self.description),
+            ("method", f"{self.method}, with up to {counted(max(self.iterations), 'iteration')}"),
+            ("oracle calls", amount(self.oracle_calls)),
+            ("counts from", source_label(self.source)),
         ]
 
 
@@ -89,8 +104,11 @@ class CountSpec(AlgorithmSpec):
     method: str
     quantity: str
     iterations: list[int]
+    alpha: float = 0.05
+    epsilon: float | None = None
 
 
+@shows_progress
 def count(
     problem: Problem,
     backend: Any = "aer",
@@ -116,6 +134,18 @@ def count(
         seed: Fixes a local run.
         state_preparation: With a circuit A, the chance that A|0⟩ is a solution is estimated.
         options: Any of :class:`BackendOptions`.
+
+    Returns:
+        The estimate, with its 95% interval.
+
+    Raises:
+        InputError: If an option is out of range, or a device's counts would look like guessing.
+        TooLargeError: If the circuits are too large to simulate.
+
+    Example:
+        >>> from grover_qiskit import Formula
+        >>> count(Formula("x % 5 == 0", variables={"x": 5}), seed=1).estimate
+        7
     """
     settings, call = read_options(options, BackendOptions, shots=shots, seed=seed)
     runner = open_runner(backend, problem, settings, call)
@@ -180,6 +210,7 @@ def finish_count(spec: CountSpec, samples: Samples, backend: str, problem: Probl
             list(map(AmplifiedRun, steps, hits, shots, losses)),
             num_states=size,
             random_rate=_random_rate(problem, is_prepared=size is None, is_noisy=any(losses)),
+            alpha=spec.alpha,
         )
         step = sum(n * (2 * k + 1) ** 2 for k, n in zip(steps, shots, strict=True)) ** -0.5
     else:
@@ -190,8 +221,8 @@ def finish_count(spec: CountSpec, samples: Samples, backend: str, problem: Probl
     if size:
         estimate, low, high = (round(value * size) for value in (share, low, high))
         bound *= size
-    return CountResult(
-        description=problem.description,
+    result = CountResult(
+        description=spec.description,
         backend=backend,
         source=samples.source,
         settings=spec.settings,
@@ -204,8 +235,18 @@ def finish_count(spec: CountSpec, samples: Samples, backend: str, problem: Probl
         iterations=steps,
         counts=list(counts),
         fits_model=fits,
-        notes=[*getattr(problem, "notes", ()), *([] if fits else [_MISFIT_NOTE])],
+        alpha=spec.alpha,
+        epsilon=spec.epsilon,
+        notes=[*problem.notes, *([] if fits else [_MISFIT_NOTE])],
     )
+    if spec.epsilon is None or result.precision <= spec.epsilon:
+        return result
+    shortfall = (
+        f"The precision reached is {result.precision:.2g}, not {spec.epsilon:g}. On {backend}, "
+        f"noise outweighs the gain past {counted(max(steps), 'iteration')}. Use a shorter state "
+        "preparation, or a better chip."
+    )
+    return result.replace(notes=[*result.notes, shortfall])
 
 
 def _random_rate(problem: Problem, *, is_prepared: bool, is_noisy: bool) -> Callable[[Any], Any]:

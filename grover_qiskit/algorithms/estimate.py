@@ -27,8 +27,6 @@ from grover_qiskit.problems.problem import LogicProblem, Problem
 from grover_qiskit.runners.choice import choose_runner
 from grover_qiskit.theory.standard import optimal_iterations, success_probability
 
-__all__ = ["Resources", "estimate_resources"]
-
 DEFAULT_GATE_ERROR = 0.001
 # A cipher with more ANDs than this is past what the model counter can finish.
 _MAX_COUNTED_ANDS = 300
@@ -157,7 +155,7 @@ def estimate_resources(
         fault_tolerant=fault_tolerant,
         classical=classical,
         false_keys=false_keys,
-        notes=[*notes, *getattr(problem, "notes", ())],
+        notes=[*notes, *(problem.notes if problem else ())],
         assumptions=[*_CONVENTIONS, *notes],
     )
 

@@ -18,8 +18,10 @@ from grover_qiskit.circuits.search import GroverSearch
 from grover_qiskit.errors import InputError, TooLargeError, shorten, truth, whole_number
 from grover_qiskit.options.models import BackendOptions, Settings
 from grover_qiskit.options.reading import Seed, read_options
+from grover_qiskit.problems.answers import answer_to_json
 from grover_qiskit.problems.problem import Problem
-from grover_qiskit.records import amount, at_least, counted, rate
+from grover_qiskit.progress import shows_progress
+from grover_qiskit.records import Plottable, amount, at_least, counted, rate, source_label
 from grover_qiskit.runners.runner import Runner, Samples
 from grover_qiskit.runners.simulation import MAX_SIMULATED_QUBITS
 from grover_qiskit.theory.schedules import Schedule
@@ -41,7 +43,7 @@ TOO_NOISY_NOTE = (
 )
 
 
-class SearchResult(AlgorithmResult):
+class SearchResult(AlgorithmResult, Plottable):
     """A solution, or how sure it is that there is none.
 
     Attributes:
@@ -55,6 +57,7 @@ class SearchResult(AlgorithmResult):
         budget: The most iterations that the rounds could have used.
         rounds: The iterations of each round that was run.
         guessed: Whether the solution came from a round with no iteration.
+        label: The solution in the problem's own terms, with any table entries that it picks.
     """
 
     KIND: ClassVar[str] = "search"
@@ -68,6 +71,7 @@ class SearchResult(AlgorithmResult):
     budget: int
     rounds: list[int]
     guessed: bool = False
+    label: str | None = None
 
     def summary(self) -> list[tuple[str, str]]:
         claim = "there is none"
@@ -75,15 +79,16 @@ class SearchResult(AlgorithmResult):
             claim = "the state preparation gives one with a chance below 1/N"
         answer = f"Found nothing. Confidence that {claim}: {at_least(self.confidence or 0)}."
         if self.assignment is not None:
-            answer = show_answer(self.assignment)
+            answer = self.label or show_answer(self.assignment)
         calls = f"{amount(self.oracle_calls)} in {counted(len(self.rounds), 'round')}"
         return [
-            ("problem", self.description),
-            ("counts from", self.source),
             ("answer", answer),
+            *([("verdict", "It was checked, and is a solution.")] if self.assignment else []),
+            *(("note", note) for note in self.notes),
+            ("problem", self.description),
             ("oracle calls", f"{calls}, of a budget of {amount(self.budget)}"),
             ("theory", f"at most {self.call_bound:,.1f} calls on average, if there is a solution"),
-            *(("note", note) for note in self.notes),
+            ("counts from", source_label(self.source)),
         ]
 
 
@@ -97,6 +102,7 @@ class SearchSpec(AlgorithmSpec):
     earlier_calls: int
 
 
+@shows_progress
 def search(
     problem: Problem,
     backend: Any = "aer",
@@ -121,6 +127,18 @@ def search(
         count_first: Estimate M with :func:`count`, and begin with the best count for that M.
         state_preparation: As for :func:`run`.
         options: Any of :class:`BackendOptions`.
+
+    Returns:
+        A solution that was checked classically, or how sure it is that there is none.
+
+    Raises:
+        InputError: If an option is out of range, or a device would do no better than guessing.
+        TooLargeError: If the problem is too large to run.
+
+    Example:
+        >>> from grover_qiskit import Formula
+        >>> search(Formula("x * x == 1369", variables={"x": 8}), seed=1).assignment
+        {'x': 37}
     """
     settings, call = read_options(options, BackendOptions, shots=1, seed=seed)
     runner = open_runner(backend, problem, settings, call)
@@ -211,7 +229,7 @@ def finish_search(
         if problem.is_solution(bits)
     )
     found, steps = next(hits, (None, None))
-    notes = list(getattr(problem, "notes", ()))
+    notes = list(problem.notes)
     if spec.budget and not any(spec.rounds) and any(spec.losses):
         notes.append(TOO_NOISY_NOTE.format(backend=backend))
     elif steps == 0:
@@ -223,7 +241,8 @@ def finish_search(
         source=samples.source,
         settings=spec.settings,
         solution=None if found is None else int(found, 2),
-        assignment=None if found is None else problem.decode(found),
+        assignment=None if found is None else answer_to_json(problem.decode(found)),
+        label=None if found is None else problem.describe(found),
         confidence=_confidence(size, rounds, spec.losses) if found is None else None,
         prepared=spec.prepared,
         oracle_calls=spec.earlier_calls + sum(rounds),

@@ -51,6 +51,16 @@ class AmplifiedRun(NamedTuple):
         model_error = _SPOILED_SPREAD * -math.expm1(-self.loss)
         return 1 / (1 / self.shots + model_error**2 / (rate * (1 - rate)))
 
+    @property
+    def gain(self) -> float:
+        """How much more its rate moves with the angle than that of a clean start state."""
+        return (2 * self.iterations + 1) * math.exp(-self.loss)
+
+
+def sharpness_for(epsilon: float, alpha: float) -> float:
+    """Return the √Σ weight × gain² of the runs at which any share is known to ±epsilon."""
+    return math.sqrt(_allowed_misfit(alpha)) / (2 * epsilon)
+
 
 def from_amplified_runs(
     runs: Sequence[AmplifiedRun],
@@ -111,6 +121,11 @@ def _surprise(seen: float, chance: _Array) -> _Array:
     return np.asarray(2 * (xlogy(seen, seen) - xlogy(seen, np.maximum(chance, 1e-300))))
 
 
+def _allowed_misfit(alpha: float) -> float:
+    # With few shots, the textbook bound for alpha covers a little less than it should.
+    return float(chdtri(1, alpha / 2))
+
+
 def _best_fit(
     deviance: Callable[[_Array, float], _Array],
     sharpness: float,
@@ -129,8 +144,7 @@ def _best_fit(
     for factor in _NOISE_FACTORS if is_noisy else (0.0,):
         misfit = np.minimum(misfit, deviance(angles, float(factor)))
     fits = bool(misfit.min() <= chdtri(freedom, _MISFIT_LEVEL))
-    # With few shots, the textbook bound for alpha covers a little less than it should.
-    allowed = chdtri(1, alpha / 2)
+    allowed = _allowed_misfit(alpha)
     if not fits:
         allowed *= misfit.min() / max(1, freedom - 1)
     likely = np.flatnonzero(misfit <= misfit.min() + allowed)

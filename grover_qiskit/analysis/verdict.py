@@ -19,18 +19,6 @@ Verdict = Literal[
 
 SIGNIFICANCE = 0.001
 
-SENTENCES: dict[Verdict, str] = {
-    "no_solutions": "The problem has no solutions, so there is nothing to find.",
-    "inconclusive": "There are too few shots to tell the prediction from chance.",
-    "matches_theory": "The counts match the theory.",
-    "beats_classical": "The counts miss the prediction, but beat a classical search with the "
-    "same oracle calls.",
-    "above_chance": "The counts are above chance, but do not beat a classical search with the "
-    "same oracle calls.",
-    "no_signal": "The counts are no better than chance.",
-    "faulty_circuit": "The circuit has a fault, so its counts show no working search.",
-}
-
 
 class Expectation(NamedTuple):
     """Success rates: of the ideal circuit, of a guess, of a classical search and of random bits."""

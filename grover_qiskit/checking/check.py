@@ -11,6 +11,7 @@ from grover_qiskit.checking.goal import Goal
 from grover_qiskit.checking.parts import check_part
 from grover_qiskit.checking.program import MAX_CHECKED_QUBITS, MIN_RUNS, Program
 from grover_qiskit.checking.record import Check, Kind
+from grover_qiskit.checking.sample import check_sample
 from grover_qiskit.checking.search import check_search
 from grover_qiskit.checking.wires import superposes, wire_uses
 from grover_qiskit.circuits.bits import BitChoice, RegisterChoice, chosen_bits
@@ -22,11 +23,14 @@ from grover_qiskit.ir.matrices import HADAMARD
 from grover_qiskit.ir.operations import OneQubit, relabelled
 from grover_qiskit.problems.problem import FrozenProblem, Problem
 
+_SAMPLED = "An oracle of any size can be tried on some states, with inputs (--inputs)."
+
 
 def check(
     circuit: QuantumCircuit | Operation | FilePath,
     problem: Problem | None = None,
     kind: str | None = None,
+    inputs: Any = None,
     *,
     iterations: int | None = None,
     register: RegisterChoice = None,
@@ -42,6 +46,9 @@ def check(
             ``read_circuit`` takes.
         problem: What it is meant to solve. Without one, a search for the wrong states passes.
         kind: ``"oracle"``, ``"diffuser"`` or ``"search"``. By default it is inferred.
+        inputs: For a reversible oracle of any size, states to try, among them a solution:
+            integers, bit strings, or values such as ``{"key": 5}``. Their neighbours and random
+            states are tried too. That is a sample, and no proof. The data qubits come first.
         iterations: The number that you meant a search to have. That number is then no fault, even
             if it is far from the best.
         register: The classical register that holds the data, or several, with qubit 0 in the
@@ -63,6 +70,14 @@ def check(
         (False, 'bit_order', 0.008)
     """
     check_arguments(problem, kind, iterations)
+    if inputs is not None:
+        if problem is None or kind not in (None, "oracle"):
+            raise InputError("inputs tries an oracle against its problem. Give both of those.")
+        if (iterations, register, bits) != (None, None, None):
+            raise InputError(
+                "iterations, register and bits do not apply to inputs. Leave them out."
+            )
+        return check_sample(_circuit_of(circuit), problem, inputs)
     program = load_program(circuit, problem)
     goal = None if problem is None else Goal.of(problem)
     if kind not in (None, "search") and program.readout:
@@ -95,22 +110,30 @@ def check_arguments(problem: object, kind: object, iterations: object) -> None:
 
 def load_program(circuit: Any, problem: Problem | None) -> Program:
     """Return the program of a circuit, a gate or a file, if it is wide enough for the problem."""
-    if isinstance(circuit, str | os.PathLike):
-        circuit = read_circuit(circuit)
-    elif isinstance(circuit, Operation):
-        gate, circuit = circuit, QuantumCircuit(circuit.num_qubits, circuit.num_clbits)
-        circuit.append(gate, circuit.qubits, circuit.clbits)
-    elif not isinstance(circuit, QuantumCircuit):
-        raise InputError(
-            f"circuit must be a QuantumCircuit, a gate or a file's path, got {shorten(circuit)}."
-        )
-    program = Program.of(circuit)
     if problem is not None and problem.num_qubits > MAX_CHECKED_QUBITS:
         raise TooLargeError(
             f"A check simulates up to {MAX_CHECKED_QUBITS} qubits, and the problem has "
-            f"{problem.num_qubits}. Check a smaller case of the same construction."
+            f"{problem.num_qubits}. Check a smaller case of the same construction. {_SAMPLED}"
         )
-    return program
+    try:
+        return Program.of(_circuit_of(circuit))
+    except TooLargeError as error:
+        error.add_note(_SAMPLED)
+        raise
+
+
+def _circuit_of(given: Any) -> QuantumCircuit:
+    if isinstance(given, str | os.PathLike):
+        return read_circuit(given)
+    if isinstance(given, Operation):
+        circuit = QuantumCircuit(given.num_qubits, given.num_clbits)
+        circuit.append(given, circuit.qubits, circuit.clbits)
+        return circuit
+    if not isinstance(given, QuantumCircuit):
+        raise InputError(
+            f"circuit must be a QuantumCircuit, a gate or a file's path, got {shorten(given)}."
+        )
+    return given
 
 
 def _named_data(

@@ -3,6 +3,7 @@
 import os
 from collections.abc import Iterable
 from pathlib import Path
+from typing import Any
 
 from grover_qiskit.checking.check import check, check_arguments
 from grover_qiskit.checking.record import Check
@@ -66,10 +67,9 @@ class FileCheck(Record):
         row = self.row()
         parts = [str(row["code"] or self.status)]
         if self.check and self.check.success_probability is not None:
-            parts.append(f"success {rate(self.check.success_probability)}")
+            parts.append(f"ideal {rate(self.check.success_probability)}")
         text = ", ".join(parts) + ("" if self.status == "ok" else f". {row['message']}")
-        # A file's name, and what an error quotes from it, may hold terminal escapes.
-        return [(_printable(self.file), _printable(text))]
+        return [(self.file, text)]
 
 
 class Checks(Record):
@@ -114,6 +114,7 @@ def check_files(
     paths: FilePath | Iterable[FilePath],
     problem: Problem | None = None,
     kind: str | None = None,
+    inputs: Any = None,
     *,
     iterations: int | None = None,
     register: RegisterChoice = None,
@@ -125,6 +126,7 @@ def check_files(
         paths: The files.
         problem: What all of them are meant to solve.
         kind: As for ``check``.
+        inputs: As for ``check``.
         iterations: As for ``check``.
         register: As for ``check``.
         bits: As for ``check``.
@@ -150,13 +152,20 @@ def check_files(
             raise InputError(f"paths must hold the paths of files, got {shorten(path)}.")
         try:
             found = check(
-                Path(path), problem, kind, iterations=iterations, register=register, bits=bits
+                Path(path),
+                problem,
+                kind,
+                inputs,
+                iterations=iterations,
+                register=register,
+                bits=bits,
             )
             files.append(FileCheck(file=os.fspath(path), check=found))
         except GroverError as error:
-            files.append(FileCheck(file=os.fspath(path), error=str(error)))
+            files.append(
+                FileCheck(
+                    file=os.fspath(path),
+                    error=" ".join([str(error), *getattr(error, "__notes__", ())]),
+                )
+            )
     return Checks(files=files)
-
-
-def _printable(text: str) -> str:
-    return "".join(char if char.isprintable() else ascii(char)[1:-1] for char in text)

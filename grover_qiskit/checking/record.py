@@ -1,9 +1,10 @@
 """What a check returns."""
 
+import textwrap
 from collections.abc import Sequence
 from typing import Literal
 
-from grover_qiskit.records import Record, rate
+from grover_qiskit.records import Plottable, Record, number_list, rate
 
 Kind = Literal["oracle", "diffuser", "search"]
 Code = Literal[
@@ -21,6 +22,7 @@ Code = Literal[
 # A record lists at most this many states of each kind.
 MAX_LISTED = 64
 _MAX_SHOWN = 6
+_MAX_NAMED_QUBITS = 22
 
 
 class Finding(Record):
@@ -50,7 +52,7 @@ class Finding(Record):
         return [(self.code, self.message), ("where", self.location)]
 
 
-class Check(Record):
+class Check(Plottable):
     """What a circuit does without noise, and the first fault that was found in it.
 
     States are bit strings over the data qubits, with the first of them rightmost.
@@ -75,6 +77,7 @@ class Check(Record):
         chance: That chance for a guess.
         probabilities: The exact chance of a search's 64 likeliest outcomes, and of the solutions
             that are listed.
+        sampled_inputs: How many states were tried, if the check is a sample and no proof.
 
     Example:
         >>> import grover_qiskit as gq
@@ -99,11 +102,15 @@ class Check(Record):
     success_probability: float | None = None
     chance: float | None = None
     probabilities: dict[str, float] | None = None
+    sampled_inputs: int | None = None
 
     def headline(self) -> str:
         """Return the verdict in one sentence."""
         if self.findings:
             return f"This {self.kind} has a fault."
+        if self.sampled_inputs:
+            tried = f"No fault showed on {self.sampled_inputs:,} inputs"
+            return f"{tried}." if self.ok else f"{tried}, but none of them is a solution."
         if self.ok:
             return f"No fault was found in this {self.kind}."
         return f"This {self.kind} does not work as it should, and no cause was found."
@@ -124,8 +131,8 @@ class Check(Record):
             best = "" if is_best else f"; a standard search is best with {self.best_iterations}"
             rows.append(("iterations", f"{self.iterations}{best}"))
         if self.success_probability is not None and self.chance is not None:
-            guess = f"a guess gives {rate(self.chance)}"
-            rows.append(("exact success", f"{rate(self.success_probability)}; {guess}"))
+            rows.append(("ideal", f"{rate(self.success_probability)} without noise"))
+            rows.append(("guessing", f"{rate(self.chance)} with no search"))
         return rows + [("note", note) for note in self.notes]
 
 
@@ -135,6 +142,8 @@ def named_qubits(qubits: Sequence[int]) -> str:
     >>> named_qubits([3]), named_qubits([0, 1, 4])
     ('qubit 3', 'qubits 0, 1 and 4')
     """
+    if len(qubits) > _MAX_NAMED_QUBITS:
+        return f"qubits {textwrap.shorten(number_list(qubits).replace(',', ', '), 80)}"
     return ("qubit " if len(qubits) == 1 else "qubits ") + _joined(list(map(str, qubits)))
 
 

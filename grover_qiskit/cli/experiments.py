@@ -8,7 +8,7 @@ from grover_qiskit.cli.flags import BACKEND, RUN, SUBJECT, argument, reworded
 from grover_qiskit.cli.request import Request, command
 from grover_qiskit.errors import InputError, printable
 from grover_qiskit.files import file_kind
-from grover_qiskit.views.terminal import print_rows, progress_bar
+from grover_qiskit.views.terminal import print_rows
 
 _SWEEP = (*RUN, "random_states", "workers", "scheduler", "output")
 
@@ -21,22 +21,22 @@ _SWEEP = (*RUN, "random_states", "workers", "scheduler", "output")
     "plot",
     num_qubits=reworded("num_qubits", "Data qubits. Without a problem, sizes such as 3..5."),
     backend=reworded("backend", "As for run. Repeatable."),
-    iterations=reworded("iterations", "Counts such as 0..10 or 1,2,4. Default: one swing."),
+    iterations=reworded(
+        "iterations", "Counts such as 0..10 or 1,2,4. Default: up to the peak and down again."
+    ),
     output=reworded("output", "Keep each point here, with JSON and CSV. A rerun resumes.", "DIR"),
 )
 def sweep(request: Request) -> None:
     """Measure success against iterations, sizes and backends."""
     config = request.config
     has_sizes = not config.has_problem and request["num_qubits"] is not None
-    with progress_bar("Sweeping") as progress:
-        result = gq.sweep(
-            None if has_sizes else request.subject(),
-            num_qubits=request["num_qubits"] if has_sizes else None,
-            state_preparation=config.preparation(),
-            progress=progress,
-            **request.options(*_SWEEP, several=("backend", "iterations")),
-            **request.interaction(),
-        )
+    result = gq.sweep(
+        None if has_sizes else request.subject(),
+        num_qubits=request["num_qubits"] if has_sizes else None,
+        state_preparation=config.preparation(),
+        **request.options(*_SWEEP, several=("backend", "iterations")),
+        **request.interaction(),
+    )
     request.show(result.to_dict(), result.summary())
     request.plot(result)
 
@@ -72,8 +72,7 @@ def benchmark(request: Request) -> None:
         # Digits that could be one state of this size are taken for that state.
         is_state = len(states) == size and set(states) <= {"0", "1"}
         given["states"] = [states] if is_state else int(states)
-    with progress_bar("Running") as progress:
-        result = gq.benchmark(size, progress=progress, **given, **request.interaction())
+    result = gq.benchmark(size, **given, **request.interaction())
     if not isinstance(result, gq.Benchmark):
         request.show(result.to_dict(), result.summary())
         return

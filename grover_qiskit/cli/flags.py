@@ -42,7 +42,8 @@ FLAGS = {name: flag(option) for name, option in OPTIONS.items() if option.flag i
     "file": argument(
         str | None,
         "FILE",
-        "A formula (.cnf), a graph (.col), a circuit (.qasm, .qpy) or an experiment (.toml).",
+        "A formula (.cnf), a graph (.col, or edges as .csv or .txt), a circuit (.qasm, .qpy) or an "
+        "experiment (.toml).",
     )
 }
 

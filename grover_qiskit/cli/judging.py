@@ -4,6 +4,7 @@ import typer
 
 import grover_qiskit as gq
 from grover_qiskit.cli.flags import PROBLEM, argument, reworded
+from grover_qiskit.cli.problem_flags import read_input
 from grover_qiskit.cli.request import Request, command
 from grover_qiskit.errors import InputError
 from grover_qiskit.options.table import group_names, keywords_of
@@ -17,7 +18,10 @@ _HOW_BUILT = (
 
 @command(*PROBLEM, *group_names("Counts"), *_HOW_BUILT, "state_preparation", "output", "plot")
 def compare(request: Request) -> None:
-    """Judge counts that were obtained anywhere."""
+    """Judge counts that were obtained anywhere.
+
+    Example: grover compare --marked 101 --counts counts.json
+    """
     if not request["counts"]:
         raise InputError("Give the counts to judge with --counts FILE, as JSON or CSV.")
     result = gq.compare(
@@ -40,7 +44,10 @@ def compare(request: Request) -> None:
     plot=reworded("plot", "Save a picture of one circuit's outcomes, as .png, .svg or .pdf."),
 )
 def check(request: Request) -> None:
-    """Say why a circuit does not find its answer. The status is 1 if one has a fault."""
+    """Say why a circuit does not find its answer. The status is 1 if one has a fault.
+
+    Example: grover check my_search.qasm --marked 101
+    """
     paths = request["circuits"]
     if request["plot"] and len(paths) > 1:
         raise InputError("--plot draws one circuit. Give one file, or leave --plot out.")
@@ -48,7 +55,8 @@ def check(request: Request) -> None:
     if problem is None:
         request.config.check_details("bare circuit")
     options = request.options("kind", "iterations", "bits", "register")
-    checks = gq.check_files(paths, problem, **options)
+    inputs = request["inputs"] and [read_input(text) for text in request["inputs"]]
+    checks = gq.check_files(paths, problem, inputs=inputs, **options)
     alone = checks.files[0].check if len(paths) == 1 else None
     request.show(checks.to_dict(), (alone or checks).summary())
     if request["csv"]:

@@ -2,6 +2,7 @@
 
 import json
 import re
+from contextlib import suppress
 from typing import Any
 
 from grover_qiskit.errors import InputError, shorten
@@ -23,6 +24,38 @@ def read_problem_flags(given: dict[str, Any]) -> dict[str, Any]:
     return read
 
 
+def read_input(text: str) -> str | dict[str, int]:
+    """Return a state to try: bits, or the values of the variables.
+
+    >>> read_input("key=0x1f, n=2"), read_input("101")
+    ({'key': 31, 'n': 2}, '101')
+    """
+    if "=" not in text:
+        return text.strip()
+    values: dict[str, int] = {}
+    for part in text.split(","):
+        name, _, value = map(str.strip, part.partition("="))
+        if not _NUMBER.fullmatch(value) or len(value) > 4000 or name in values:
+            raise InputError(
+                f"--inputs takes bits, or values as in x=5,y=0x1f. Got {shorten(text)}."
+            )
+        values[name] = int(value, 16 if "x" in value else 10)
+    return values
+
+
+def read_power(name: str, text: str) -> int:
+    """Return a large whole number, which may be written as a power.
+
+    >>> read_power("max_depth", "2^40") == read_power("max_depth", "2**40") == 2**40
+    True
+    """
+    if power := re.fullmatch(r"\s*([0-9]{1,9})\s*(?:\^|\*\*)\s*([0-9]{1,3})\s*", text):
+        return int(int(power[1]) ** int(power[2]))
+    if plain := re.fullmatch(r"\s*([0-9]{1,400})(?:[eE]\+?([0-9]{1,3}))?\s*", text):
+        return int(int(plain[1]) * 10 ** int(plain[2] or 0))
+    raise InputError(f"{name} must be a whole number such as 2^40 or 1e12, got {shorten(text)}.")
+
+
 def _variables(texts: list[str]) -> dict[str, int | str]:
     domains: dict[str, int | str] = {}
     for text in ",".join(texts).split(","):
@@ -37,31 +70,41 @@ def _variables(texts: list[str]) -> dict[str, int | str]:
 
 
 def _tables(texts: list[str]) -> dict[str, Any]:
-    """Entries between commas are numbers if all of them are, and text otherwise."""
+    # Imported here, since help should not wait for NumPy.
+    from grover_qiskit.problems.readers.tables import names_a_file, read_table, read_tables
+
     tables: dict[str, Any] = {}
     for text in texts:
-        parts = re.fullmatch(r"\s*(\w+)\s*[:=]\s*(\S.*)", text, re.DOTALL)
-        if not parts or parts[1] in tables:
+        # One letter and a colon before a slash is a Windows drive, and no name.
+        parts = re.fullmatch(r"\s*(\w+)\s*(?:=|:(?![\\/]))\s*(\S.*)", text, re.DOTALL)
+        if parts:
+            name, value = parts.groups()
+            read = {name: read_table(value, name) if names_a_file(value) else _entries(name, value)}
+        else:
+            read = read_tables(text) if names_a_file(text) else {}
+        if not read or read.keys() & tables.keys():
             raise InputError(
-                f"--table takes each name once, as in cost=7,2,9. Got {shorten(text)}."
+                "--table takes each name once, as in cost=7,2,9 or words=words.txt, or a CSV file. "
+                f"Got {shorten(text)}."
             )
-        entries = [entry.strip() for entry in parts[2].split(",")]
-        numbers = [_NUMBER.fullmatch(entry) for entry in entries]
-        try:
-            if parts[2].startswith("["):
-                tables[parts[1]] = json.loads(parts[2])
-            elif not all(entries):
-                raise ValueError
-            else:
-                tables[parts[1]] = (
-                    [int(e, 16 if "x" in e else 10) for e in entries] if all(numbers) else entries
-                )
-        except (ValueError, RecursionError):
-            raise InputError(
-                f"--table {parts[1]} cannot be read. Put one comma between entries, or write "
-                'JSON, as in [[0, 4], [4, 0]] or ["Ada", "Bob"].'
-            ) from None
+        tables |= read
     return tables
+
+
+def _entries(name: str, text: str) -> Any:
+    """Entries between commas are numbers if all of them are, and text otherwise."""
+    entries = [entry.strip() for entry in text.split(",")]
+    with suppress(ValueError, RecursionError):
+        if text.startswith("["):
+            return json.loads(text)
+        if all(map(_NUMBER.fullmatch, entries)):
+            return [int(entry, 16 if "x" in entry else 10) for entry in entries]
+        if all(entries):
+            return entries
+    raise InputError(
+        f"--table {name} cannot be read. Put one comma between entries, or write JSON, as in "
+        '[[0, 4], [4, 0]] or ["Ada", "Bob"].'
+    )
 
 
 def _groups(texts: list[str]) -> dict[str, int]:

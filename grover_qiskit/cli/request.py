@@ -2,9 +2,9 @@
 
 import inspect
 import json
+import os
 import sys
 from collections.abc import Callable
-from pathlib import Path
 from typing import TYPE_CHECKING, Any, get_args
 
 import typer
@@ -15,7 +15,7 @@ from grover_qiskit.cli.problem_flags import read_problem_flags
 from grover_qiskit.errors import InputError, printable
 from grover_qiskit.files import file_kind
 from grover_qiskit.options.table import NUMBERS, OPTIONS
-from grover_qiskit.views.terminal import print_histogram, print_rows, progress_bar
+from grover_qiskit.views.terminal import print_histogram, print_rows
 
 if TYPE_CHECKING:
     from grover_qiskit.records import Record
@@ -35,14 +35,15 @@ class Request:
             given["file"] = given.pop("problem")
         self._inputs = [given.get(name) for name in ("file", "counts", "circuit")]
         self._inputs += given.get("results", []) + given.get("circuits", [])
+        self._inputs += [text.partition("=")[2] or text for text in given.get("tables", [])]
         self.config = Config()
         if file_kind(given.get("file", "")) == ".toml":
             self.config = read_config(given.pop("file"))
         # The parser would keep the last of several, and so drop a condition in silence.
-        for name in given.keys() & {"expression", "constraint"}:
-            if len(given[name]) > 1:
-                raise InputError(f'Give one {name}. Join conditions with "and".')
-            [given[name]] = given[name]
+        if "expression" in given:
+            if len(given["expression"]) > 1:
+                raise InputError('Give one expression. Join conditions with "and".')
+            [given["expression"]] = given["expression"]
         given |= read_problem_flags(given)
         own = {name: given.pop(name) for name in Config.model_fields if name in given}
         self.config = self.config.overridden(**own)
@@ -82,20 +83,18 @@ class Request:
 
     def run(self, workflow: Callable[..., "Record"], subject: Any, *names: str) -> None:
         """Call a workflow on a subject with the named options, and deliver its result."""
-        with progress_bar("Simulating") as progress:
-            options = {"progress": progress, **self.options(*names), **self.interaction()}
-            result = workflow(subject, state_preparation=self.config.preparation(), **options)
-        self.deliver(result)
+        options = self.options(*names) | self.interaction()
+        self.deliver(workflow(subject, state_preparation=self.config.preparation(), **options))
 
     def deliver(self, record: "Record") -> None:
         """Show a record, then save and plot it if that was asked for."""
         from grover_qiskit.records import StoredRecord
         from grover_qiskit.workflows.result import CircuitRun, Result
 
-        if isinstance(record, Result | CircuitRun) and not self["json"]:
-            print_histogram(record)
-            print()
         self.show(record.to_dict(), record.summary())
+        if isinstance(record, Result | CircuitRun) and not self["json"]:
+            print()
+            print_histogram(record)
         if self["output"] and isinstance(record, StoredRecord):
             record.save(self["output"])
         self.plot(record)
@@ -116,9 +115,9 @@ class Request:
 
     def _check_outputs(self) -> None:
         """Refuse now what would otherwise fail, or do harm, after a long run."""
-        sources = {Path(path).resolve() for path in self._inputs if path}
+        sources = {os.path.realpath(path) for path in self._inputs if path}
         for name in ("output", "plot", "qasm", "csv"):
-            if self[name] and Path(self[name]).resolve() in sources:
+            if self[name] and os.path.realpath(self[name]) in sources:
                 raise InputError(f"--{name} would overwrite the input {self[name]}. Name another.")
         if "plot" in self._names and file_kind(self["output"] or "") in _NOT_JSON:
             raise InputError(

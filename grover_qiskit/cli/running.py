@@ -16,17 +16,25 @@ _PLAN = ("backend", "instance", *(name for name in RUN if OPTIONS[name].stored))
 _MAX_DRAWN_GATES = 2000
 # A circuit is inspected to see what a chip makes of it.
 _CIRCUIT_BACKEND = "fake_kingston"
+# The second is our circuit too. A benchmark's "tuned" arm builds its own.
+_COLUMNS = {"stock": "stock Qiskit", "tuned": "Qiskit with ancillas"}
 
 
 @command(*SUBJECT, *RUN, "state_preparation", "yes", "output", "plot")
 def run(request: Request) -> None:
-    """Build a search, run it, and compare the counts with theory."""
+    """Build a search, run it, and compare the counts with theory.
+
+    Example: grover run --marked 101101 --backend fake_kingston --method auto
+    """
     request.run(gq.run, request.subject(), *RUN)
 
 
 @command(*SUBJECT, *_PLAN, "state_preparation", "draw", "qasm", "plot")
 def inspect(request: Request) -> None:
-    """Show depth, gates and forecast beside Qiskit's. Spends nothing."""
+    """Show depth, gates and forecast beside Qiskit's. Spends nothing.
+
+    Example: grover inspect --marked 101101 --backend fake_kingston --method auto
+    """
     subject, options = request.subject(), {"on_status": tell, **request.options(*_PLAN)}
     if isinstance(subject, gq.CircuitSearch):
         options.setdefault("backend", _CIRCUIT_BACKEND)
@@ -82,7 +90,7 @@ def _show_plan(request: Request, plan: "gq.Plan", qasm: str | None) -> None:
             raise InputError(f"{len(circuit):,} gates are too many to draw. Use --iterations 1.")
         (tell if request["json"] else print)(printable(str(circuit.draw("text"))))
     if baselines and not request["json"]:
-        print_comparison(plan, {f"{name} Qiskit": each for name, each in baselines.items()}, rows)
+        print_comparison(plan, {_COLUMNS[name]: each for name, each in baselines.items()}, rows)
     else:
         request.show(data, plan.summary())
     if qasm:

@@ -20,7 +20,7 @@ from grover_qiskit.workflows.circuit_search import CircuitSearch
 
 CONFIG_FORMAT = 3
 
-_PATHS = ("file", "state_preparation", "output", "plot")
+_PATHS = ("file", "state_preparation", "tables", "output", "plot")
 # Flags that are spelled unlike their key.
 _SHORT_FLAGS = {
     "expr": "expression",
@@ -109,9 +109,12 @@ def read_config(path: FilePath) -> Config:
             remedy = " Write keys at the top, with no [section]." if isinstance(value, dict) else ""
             near = suggestion(key.lower(), Config.model_fields)
             raise InputError(f"{path}: there is no key {shorten(key)}.{near}{remedy}")
-    for key in _PATHS:
-        if isinstance(values.get(key), str):
-            values[key] = str(Path(path).parent / Path(values[key].replace("\\", "/")).expanduser())
+    tables = values.get("tables")
+    places = [(values, key) for key in _PATHS]
+    places += [(tables, name) for name in tables] if isinstance(tables, dict) else []
+    for holder, key in places:
+        if isinstance(holder.get(key), str):
+            holder[key] = str(Path(path).parent / Path(holder[key].replace("\\", "/")).expanduser())
     try:
         return Config(**values)
     except ValidationError as error:

@@ -8,7 +8,7 @@ from typing import ClassVar, Self
 from grover_qiskit.analysis.decay import fit_decay
 from grover_qiskit.analysis.states import Tally, mean_interval
 from grover_qiskit.files import FilePath
-from grover_qiskit.records import Record, StoredRecord, rate, write_csv
+from grover_qiskit.records import Plottable, Record, StoredRecord, counted, rate, span, write_csv
 from grover_qiskit.workflows.result import CircuitRun, Result
 
 
@@ -48,20 +48,20 @@ class Curve(Record):
     best_iterations: int
 
     def summary(self) -> list[tuple[str, str]]:
-        rows = [("problem", self.description), ("backend", self.backend)]
+        best = next(each for each in self.points if each.iterations == self.best_iterations)
+        rows = [
+            ("problem", f"{self.description}, on {self.backend}"),
+            ("best", f"{rate(best.success_rate)} with {counted(best.iterations, 'iteration')}"),
+        ]
         for point in self.points:
-            low, high = map(rate, point.interval)
-            text = (
-                f"{rate(point.success_rate)} ({low} to {high}), predicted {rate(point.predicted)}"
-            )
-            rows.append((f"k = {point.iterations}", text))
-        rows.append(("best measured k", str(self.best_iterations)))
+            text = f"{span(point.success_rate, *point.interval)}, ideal {rate(point.predicted)}"
+            rows.append((counted(point.iterations, "iteration"), text))
         if self.decay is not None:
             rows.append(("decay per iteration", f"{self.decay:.4f} +/- {self.decay_error:.4f}"))
         return rows
 
 
-class Sweep(StoredRecord):
+class Sweep(StoredRecord, Plottable):
     """The results of a sweep in order, and the curves of those that have a problem."""
 
     KIND: ClassVar[str] = "sweep"
@@ -110,7 +110,9 @@ def _noise_model(result: Result) -> str:
     settings = result.settings
     decays = settings.idle_noise or settings.dynamical_decoupling is True
     model = "with idle decay" if decays else "without idle decay"
-    return model + " and with fractional gates" * settings.fractional_gates if result.layout else ""
+    if settings.fractional_gates:
+        model += " and with fractional gates"
+    return model if result.layout else ""
 
 
 def _curve(label: str, results: Sequence[Result]) -> Curve:

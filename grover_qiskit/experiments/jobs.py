@@ -19,6 +19,7 @@ from grover_qiskit.ibm.store import JobRecord, archive_path, find_record
 from grover_qiskit.ibm.waiting import cancel_job, fetch_job, list_jobs
 from grover_qiskit.options.models import RunOptions
 from grover_qiskit.options.reading import Seed, read_options
+from grover_qiskit.progress import shows_progress
 from grover_qiskit.runners.runner import Samples
 from grover_qiskit.workflows.advice import warn_of_waste
 from grover_qiskit.workflows.job import send
@@ -36,6 +37,7 @@ _Spec = Annotated[
 ]
 
 
+@shows_progress
 def submit(
     problem: Subject,
     backend: Any,

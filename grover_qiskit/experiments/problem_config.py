@@ -16,6 +16,8 @@ from grover_qiskit.problems.problem import Problem
 
 SOURCES = ("file", "marked", "expression")
 _FILE_SUBJECTS = {".cnf": "cnf", ".dimacs": "cnf", ".col": "graph"}
+_EDGE_LISTS = (".csv", ".tsv", ".txt", ".edges", ".edgelist")
+_FILE_SUBJECTS |= dict.fromkeys(_EDGE_LISTS, "graph")
 _FILE_SUBJECTS |= dict.fromkeys(CIRCUIT_SUFFIXES, "oracle")
 
 
@@ -51,10 +53,11 @@ class ProblemConfig(ProblemKeys):
                 f"file.{' Sizes without a problem are for `grover sweep`.' if is_sweep else ''}"
             )
         if len(sources) > 1:
-            raise InputError(
-                f"Give only one problem, not {' and '.join(sources)}. For several states, repeat "
-                "--marked."
+            is_table = self.expression and file_kind(self.file or "") in _EDGE_LISTS
+            remedy = (
+                "Give a table with --table." if is_table else "For several states, repeat --marked."
             )
+            raise InputError(f"Give only one problem, not {' and '.join(sources)}. {remedy}")
         subject = self.kind()
         self.check_details(subject)
         sizes = numbers("num_qubits", self.num_qubits)
@@ -79,7 +82,11 @@ class ProblemConfig(ProblemKeys):
                 "say which it is, or give a state with --marked, or a size with --num-qubits."
             )
         if self.colors is None:
-            raise InputError(f"{self.file} is a graph. Say how many colours with --colors.")
+            table = ' For a table, give --expr "..." --table FILE.'
+            raise InputError(
+                f"{self.file} is taken for a graph. Say how many colours with --colors."
+                + (table if file_kind(self.file) in _EDGE_LISTS else "")
+            )
         return read_coloring(self.file, colors=self.colors, valid_only=bool(self.valid_only))
 
 

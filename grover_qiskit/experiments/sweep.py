@@ -27,11 +27,13 @@ from grover_qiskit.files import FilePath
 from grover_qiskit.ibm.store import JobRecord
 from grover_qiskit.options.models import RunOptions, Settings
 from grover_qiskit.options.reading import Seed, read_options
+from grover_qiskit.progress import shows_progress
 from grover_qiskit.runners.runner import Runner
 from grover_qiskit.workflows.job import send
 from grover_qiskit.workflows.task import Subject, open_runner
 
 
+@shows_progress
 def sweep(
     problem: Subject | Sequence[Subject] | None = None,
     backend: Any = "aer",

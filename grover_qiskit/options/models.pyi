@@ -35,7 +35,7 @@ class ProblemKeys(Record):
     marked: list[str | int] | str | int | None = ...
     expression: str | None = ...
     variables: dict[str, int | str] | None = ...
-    tables: dict[str, list[Any]] | None = ...
+    tables: dict[str, list[Any] | str] | str | None = ...
     exactly: dict[str, int] | None = ...
     colors: int | None = ...
     valid_only: bool | None = ...
@@ -116,7 +116,7 @@ class BackendOptions(TypedDict, total=False):
     max_execution_time: int | None
     """QPU seconds after which IBM stops the job. Default: from the quote."""
     force: bool | None
-    """Spend QPU time on a run that is forecast to look like chance."""
+    """Spend QPU time on a run that is forecast to look like guessing."""
     confirm: Callable[[Any], bool] | None
     """Called with a Quote before QPU time is spent. Return false to stop."""
     progress: Callable[[int, int], object] | None
@@ -126,7 +126,7 @@ class BackendOptions(TypedDict, total=False):
 
 class RunOptions(BackendOptions, total=False):
     num_solutions: int | None
-    """M, if known. Default: counted classically."""
+    """How many there are, if known. Default: counted classically."""
     initial_probability: float | None
     """The chance that the state preparation alone gives a solution."""
     min_solutions: int | None

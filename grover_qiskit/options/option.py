@@ -20,6 +20,16 @@ CIRCUITS = ("circuit", "bare circuit")
 PROBLEMS = tuple(name for name in SUBJECTS if name not in CIRCUITS)
 
 
+def spelled(name: str, value: str | int) -> str:
+    """Return an option as both Python and the command line take it.
+
+    >>> spelled("method", "auto")
+    'method="auto" (--method auto)'
+    """
+    literal = f'"{value}"' if isinstance(value, str) else value
+    return f"{name}={literal} (--{name.replace('_', '-')} {value})"
+
+
 @dataclass(frozen=True)
 class Option:
     """One keyword of the Python functions, which is also a flag and a key of experiment files.
@@ -88,5 +98,5 @@ class Option:
         if method and self.methods and method not in self.methods:
             raise InputError(
                 f'{named} does not apply to method="{method}". Leave it out, or choose '
-                f'method="{self.methods[0]}" (--method {self.methods[0]}).'
+                f"{spelled('method', self.methods[0])}."
             )

@@ -72,7 +72,7 @@ def plot_benchmark(benchmark: Benchmark, *, ax: Axes | None = None) -> Figure:
         (canvas.swatch(canvas.INK, marker="o", markersize=3.5), "mean, 95% interval"),
         (canvas.swatch(canvas.SKY, marker=".", linestyle=""), "one state"),
         (canvas.swatch(canvas.VERMILION, marker="|", linestyle="", mew=1.4), "classical"),
-        (ax.axvline(1 / 2**benchmark.num_qubits, color=canvas.GREY, ls=":", lw=1), "chance"),
+        (ax.axvline(1 / 2**benchmark.num_qubits, color=canvas.GREY, ls=":", lw=1), "guessing"),
     ]
     if any(arm.forecast for arm in arms):
         entries.append((Patch(color=canvas.PALE, alpha=0.6, linewidth=0), "forecast"))

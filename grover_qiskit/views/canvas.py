@@ -22,7 +22,7 @@ MARKERS = "os^DvPX"
 INK, GREY, PALE = "#222222", "#767676", "#C9C9C9"
 
 _LEGEND_ROW_POINTS = 14
-_NOTEBOOK_DPI = 90
+NOTEBOOK_DPI = 90
 # Axes end up at least this much wider than they are before the figure is laid out.
 _LAYOUT_GAIN = 1.12
 
@@ -33,7 +33,7 @@ class Plot(Figure):
     """A figure that pyplot does not track, so it cannot leak or show twice in a notebook."""
 
     def _repr_png_(self) -> bytes:
-        return small_png(self, dpi=_NOTEBOOK_DPI)
+        return small_png(self, dpi=NOTEBOOK_DPI)
 
 
 def render(figure: Figure, kind: str, *, dpi: int = 150) -> bytes:

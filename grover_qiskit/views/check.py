@@ -31,12 +31,12 @@ def plot_check(check: Check, *, ax: Axes | None = None) -> Figure:
         >>> import grover_qiskit as gq
         >>> found = gq.check(gq.grover_circuit(gq.MarkedStates("110")))
         >>> plot_check(found).axes[0].get_title(loc="left")
-        'No fault was found in this search. Its exact success is 0.9453.'
+        'No fault was found in this search. Without noise it succeeds at 94.5%.'
     """
     canvas.check_kind("check", check, (Check,), "Get one from check.")
     title = check.findings[0].message if check.findings else check.headline()
     if check.success_probability is not None and not check.findings:
-        title += f" Its exact success is {rate(check.success_probability)}."
+        title += f" Without noise it succeeds at {rate(check.success_probability)}."
     heights, lines = _heights(check), textwrap.wrap(title, _TITLE_COLUMNS)
     figure, ax = canvas.open_axes(ax, 7.2, (3.2 if heights else 0.5) + 0.2 * len(lines))
     if not heights:

@@ -7,13 +7,13 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
 from grover_qiskit.analysis.counts import data_counts, read_counts
-from grover_qiskit.records import amount, rate
+from grover_qiskit.records import counted, rate
 from grover_qiskit.views import canvas
 from grover_qiskit.workflows.result import CircuitRun, Result
 
 _MAX_QUBITS_IN_FULL = 5
 _MAX_BARS = 24
-_MAX_LABEL_BITS = 32
+_MAX_LABEL = 32
 # A lone bar would otherwise fill the axes.
 _MIN_SLOTS = 4
 _CHARACTERS_ACROSS = 84
@@ -36,6 +36,9 @@ def plot_counts(
     Returns:
         The figure.
 
+    Raises:
+        InputError: If ``result`` is neither a result nor counts.
+
     Example:
         >>> len(plot_counts({"110": 970, "000": 54}).axes[0].patches)
         8
@@ -46,14 +49,15 @@ def plot_counts(
     solutions = judged.solution_states if judged else []
     shots, width = sum(counts.values()), len(next(iter(counts)))
     shown = _shown_strings(counts, solutions, width)
-    labels = [_elided(bits) for bits in shown]
-    slots = max(len(shown), _MIN_SLOTS)
-    is_upright = len(shown) == 1 or slots * (len(labels[0]) + 1) <= _CHARACTERS_ACROSS
-    figure, ax = canvas.open_axes(ax, 7.2, 4 + (0 if is_upright else 0.065 * len(labels[0])))
+    names = _names(judged, shown)
+    labels = [_elided(name) for name in names]
+    slots, longest = max(len(shown), _MIN_SLOTS), max(map(len, labels))
+    is_upright = len(shown) == 1 or slots * (longest + 1) <= _CHARACTERS_ACROSS
+    figure, ax = canvas.open_axes(ax, 7.2, 4 + (0 if is_upright else 0.065 * longest))
     shares = [counts.get(bits, 0) / shots for bits in shown]
     colors = [canvas.BLUE if bits in solutions or not judged else canvas.PALE for bits in shown]
     ax.bar(range(len(shown)), shares, color=colors)
-    ax.set_xticks(range(len(shown)), labels, family="monospace", fontsize=8)
+    ax.set_xticks(range(len(shown)), labels, family="monospace", fontsize=8, parse_math=False)
     ax.tick_params(axis="x", rotation=0 if is_upright else 90)
     for label, bits in zip(ax.get_xticklabels(), shown, strict=True):
         if bits in solutions:
@@ -69,15 +73,15 @@ def plot_counts(
         entries.append((Patch(color=canvas.PALE), "other"))
     if judged and judged.num_solutions:
         each = judged.predicted * (1 / judged.num_solutions)
-        line = ax.axhline(each, color=canvas.VERMILION, linestyle="--", label="predicted")
-        entries.append((line, "predicted" + (", per solution" if judged.num_solutions > 1 else "")))
+        line = ax.axhline(each, color=canvas.VERMILION, linestyle="--", label="ideal")
+        entries.append((line, "ideal" + (", per solution" if judged.num_solutions > 1 else "")))
         if each > _LOG_RATIO * max(shares):
             ax.set_yscale("log")
             ax.set_ylim(0.3 / shots, 1.5 * each)
     line = ax.axhline(2.0**-width, color=canvas.INK, linestyle=":", linewidth=1)
     if ax.get_ylim()[0] <= 2.0**-width:
-        entries.append((line, "random bits"))
-    ax.set_xlabel(_axis_label(counts, shown))
+        entries.append((line, "guessing"))
+    ax.set_xlabel(_axis_label(counts, shown, is_decoded=names != shown))
     ax.set_ylabel(f"share of {shots:,} shots")
     canvas.add_heading(ax, _title(result), entries, columns=4)
     return figure
@@ -97,8 +101,8 @@ def _title(result: Result | CircuitRun | Mapping[str, int]) -> str:
     )
     if isinstance(result, CircuitRun):
         return title
-    rates = f"success {rate(result.success_rate)}, predicted {rate(result.predicted)}"
-    return f"{title}, k = {amount(result.iterations)}: {rates}"
+    rates = f"measured {rate(result.success_rate)}, ideal {rate(result.predicted)}"
+    return f"{title}, {counted(result.iterations, 'iteration')}: {rates}"
 
 
 def _shown_strings(counts: Mapping[str, int], found: list[str], width: int) -> list[str]:
@@ -114,14 +118,26 @@ def _shown_strings(counts: Mapping[str, int], found: list[str], width: int) -> l
     return sorted(solutions + others[: _MAX_BARS - len(solutions)], key=commonest_first)
 
 
-def _elided(bits: str) -> str:
-    half = _MAX_LABEL_BITS // 2
-    return bits if len(bits) <= _MAX_LABEL_BITS else f"{bits[:half]}…{bits[1 - half :]}"
+def _names(result: Result | None, shown: list[str]) -> list[str]:
+    """Return the outcomes in the problem's own terms, if those are short enough for an axis."""
+    if result is None or not result.labels:
+        return shown
+    names = [result.label(bits).removesuffix(" (vertex=colour)") for bits in shown]
+    # The part in brackets holds the table entries that the variables pick.
+    for choice in (names, [name.partition(" (")[0] for name in names]):
+        if max(map(len, choice)) <= _MAX_LABEL:
+            return choice
+    return shown
 
 
-def _axis_label(counts: Mapping[str, int], shown: list[str]) -> str:
-    label = "measured string (qubit 0 is rightmost)"
+def _elided(text: str) -> str:
+    half = _MAX_LABEL // 2
+    return text if len(text) <= _MAX_LABEL else f"{text[:half]}…{text[1 - half :]}"
+
+
+def _axis_label(counts: Mapping[str, int], shown: list[str], *, is_decoded: bool) -> str:
+    label = "outcome" if is_decoded else "outcome (qubit 0 is rightmost)"
     if hidden := counts.keys() - shown:
         share = sum(counts[bits] for bits in hidden) / sum(counts.values())
-        label += f"\nnot shown: {len(hidden):,} more, with {share:.1%} of the shots"
+        label += f"\nnot shown: {len(hidden):,} more, with {rate(share)} of the shots"
     return label

@@ -12,7 +12,6 @@ from grover_qiskit.algorithms.count import CountResult
 from grover_qiskit.algorithms.minimize import MinimizeResult
 from grover_qiskit.algorithms.outcome import AlgorithmResult
 from grover_qiskit.algorithms.search import SearchResult
-from grover_qiskit.analysis.verdict import SENTENCES
 from grover_qiskit.errors import InputError
 from grover_qiskit.experiments.benchmark.outcome import Benchmark
 from grover_qiskit.experiments.curves import Curve, Sweep
@@ -23,8 +22,9 @@ from grover_qiskit.views.benchmark import plot_benchmark
 from grover_qiskit.views.citation import method_paragraph
 from grover_qiskit.views.counts import plot_counts
 from grover_qiskit.views.layout import plot_layout
-from grover_qiskit.views.progress import plot_history, plot_rounds
+from grover_qiskit.views.rounds import plot_history, plot_rounds
 from grover_qiskit.views.sweep import plot_sweep
+from grover_qiskit.workflows.explanation import verdict_in_words
 from grover_qiskit.workflows.result import CircuitRun, Result
 
 _DPI = 130
@@ -92,10 +92,10 @@ def _result(result: Result) -> Section:
     section = Section(
         "Run",
         f"{result.description} on {result.backend}",
-        SENTENCES[result.verdict],
+        verdict_in_words(result),
         _TONES.get(result.verdict, "neutral"),
         _caveats([result.source]),
-        facts={"Result": result.summary()},
+        facts={"Result": [row for row in result.summary() if row[0] != "verdict"]},
         pictures=[_picture(plot_counts(result), "Each measured string's share of the shots.")],
         details=_provenance([result]),
     )
@@ -124,7 +124,7 @@ def _sweep(sweep: Sweep) -> Section:
         (run.description, run.backend, amount(run.iterations), rate(run.success_rate), run.verdict)
         for run in judged
     ]
-    columns = ("problem", "backend", "k", "measured", "verdict")
+    columns = ("problem", "backend", "iterations", "measured", "verdict")
     return Section(
         "Sweep",
         f"{_few(curve.description for curve in sweep.curves)} "
@@ -156,7 +156,7 @@ def _benchmark(benchmark: Benchmark) -> Section:
 
 
 def _curve_table(curve: Curve) -> Table:
-    columns = ["k", "measured", "95% interval", "predicted", "classical", "shots"]
+    columns = ["iterations", "measured", "95% interval", "ideal", "classical", "shots"]
     has_gates = any(point.two_qubit_gates is not None for point in curve.points)
     rows = [
         [
@@ -170,7 +170,7 @@ def _curve_table(curve: Curve) -> Table:
         ]
         for point in curve.points
     ]
-    note = f"The best measured k is {amount(curve.best_iterations)}."
+    note = f"It did best with {counted(curve.best_iterations, 'iteration')}."
     if curve.decay is not None and curve.decay_error is not None:
         note += f" The decay per iteration is {curve.decay:.4f} ± {curve.decay_error:.4f}."
     columns += ["two-qubit gates"] * has_gates
@@ -184,7 +184,7 @@ def _answer(record: SearchResult | CountResult | MinimizeResult) -> Section:
         kind, answer = "Search", "answer"
         pictures = [_picture(plot_rounds(record), "The iterations of each round.")]
     elif isinstance(record, CountResult):
-        kind, answer = "Count", record.quantity
+        kind, answer = "Count", "answer"
     else:
         kind = "Maximum" if record.maximize else "Minimum"
         answer = kind.lower()

@@ -16,16 +16,31 @@ _STYLES: dict[str, dict[str, Any]] = {
     "ideal": {"linestyle": "-", "linewidth": 1.1},
     "fitted decay": {"linestyle": "-", "linewidth": 3, "alpha": 0.3},
     "noise envelope": {"linestyle": "--", "linewidth": 1.1},
-    "classical search": {"linestyle": "-.", "linewidth": 1.1},
-    "chance": {"linestyle": ":", "linewidth": 1.1},
+    "classical": {"linestyle": "-.", "linewidth": 1.1},
+    "guessing": {"linestyle": ":", "linewidth": 1.1},
 }
 
 
 def plot_sweep(sweep: Sweep, *, ax: Axes | None = None) -> Figure:
-    """Draw measured success with 95% intervals, over the ideal, classical and chance lines.
+    """Draw measured success with 95% intervals, over the ideal, classical and guessing lines.
 
     A curve that clearly decays also gets its fit and the envelope of that fit. Curves that share
     one theory share its lines; otherwise each has its own, in its colour.
+
+    Args:
+        sweep: What ``sweep`` or ``load`` returned.
+        ax: Where to draw. By default, a new figure.
+
+    Returns:
+        The figure.
+
+    Raises:
+        InputError: If the sweep has no point with a problem to judge it by.
+
+    Example:
+        >>> import grover_qiskit as gq
+        >>> plot_sweep(gq.sweep(gq.MarkedStates("101"), seed=1)).axes[0].get_xlabel()
+        'iterations'
     """
     canvas.check_kind("sweep", sweep, (Sweep,), "Get one from sweep or load.")
     curves = sweep.curves
@@ -49,7 +64,7 @@ def plot_sweep(sweep: Sweep, *, ax: Axes | None = None) -> Figure:
             entries.append((lines[0] if len(lines) == 1 else grey, name))
     ax.set_ylim(-0.03, 1.03)
     ax.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1, steps=[1, 2, 5, 10]))
-    ax.set_xlabel("iterations k")
+    ax.set_xlabel("iterations")
     ax.set_ylabel("success rate, with 95% interval")
     title = f"Success against iterations, {canvas.plain(curves[0].method)} search\n{subject}"
     canvas.add_heading(ax, title.strip(), entries, columns=4 if len(entries) <= 4 else 3)
@@ -84,8 +99,8 @@ def _draw_theory(ax: Axes, curve: Curve, color: str) -> None:
     steps = [point.iterations for point in curve.points]
     lines = {
         "ideal": (model.iterations, model.ideal),
-        "classical search": (np.array(steps), np.array([p.classical for p in curve.points])),
-        "chance": (np.array(steps), np.full(len(steps), curve.chance)),
+        "classical": (np.array(steps), np.array([p.classical for p in curve.points])),
+        "guessing": (np.array(steps), np.full(len(steps), curve.chance)),
     }
     for name, (x, y) in lines.items():
         if len(x) == 1:

@@ -1,8 +1,7 @@
 """Records as text for a terminal. Users' text is shown as text: no markup, no control codes."""
 
 import sys
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from rich.console import Console
@@ -25,12 +24,15 @@ _UNWRAPPED = 100_000
 
 def print_rows(rows: Rows, *, header: Sequence[str] = (), stderr: bool = False) -> None:
     """Print aligned columns, the first in bold."""
+    # Imported here, since help should not wait for pydantic.
+    from grover_qiskit.records import with_spelling
+
     stream = sys.stderr if stderr else sys.stdout
     console = Console(file=stream, width=None if stream.isatty() else _UNWRAPPED)
     table = Table(box=None, show_header=bool(header), pad_edge=False)
     for position, title in enumerate(header or [""] * len(rows[0])):
         table.add_column(Text(title), style="" if position else "bold", overflow="fold")
-    for row in rows:
+    for row in with_spelling("flag", rows):
         table.add_row(*(Text(printable(cell)) for cell in row))
     with console.capture() as capture:
         console.print(table)
@@ -42,9 +44,10 @@ def print_histogram(result: "Result | CircuitRun") -> None:
     ranked = sorted(result.counts.items(), key=lambda item: -item[1])
     block = "█" if "utf" in (sys.stdout.encoding or "").lower() else "#"
     solutions = set(getattr(result, "solution_states", ()))
+    labels = getattr(result, "labels", {})
     rows = [
         (
-            bits + (" *" if bits in solutions else ""),
+            labels.get(bits, bits) + (" *" if bits in solutions else ""),
             f"{count:>{len(str(result.shots))}}",
             block * round(_BAR_WIDTH * count / ranked[0][1]),
         )
@@ -74,25 +77,3 @@ def print_comparison(plan: "Plan", baselines: dict[str, "Baseline"], more: Rows 
     )
     print()
     print_rows([row for row in rows[start:] if row not in shared] + list(more))
-
-
-@contextmanager
-def progress_bar(label: str) -> Iterator[Callable[[int, int], None]]:
-    """Yield a callback that draws a bar on standard error, if that is a terminal."""
-    if not sys.stderr.isatty():
-        yield lambda done, total: None
-        return
-    from rich.progress import Progress
-
-    bar = Progress(console=Console(stderr=True), transient=True, redirect_stdout=False)
-    task = bar.add_task(label)
-
-    def advance(done: int, total: int) -> None:
-        bar.start()
-        bar.update(task, completed=done, total=total)
-
-    try:
-        yield advance
-    finally:
-        if bar.live.is_started:
-            bar.stop()

@@ -1,8 +1,9 @@
-"""Say before a run if another length or method would do clearly better, or a classical search."""
+"""Say before a run if other options would do clearly better, or a classical search."""
 
 from grover_qiskit.analysis.forecast import forecast_from
 from grover_qiskit.circuits.search import GroverSearch
 from grover_qiskit.errors import warn
+from grover_qiskit.options.option import spelled
 from grover_qiskit.records import rate
 from grover_qiskit.theory.schedules import Schedule
 from grover_qiskit.workflows.method import choose_search
@@ -37,7 +38,7 @@ def with_advice(prepared: Prepared, *, weigh_auto: bool = False) -> Prepared:
         loss = one_iteration_loss(search, prepared.circuits[0]).repeated(steps)
         other = forecast_from(loss, ideal=Schedule(steps).success(share), chance=noise).expected
         if is_clear(other, expected):
-            options.append(f"--iterations {steps} (iterations={steps}) at about {rate(other)}")
+            options.append(f"{spelled('iterations', steps)} at about {rate(other)}")
             best = other
     may_gain = weigh_auto and method != "auto" and is_clear(theory.predicted, expected)
     if isinstance(search, GroverSearch) and may_gain:
@@ -49,19 +50,20 @@ def with_advice(prepared: Prepared, *, weigh_auto: bool = False) -> Prepared:
             and auto.forecast.expected > best
             and is_clear(auto.forecast.expected, expected)
         ):
-            options.append(f'--method auto (method="auto") at {rate(auto.forecast.expected)}')
+            options.append(f"{spelled('method', 'auto')} at {rate(auto.forecast.expected)}")
     loses = expected < theory.classical < theory.predicted
     if not options and not loses:
         return prepared
     advice = f"On {runner.name} this run is forecast to succeed at {rate(expected)}"
     if loses:
         advice += f", and a classical search with as many oracle calls at {rate(theory.classical)}"
-    advice += f". Better: {', or '.join(options)}." if options else "."
-    return prepared._replace(record=plan.replace(advice=advice))
+    better = ", or ".join(options) or None
+    advice += f". Better: {better}." if better else "."
+    return prepared._replace(record=plan.replace(advice=advice, better=better))
 
 
 def warn_of_waste(prepared: Prepared) -> Prepared:
-    """Warn of any run on a device, but on a snapshot only of the default method and length."""
+    """Warn of any run on a device, but on a snapshot only of the default method and iterations."""
     settings = prepared.task.settings
     is_default = settings.method == "standard" and settings.iterations is None
     if is_default or prepared.circuits[0].runner.is_remote:

@@ -12,8 +12,10 @@ from grover_qiskit.analysis.readout import corrected_rate
 from grover_qiskit.analysis.verdict import Expectation, Verdict, count_hits, judge
 from grover_qiskit.circuits.oracles.circuit_oracle import restore_problem
 from grover_qiskit.errors import warn
+from grover_qiskit.options.option import spelled
+from grover_qiskit.problems.answers import answer_to_json
 from grover_qiskit.problems.problem import Problem
-from grover_qiskit.records import rate
+from grover_qiskit.records import counted, rate
 from grover_qiskit.runners.runner import Samples
 from grover_qiskit.workflows.plan_record import MULTIPLIED_NOTE, TABLE_NOTE, Patch, PlanRecord
 from grover_qiskit.workflows.prediction import Prediction
@@ -22,6 +24,8 @@ from grover_qiskit.workflows.specs import RunsSpec
 
 # A qubit whose two readout errors add up to 1 tells nothing.
 _UNREADABLE = 0.95
+# As many solutions, and as many other outcomes, as a histogram may show.
+_LABELLED = 32
 
 
 def judge_counts(
@@ -47,7 +51,8 @@ def judge_counts(
             notes.append("The reversed strings would match. Check the bit order: qubit 0 is last.")
     if prediction.method == "standard" and 0.5 <= prediction.chance < 1:
         notes.append(
-            'Half or more are solutions, so iterating cannot help; method="exact" gives 1.'
+            "Half or more of the states are solutions, so iterating cannot help. "
+            f"With {spelled('method', 'exact')} every shot succeeds."
         )
     if prediction.num_solutions and not prediction.chance:
         notes.append("The state preparation never gives a solution, so nothing can be amplified.")
@@ -57,7 +62,8 @@ def judge_counts(
     is_assumed = is_external and settings.iterations is None and settings.steps is None
     if is_assumed and verdict not in ("matches_theory", "no_solutions"):
         notes.append(
-            f"k = {prediction.iterations} was assumed. If it was another, give iterations."
+            f"The search was assumed to have {counted(prediction.iterations, 'iteration')}. "
+            "If it had another number, give iterations."
         )
     if settings.oracle == "table":
         notes.append(TABLE_NOTE)
@@ -69,12 +75,23 @@ def judge_counts(
         interval=interval(hits, shots),
         p_value=p_value(hits, shots, prediction.predicted),
         verdict=verdict,
-        solutions=[problem.decode(bits) for bits in states],
+        solutions=[answer_to_json(problem.decode(bits)) for bits in states],
+        labels=_labels(problem, counts, states),
         solution_states=states,
         notes=notes,
         problem=problem.to_dict(),
         **facts,
     )
+
+
+def _labels(problem: Problem, counts: Mapping[str, int], solutions: list[str]) -> dict[str, str]:
+    """Return the outcomes that a histogram may show, in the problem's own terms."""
+    width = problem.num_qubits
+    others = sorted(counts.keys() - solutions, key=lambda bits: (-counts[bits], bits))
+    if 1 << width <= _LABELLED:
+        others = [f"{state:0{width}b}" for state in range(1 << width)]
+    labels = {bits: problem.describe(bits) for bits in solutions[:_LABELLED] + others[:_LABELLED]}
+    return {bits: label for bits, label in labels.items() if label != bits}
 
 
 def judge_job(spec: RunsSpec, samples: Samples) -> list[Result | CircuitRun]:
@@ -109,8 +126,7 @@ def judge_run(problem: Problem | None, plan: PlanRecord, samples: Samples) -> Re
         ordered = dict(sorted(counts.items()))
         return CircuitRun(shots=counts.total(), counts=ordered, clean_shots=forecast, **facts)
     facts["notes"] = [MULTIPLIED_NOTE] if plan.multiplied_out else []
-    if plan.advice:
-        facts["notes"].append(plan.advice)
+    facts["advice"] = plan.advice
     if plan.layouts:
         facts["layouts"] = list(map(partial(_layout_rate, problem), plan.layouts, parts))
         facts["notes"] += _weak_layouts(facts["layouts"], plan.noise_rate)

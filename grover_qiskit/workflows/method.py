@@ -12,6 +12,7 @@ from grover_qiskit.devices.loss import Loss
 from grover_qiskit.errors import InputError
 from grover_qiskit.options.models import Settings
 from grover_qiskit.problems.marked import MarkedStates
+from grover_qiskit.records import rate
 from grover_qiskit.runners.compiled import Compiled
 from grover_qiskit.runners.runner import Runner
 from grover_qiskit.theory.nesting_search import (
@@ -53,8 +54,8 @@ def choose_search(
         reason = "Nested search does not apply to this problem, or could miss its solutions."
         return predict(reflections, standard.asked, reason)
     reason = (
-        f"On {runner.name} the best nested search is forecast at {nested.expected:.1%} wherever "
-        f"the solutions lie, and the best standard one at {standard.expected:.1%}."
+        f"On {runner.name} the best nested search is forecast at {rate(nested.expected)} wherever "
+        f"the solutions lie, and the best standard one at {rate(standard.expected)}."
     )
     return predict(
         reflections, (nested if nested.expected > standard.expected else standard).asked, reason

@@ -16,12 +16,14 @@ from grover_qiskit.loops import unroll_loops
 from grover_qiskit.options.models import RunOptions
 from grover_qiskit.options.reading import Seed, read_options
 from grover_qiskit.problems.problem import Problem
+from grover_qiskit.progress import shows_progress
 from grover_qiskit.records import Record
 from grover_qiskit.runners.choice import choose_runner
 from grover_qiskit.runners.compiled import Compiled
 from grover_qiskit.transpiler.lowering import Lowered
 from grover_qiskit.transpiler.stock import transpile_stock, transpile_tuned
 from grover_qiskit.workflows.advice import with_advice
+from grover_qiskit.workflows.drawing import WithCircuit
 from grover_qiskit.workflows.plan_record import PlanRecord
 from grover_qiskit.workflows.preparation import Prepared, prepare
 from grover_qiskit.workflows.task import Subject, Task, make_task, open_runner
@@ -44,7 +46,7 @@ class Baseline(Record):
         return self.cost.summary() + self.forecast.summary()
 
 
-class Plan(PlanRecord):
+class Plan(PlanRecord, WithCircuit):
     """A prediction, with the cost and forecast on one backend.
 
     Attributes:
@@ -53,8 +55,8 @@ class Plan(PlanRecord):
         cost: Of the circuit as the backend gets it.
         extrapolated: Whether the cost was scaled up from one iteration, which overstates it a bit.
         forecast: The success rate on the real device. A snapshot stands for its device.
-        best_iterations: The count at which standard search does best on this backend.
-        shots_needed: To tell the forecast from chance, or ``None`` if they are equal.
+        best_iterations: The number at which standard search does best on this backend.
+        shots_needed: To tell the forecast from guessing, or ``None`` if they are equal.
         qpu_seconds: What the device would charge.
         layout: The physical qubit that each data qubit is read from.
         ancilla_qubits: The other physical qubits in use.
@@ -62,7 +64,8 @@ class Plan(PlanRecord):
         settings: The options that were given.
         layouts: With several, each one's qubits and forecast. ``forecast`` is then their mean.
         standard_expected: Beside a nested search, the forecast of the best standard one.
-        advice: If another length is forecast to do clearly better, or classical search, says so.
+        advice: Says if other options are forecast to do clearly better, or a classical search.
+        better: Those options alone.
         bits: Of a circuit of your own, the classical bits that hold the data.
     """
 
@@ -138,6 +141,7 @@ class Plan(PlanRecord):
         return Baseline(cost=theirs.cost, forecast=expected, extrapolated=bool(theirs.long_search))
 
 
+@shows_progress
 def plan(
     problem: Subject,
     backend: Any = "aer",
@@ -151,7 +155,27 @@ def plan(
 ) -> Plan:
     """Return the circuit, cost, forecast and QPU time of a run. Nothing is simulated or spent.
 
-    The arguments are those of :func:`run`. If the solutions cannot be counted, one is assumed.
+    Args:
+        problem: As for ``run``. If its solutions cannot be counted, one is assumed.
+        backend: As for ``run``.
+        iterations: As for ``run``.
+        shots: As for ``run``. They set the QPU time.
+        seed: Fixes the compiler's random choices.
+        method: As for ``run``.
+        state_preparation: As for ``run``.
+        options: Any of ``RunOptions``.
+
+    Returns:
+        The plan. ``sent_circuit`` is the circuit that a device would get.
+
+    Raises:
+        InputError: If an option does not apply, or the circuit does not fit the chip.
+
+    Example:
+        >>> from grover_qiskit import MarkedStates
+        >>> planned = plan(MarkedStates("101"), "fake_lima")
+        >>> planned.iterations, planned.forecast.expected < planned.predicted
+        (2, True)
     """
     named = {"iterations": iterations, "shots": shots, "seed": seed, "method": method}
     settings, call = read_options(options, RunOptions, **named)

@@ -7,7 +7,11 @@ from grover_qiskit.records import Record, amount, counted, rate, seconds
 from grover_qiskit.workflows.prediction import Outline, Prediction
 
 TABLE_NOTE = "The table oracle lists solutions that were found classically."
-MULTIPLIED_NOTE = "To fit its ancillas, the oracle was multiplied out, which solves it classically."
+MULTIPLIED_NOTE = (
+    "To fit its ancillas, the oracle was multiplied out into a list of cases. That solves the "
+    "problem classically."
+)
+_MAX_ADVISED_SHOTS = 100_000
 
 
 class Patch(Record):
@@ -44,6 +48,7 @@ class PlanRecord(Outline):
     standard_expected: float | None = None
     multiplied_out: bool = False
     advice: str | None = None
+    better: str | None = None
     bits: list[int] | None = None
 
     @property
@@ -63,41 +68,59 @@ class PlanRecord(Outline):
 
     @property
     def detectable(self) -> bool:
-        """Whether the shots are enough to tell the forecast from chance."""
+        """Whether the shots are enough to tell the forecast from guessing."""
         return self.shots_needed is not None and self.shots_needed <= self.shots
 
     def objection(self) -> str | None:
         """Return why this run would be a waste of QPU time, or ``None``."""
         if self.detectable:
             return None
-        if self.advice and "Better:" in self.advice:
-            return f"{self.shots:,} shots cannot tell this run from chance. {self.advice}"
-        remedy = "Use a smaller problem."
-        if self.shots_needed is not None and self.shots_needed <= 100_000:
-            remedy = f"Use {self.shots_needed:,} shots or more."
-        if self.fault or self.predicted == self.noise_rate:
-            remedy = self.fault or "It would be chance without noise too."
-        if (
-            self.best_iterations
-            and self.best_iterations != self.iterations
-            and self.method != "nested"
-        ):
-            remedy = f"Try {counted(self.best_iterations, 'iteration')}, the best count here."
         return (
             f"On {self.backend} this run is forecast to succeed at {rate(self.forecast.expected)}, "
-            f"which {self.shots:,} shots cannot tell from chance, {rate(self.noise_rate)}. "
-            f"{remedy}"
+            f"which {self.shots:,} shots cannot tell from guessing, {rate(self.noise_rate)}. "
+            f"{self._remedy()}"
         )
+
+    def _remedy(self) -> str:
+        if self.better:
+            return f"Better: {self.better}."
+        if self.best_iterations not in (None, 0, self.iterations) and self.method != "nested":
+            return f"Try {counted(self.best_iterations or 0, 'iteration')}, the best number here."
+        if self.fault or self.predicted == self.noise_rate:
+            return self.fault or "It would be guessing without noise too."
+        if self.shots_needed is not None and self.shots_needed <= _MAX_ADVISED_SHOTS:
+            return f"Use {self.shots_needed:,} shots or more."
+        return "Use a smaller problem."
 
     def summary(self) -> list[tuple[str, str]]:
         rows = [("circuit", self.description), ("backend", self.backend)]
         if prediction := self.prediction:
-            rows = [*prediction.heading(), rows[1], ("ideal success", rate(prediction.predicted))]
+            rows = [*prediction.heading(), rows[1], *prediction.reference_rows()]
+        rows = self._outlook() + rows
         if self.has_chip:
-            return rows + self.cost.summary() + self.forecast_rows(self.forecast) + self._advice()
-        # Wide gates are still whole, so "0 two-qubit gates" would read as a bargain.
-        cost = [row for row in self.cost.summary() if not row[0].startswith("two-qubit")]
-        return rows + cost + self._advice()
+            rows += self.cost.summary() + self.forecast_rows(self.forecast) + self._chip_rows()
+        else:
+            # Wide gates are still whole, so "0 two-qubit gates" would read as a bargain.
+            rows += [row for row in self.cost.summary() if not row[0].startswith("two-qubit")]
+        return rows + [("note", note) for note in self._notes()]
+
+    def _outlook(self) -> list[tuple[str, str]]:
+        """Return the rows that say whether the run is worth making."""
+        rows = [("fault", self.fault)] if self.fault else []
+        if not self.has_chip:
+            return rows
+        if self.classical is not None:
+            forecast, standing = self.forecast, "It is forecast to lose to"
+            if forecast.expected > self.classical:
+                is_sure = forecast.low > self.classical
+                standing = "That beats" if is_sure else "That probably beats"
+            outlook = (
+                f"On the real device, expect {rate(forecast.expected)} of shots to succeed. "
+                f"{standing} a classical search, at {rate(self.classical)}."
+            )
+            rows.insert(0, ("outlook", outlook))
+        step = self.objection() or (self.better and f"Better: {self.better}.")
+        return [*rows, ("next", step)] if step else rows
 
     def forecast_rows(self, forecast: Forecast) -> list[tuple[str, str]]:
         """Return a forecast's rows. With no problem, it is of the shots that no error spoils."""
@@ -110,11 +133,22 @@ class PlanRecord(Outline):
         if self.standard_expected is None:
             return [("best iterations here", amount(self.best_iterations))]
         gain = 100 * (self.forecast.expected - self.standard_expected)
-        best = f"{self.standard_expected:.1%} at k = {self.best_iterations}"
+        best = f"{rate(self.standard_expected)} with {counted(self.best_iterations, 'iteration')}"
         return [("against standard search", f"{gain:+.1f} points over its best, {best}")]
 
-    def _advice(self) -> list[tuple[str, str]]:
-        """Return the rows that say what the forecast means for a run."""
+    def _chip_rows(self) -> list[tuple[str, str]]:
+        needed = "no number is enough" if self.shots_needed is None else amount(self.shots_needed)
+        return [
+            *(
+                (f"layout {place}", f"{rate(each.forecast.expected)} on qubits {each.layout}")
+                for place, each in enumerate(self.layouts or (), 1)
+            ),
+            *self._standard_rows(),
+            ("shots to beat guessing", needed),
+            ("QPU time", f"about {seconds(self.qpu_seconds)} for {self.shots:,} shots"),
+        ]
+
+    def _notes(self) -> list[str]:
         notes = list(self.assumptions)
         if self.extrapolated:
             notes.append("The cost is scaled up from one iteration.")
@@ -124,15 +158,4 @@ class PlanRecord(Outline):
             notes.append(MULTIPLIED_NOTE)
         if not self.has_chip:
             notes.append("These are untranspiled gates. Name a chip, such as fake_kingston.")
-            return [("note", note) for note in notes]
-        needed = "no number is enough" if self.shots_needed is None else amount(self.shots_needed)
-        return [
-            *(
-                (f"layout {place}", f"{each.forecast.expected:.1%} on qubits {each.layout}")
-                for place, each in enumerate(self.layouts or (), 1)
-            ),
-            *self._standard_rows(),
-            ("shots to beat chance", needed),
-            ("QPU time", f"about {seconds(self.qpu_seconds)} for {self.shots:,} shots"),
-            *(("note", note) for note in filter(None, [*notes, self.objection() or self.advice])),
-        ]
+        return notes

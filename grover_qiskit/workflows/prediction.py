@@ -11,7 +11,7 @@ from grover_qiskit.circuits.search import GroverSearch
 from grover_qiskit.errors import warn
 from grover_qiskit.options.models import Settings
 from grover_qiskit.problems.problem import Problem
-from grover_qiskit.records import Record, amount
+from grover_qiskit.records import Record, counted, rate
 from grover_qiskit.theory.nested import Nesting
 from grover_qiskit.theory.standard import classical_probability, solution_share
 
@@ -71,18 +71,23 @@ class Prediction(Outline):
 
     def heading(self) -> list[tuple[str, str]]:
         """Return the rows that say what is searched, and how."""
-        size = f"N = {amount(self.num_states)}, M = {amount(self.num_solutions)}"
-        steps = f"k = {amount(self.iterations)}"
+        sizes = (
+            f"{counted(self.num_solutions, 'solution')} among {counted(self.num_states, 'state')}, "
+            f"on {counted(self.num_qubits, 'qubit')}"
+        )
+        search = f"{self.method}, with {counted(self.iterations, 'iteration')}"
+        if self.blocks:
+            search += f": {Nesting(tuple(self.blocks), tuple(self.steps or ()))}"
+        rows = [("problem", self.description), ("size", sizes), ("search", search)]
+        return [*rows, ("picked", self.reason)] if self.reason else rows
+
+    def reference_rows(self) -> list[tuple[str, str]]:
+        """Return the rates that a measured or forecast one is compared with."""
+        checks = counted(self.iterations, "state")
         return [
-            ("problem", self.description),
-            ("search", f"n = {self.num_qubits}, {size}, {steps}, {self.method}"),
-            *(
-                [("nesting", str(Nesting(tuple(self.blocks), tuple(self.steps or ()))))]
-                if self.blocks
-                else []
-            ),
-            *([("picked", self.reason)] if self.reason else []),
-            *([("fault", self.fault)] if self.fault else []),
+            ("ideal", f"{rate(self.predicted)} without noise"),
+            ("classical", f"{rate(self.classical)} by checking {checks}, then guessing"),
+            ("guessing", f"{rate(self.chance)} with no search"),
         ]
 
 
@@ -123,7 +128,7 @@ def predict(
         blocks=list(nesting.blocks) if nesting else None,
         steps=list(nesting.steps) if nesting else None,
         reason=reason,
-        assumptions=list(getattr(problem, "notes", ())),
+        assumptions=list(problem.notes),
         predicted=nested_success(problem, nesting, count) if nesting else schedule.success(share),
         chance=float(share),
         classical=classical,
@@ -132,7 +137,7 @@ def predict(
 
 
 def predict_standard(problem: Problem, iterations: int) -> Prediction:
-    """Return what theory expects of a standard search of that length."""
+    """Return what theory expects of a standard search with that many iterations."""
     return predict(Reflections.of(problem), Settings(iterations=iterations))[1]
 
 

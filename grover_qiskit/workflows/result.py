@@ -3,27 +3,35 @@
 from collections import Counter
 from typing import Annotated, Any, ClassVar
 
-from pydantic import AfterValidator, Field
+from pydantic import AfterValidator, Field, PlainSerializer
 
 from grover_qiskit.analysis.forecast import Forecast
-from grover_qiskit.analysis.verdict import SENTENCES, Verdict
+from grover_qiskit.analysis.verdict import Verdict
 from grover_qiskit.devices.cost import CircuitCost
 from grover_qiskit.options.models import Settings
+from grover_qiskit.problems.answers import answer_from_json, answer_to_json
 from grover_qiskit.problems.problem import Decoded
-from grover_qiskit.records import Record, StoredRecord, amount, library_versions, rate
+from grover_qiskit.records import (
+    Record,
+    StoredRecord,
+    amount,
+    counted,
+    library_versions,
+    rate,
+    source_label,
+    span,
+)
+from grover_qiskit.workflows.drawing import WithCircuit
+from grover_qiskit.workflows.explanation import next_step, verdict_in_words
 from grover_qiskit.workflows.prediction import Prediction
 
 _SHOWN_SOLUTIONS = 8
 
 
-def _with_numeric_keys(answer: Any) -> Any:
-    """Give a colouring back the numbered vertices that JSON turns into text."""
-    if isinstance(answer, dict) and all(str(key).isdecimal() for key in answer):
-        return {int(key): value for key, value in answer.items()}
-    return answer
-
-
-Answer = Annotated[Decoded, AfterValidator(_with_numeric_keys)]
+# It is given in its JSON form, which keeps a vertex named 7 apart from one named "7".
+Answer = Annotated[
+    Decoded, AfterValidator(answer_from_json), PlainSerializer(answer_to_json, when_used="json")
+]
 
 
 class Postselection(Record):
@@ -45,7 +53,7 @@ class LayoutRate(Record):
     expected: float
 
 
-class Result(Prediction, StoredRecord):
+class Result(Prediction, StoredRecord, WithCircuit):
     """A prediction, and what was measured. ``save`` and ``load`` keep it as JSON.
 
     Attributes:
@@ -60,6 +68,8 @@ class Result(Prediction, StoredRecord):
             ``fault`` gets ``no_signal`` or ``faulty_circuit``.
         solutions: Those measured, checked classically and decoded, commonest first.
         solution_states: Their bit strings, in the same order.
+        labels: The commonest solutions and other outcomes, each in the problem's own terms.
+        advice: What was forecast to do clearly better, if anything.
         notes: Hints and caveats, as sentences.
         source: Where the counts came from.
         postselected: The rate among shots with clean ancillas, if asked for.
@@ -86,6 +96,8 @@ class Result(Prediction, StoredRecord):
     verdict: Verdict
     solutions: list[Answer]
     solution_states: list[str]
+    labels: dict[str, str] = Field(default_factory=dict)
+    advice: str | None = None
     notes: list[str]
     source: str
     postselected: Postselection | None = None
@@ -105,38 +117,47 @@ class Result(Prediction, StoredRecord):
         """Oracle calls over all shots."""
         return self.iterations * self.shots
 
+    def label(self, bits: str) -> str:
+        """Return a measured state in the problem's own terms, such as ``x=5 y=7``."""
+        if bits in self.labels or bits not in self.solution_states:
+            return self.labels.get(bits, bits)
+        return show_answer(self.solutions[self.solution_states.index(bits)])
+
     def summary(self) -> list[tuple[str, str]]:
-        answers = [show_answer(solution) for solution in self.solutions[:_SHOWN_SOLUTIONS]]
+        answers = list(map(self.label, self.solution_states[:_SHOWN_SOLUTIONS]))
         if len(self.solutions) > len(answers):
             answers.append(f"and {amount(len(self.solutions) - len(answers))} more")
-        low, high = map(rate, self.interval)
         rows = [
+            ("answer", "\n".join(answers) or ("none measured" if self.num_solutions else "none")),
+            ("verdict", verdict_in_words(self)),
+            ("fault", self.fault),
+            ("next", next_step(self)),
+            *(("note", note) for note in self.notes),
+            *self._rate_rows(),
             *self.heading(),
-            ("counts from", f"{self.source}; {self.shots:,} shots"),
-            ("answers", "\n".join(answers) or ("none measured" if self.num_solutions else "none")),
-            ("measured", f"{rate(self.success_rate)} (95% interval {low} to {high})"),
-            ("predicted", rate(self.predicted)),
-            ("chance", rate(self.chance)),
-            ("classical", rate(self.classical)),
+            ("two-qubit gates", self.forecast and self.cost and amount(self.cost.two_qubit_gates)),
+            ("counts from", f"{source_label(self.source)}; {counted(self.shots, 'shot')}"),
+            ("job", self.job_id),
         ]
+        return [(label, str(text)) for label, text in rows if text]
+
+    def _rate_rows(self) -> list[tuple[str, str]]:
+        low, high = map(rate, self.interval)
+        rows = [("measured", f"{rate(self.success_rate)} of shots (95% interval {low} to {high})")]
         for place, each in enumerate(self.layouts or (), 1):
-            span = " to ".join(map(rate, each.interval))
-            rows.append((f"layout {place}", f"{rate(each.success_rate)} ({span}) on {each.layout}"))
+            measured = span(each.success_rate, *each.interval)
+            rows.append((f"layout {place}", f"{measured} on {each.layout}"))
         if kept := self.postselected:
             among = "none" if kept.success_rate is None else rate(kept.success_rate)
-            rows.append(("clean ancillas", f"{among}, keeping {kept.kept:.0%} of shots"))
+            rows.append(("postselected", f"{among}, keeping {rate(kept.kept)} of shots"))
         if self.corrected_rate is not None:
             rows.append(("readout corrected", rate(self.corrected_rate)))
-        if self.forecast and self.cost:
-            span = f"{rate(self.forecast.low)} to {rate(self.forecast.high)}"
-            rows.append(("device forecast", f"{rate(self.forecast.expected)} ({span})"))
-            rows.append(("two-qubit gates", amount(self.cost.two_qubit_gates)))
-        rows += [("job", self.job_id)] if self.job_id else []
-        rows.append(("verdict", f"{SENTENCES[self.verdict]} ({self.verdict})"))
-        return rows + [("note", note) for note in self.notes]
+        if self.forecast:
+            rows.append(("forecast", f"{self.forecast.text()} on the real device"))
+        return rows + self.reference_rows()
 
 
-class CircuitRun(StoredRecord):
+class CircuitRun(StoredRecord, WithCircuit):
     """The counts of a user's own circuit, with no problem to judge them by.
 
     Attributes:
@@ -175,14 +196,14 @@ class CircuitRun(StoredRecord):
             lines.append(f"and {amount(len(self.counts) - len(lines))} more")
         rows = [
             ("counts", "\n".join(lines)),
-            ("counts from", f"{self.source}; {self.shots:,} shots"),
+            ("counts from", f"{source_label(self.source)}; {counted(self.shots, 'shot')}"),
         ]
         if clean := self.clean_shots:
             rows.append(("two-qubit gates", amount(self.cost.two_qubit_gates)))
             rows.append(("shots with no error", f"{clean.text()}, on the device"))
         if self.job_id:
             rows.append(("job", self.job_id))
-        return [*rows, ("note", "To judge the counts, give the problem too, as with --marked 101.")]
+        return [*rows, ("next", "To judge the counts, give the circuit's problem too.")]
 
 
 def show_answer(answer: Decoded) -> str:

@@ -9,6 +9,7 @@ from qiskit import QuantumCircuit
 from grover_qiskit.options.models import BackendOptions, RunOptions
 from grover_qiskit.options.reading import Seed, read_options
 from grover_qiskit.problems.problem import Problem
+from grover_qiskit.progress import shows_progress
 from grover_qiskit.runners.runner import Runner
 from grover_qiskit.workflows.advice import warn_of_waste
 from grover_qiskit.workflows.circuit_search import CircuitSearch
@@ -44,6 +45,7 @@ def run(
     state_preparation: QuantumCircuit | None = None,
     **options: Unpack[RunOptions],
 ) -> Result | CircuitRun: ...
+@shows_progress
 def run(
     problem: Subject,
     backend: Any = "aer",
@@ -67,9 +69,17 @@ def run(
         shots: How often the circuit runs.
         seed: Fixes a local run's counts.
         method: ``"standard"``, ``"exact"``, ``"fixed-point"`` or ``"nested"``. ``"auto"`` picks
-            the method and length with the best forecast on the backend.
+            the method and the iterations with the best forecast on the backend.
         state_preparation: A circuit A. The search starts from A|0⟩ and reflects about it.
         options: Any of :class:`RunOptions`.
+
+    Returns:
+        The answers, the counts and the verdict. A circuit with no problem gives only its counts.
+
+    Raises:
+        InputError: If an option does not apply, or a device's counts would look like guessing.
+        TooLargeError: If the search is too large to simulate or to build.
+        BackendError: If IBM refuses the job, or it fails.
 
     Example:
         >>> from grover_qiskit import MarkedStates
@@ -80,7 +90,8 @@ def run(
     settings, call = read_options(options, RunOptions, **named)
     runner = open_runner(backend, problem, settings, call)
     task = make_task(problem, state_preparation, settings, runner)
-    return run_prepared(warn_of_waste(prepare(task, runner)), runner)
+    prepared = warn_of_waste(prepare(task, runner))
+    return run_prepared(prepared, runner).with_circuit(prepared.circuits[0])
 
 
 def run_circuit(
@@ -103,6 +114,9 @@ def run_circuit(
 
     Returns:
         The result or, without a problem, the counts over all of the circuit's classical bits.
+
+    Raises:
+        InputError: If the circuit measures nothing, or its data bits cannot be told.
 
     Example:
         >>> from grover_qiskit import MarkedStates, grover_circuit

@@ -12,7 +12,16 @@ from grover_qiskit.analysis.states import Tally, mean_interval, paired_interval
 from grover_qiskit.analysis.verdict import SIGNIFICANCE, Verdict
 from grover_qiskit.errors import one_of
 from grover_qiskit.experiments.benchmark.design import Design
-from grover_qiskit.records import Record, StoredRecord, amount, counted, number_list, rate, span
+from grover_qiskit.records import (
+    Plottable,
+    Record,
+    StoredRecord,
+    amount,
+    counted,
+    number_list,
+    rate,
+    span,
+)
 from grover_qiskit.workflows.job import Quote
 from grover_qiskit.workflows.plan_record import PlanRecord
 from grover_qiskit.workflows.result import Result
@@ -22,7 +31,7 @@ _SEPARATION = 3.24
 VERDICT_WORDS = {
     "matches_theory": "matches theory",
     "beats_classical": "beats classical",
-    "above_chance": "above chance",
+    "above_chance": "beats guessing",
     "no_signal": "no signal",
 }
 
@@ -76,7 +85,7 @@ class BenchmarkQuote(Quote):
     """What a benchmark is about to spend, and what it is forecast to show.
 
     Attributes:
-        arms: Each arm's length, gates, qubits and forecast.
+        arms: Each arm's iterations, gates, qubits and forecast.
         unresolved: The pairs of arms whose forecasts are too close for these shots to tell apart.
     """
 
@@ -175,7 +184,7 @@ class Difference(Record):
         return [("difference", f"{100 * self.estimate:+.1f} points ({low} to {high})")]
 
 
-class Benchmark(StoredRecord):
+class Benchmark(StoredRecord, Plottable):
     """The result of a benchmark. ``save`` and ``load`` keep it as JSON.
 
     Attributes:
@@ -259,7 +268,7 @@ class Benchmark(StoredRecord):
 
     def table(self) -> list[tuple[str, ...]]:
         """Return a header, and then a row for each arm."""
-        header = ("arm", "success (95% interval)", "worst state", "classical", "forecast")
+        header = ("arm", "measured (95% interval)", "worst state", "classical", "forecast")
         rows: list[tuple[str, ...]] = [(*header, "iterations", "two-qubit gates", "verdict")]
         for name, arm in self.arms.items():
             rows.append(
@@ -282,7 +291,7 @@ class Benchmark(StoredRecord):
         rows = [
             ("counts from", self.backend_label),
             ("states", f"{self.scope}, with {arm.shots:,} shots each"),
-            ("chance", rate(arm.chance)),
+            ("guessing", rate(arm.chance)),
         ]
         for name, _ in others:
             rows.append((f"{first} - {name}", self.difference(first, name).summary()[0][1]))

@@ -33,6 +33,7 @@ from grover_qiskit.files import FilePath
 from grover_qiskit.options.models import CallOptions, RunOptions, Settings
 from grover_qiskit.options.reading import Seed, checked, read_options
 from grover_qiskit.problems.marked import MarkedStates
+from grover_qiskit.progress import shows_progress
 from grover_qiskit.records import counted
 from grover_qiskit.runners.runner import Runner
 from grover_qiskit.workflows.job import send_all
@@ -40,6 +41,7 @@ from grover_qiskit.workflows.result import Result
 from grover_qiskit.workflows.task import Task, open_runner
 
 
+@shows_progress
 def benchmark(
     num_qubits: int,
     backend: Any = "aer",
@@ -59,7 +61,7 @@ def benchmark(
     """Compare searches for one marked state with each other, a control and classical search.
 
     The arms run interleaved in a random order, in one job if IBM's limits allow. Our arms share one
-    patch of the chip. Each arm runs at the length that is forecast best for it.
+    patch of the chip. Each arm has the iterations that are forecast best for it.
 
     Args:
         num_qubits: The data qubits, from 2 to 12.
@@ -167,7 +169,7 @@ def _runner_for(arm: ArmDesign, runner: Runner) -> Runner:
 
 
 def _designed(request: dict[str, Any], asked: Mapping[str, ArmDesign], runner: Runner) -> Design:
-    """Settle each arm's length, and the patch that our arms share."""
+    """Settle each arm's iterations, and the patch that our arms share."""
     states, arms, patch = request["states"], {}, None
     for name, arm in asked.items():
         if runner.call.on_status and runner.has_chip:

@@ -14,7 +14,7 @@ from grover_qiskit.views import canvas
 def plot_rounds(result: SearchResult, *, ax: Axes | None = None) -> Figure:
     """Draw the iterations of each round of a search."""
     figure, ax = canvas.open_axes(ax, 7.2, 3)
-    _draw_sequence(ax, result.rounds, "round", "iterations k")
+    _draw_sequence(ax, result.rounds, "round", "iterations")
     ax.set_title("Iterations in each round", loc="left", fontsize=10.5)
     return figure
 
@@ -27,8 +27,9 @@ def plot_history(result: MinimizeResult, *, ax: Axes | None = None) -> Figure:
     return figure
 
 
-def _draw_sequence(ax: Axes, values: Sequence[int], across: str, up: str) -> None:
+def _draw_sequence(ax: Axes, values: Sequence[float], across: str, up: str) -> None:
     ax.plot(range(1, len(values) + 1), [float(value) for value in values], "o-", color=canvas.BLUE)
     ax.set(xlabel=across, ylabel=up)
-    for axis in (ax.xaxis, ax.yaxis):
+    is_whole = all(isinstance(value, int) for value in values)
+    for axis in (ax.xaxis, ax.yaxis) if is_whole else (ax.xaxis,):
         axis.set_major_locator(MaxNLocator("auto", integer=True, min_n_ticks=1))
