@@ -77,7 +77,7 @@ def _noisy_row(backend: str, epsilon: float, runs: int) -> list[str]:
 
 
 def main(options: Options) -> None:
-    runs = 10 if options.quick else 100
+    runs = 10 if options.quick else 50
     rows = [["ours", *_row(ours, epsilon, runs)] for epsilon in (0.01, 0.001, 0.0001)]
     if importlib.util.find_spec("qiskit_algorithms"):
         for shots in _THEIR_SHOTS:
