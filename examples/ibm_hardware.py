@@ -18,12 +18,11 @@ def ask(quote):
 
 
 try:
-    # With noise, fewer iterations can do better than the ideal number.
-    iterations = gq.plan(problem, backend, seed=1).best_iterations
-    print(gq.plan(problem, backend, iterations=iterations, seed=1), end="\n\n")
+    # "auto" picks the method and the iterations that are forecast to do best on this chip.
+    print(gq.plan(problem, backend, method="auto", seed=1), end="\n\n")
 
     # Only a real device calls ask, since a snapshot costs nothing.
-    job = gq.submit(problem, backend, iterations=iterations, seed=1, confirm=ask)
+    job = gq.submit(problem, backend, method="auto", seed=1, confirm=ask)
     print("Job:", job.id)
     print(f"You may stop now, and get the result later with `grover fetch {job.id}`.\n")
 

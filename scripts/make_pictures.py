@@ -46,14 +46,13 @@ def nested_picture() -> Figure:
         ]
         points = [(plan.cost.two_qubit_gates, plan.predicted) for plan in plans]
         ax.plot(*zip(*points, strict=True), color=color, marker=marker)
-        for letter, point in zip(options.get("steps", "G" * last), points[1:], strict=True):
-            shift = (-9, 4) if options else (7, -10)
-            ax.annotate(letter, point, shift, textcoords="offset points", color=color, ha="center")
         entries.append((canvas.swatch(color, marker=marker), name))
     ax.set(
         xlabel="two-qubit gates on fake_kingston", ylabel="success without noise", ylim=(0, 1.03)
     )
-    title = "One state among 64. Each point adds an oracle call and the diffuser that it names"
+    title = (
+        "Nested search gets further on as many gates\nOne state among 64. Each point adds one call"
+    )
     canvas.add_heading(ax, title, entries, columns=2)
     return figure
 

@@ -274,3 +274,9 @@ def test_aes(example):
     assert output.value("The key is a solution") is True
     assert output.value("Qubits") <= 1_665
     assert output.value("T gates in a call") <= 160_000
+
+
+def test_integration(example):
+    exact = sum(math.sin(0.1 * x) ** 2 for x in range(8)) / 8
+
+    assert example("integration").value("Mean") == pytest.approx(exact, abs=0.001)

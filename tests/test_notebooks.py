@@ -1,13 +1,9 @@
 import re
-import sys
-from pathlib import Path
 
 import nbformat
 import pytest
-from jupyter_client import AsyncKernelManager
-from nbclient import NotebookClient
 
-NOTEBOOKS = sorted((Path(__file__).parents[1] / "notebooks").glob("*.ipynb"))
+from scripts.run_notebooks import NOTEBOOKS, executed
 
 each_notebook = pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
 
@@ -19,24 +15,16 @@ def check_outputs(notebook):
             assert all(output.output_type != "error" for output in cell.outputs)
             assert all(output.get("name") != "stderr" for output in cell.outputs)
             pictures = sum("image/png" in output.get("data", {}) for output in cell.outputs)
-            assert pictures == cell.source.count("gq.plot_"), cell.source
+            assert pictures == len(re.findall(r"\.plot[_(]", cell.source)), cell.source
 
 
-def test_the_course_has_seven_parts_in_order():
-    assert [path.name[0] for path in NOTEBOOKS] == list("1234567")
+def test_the_course_has_eight_parts_in_order():
+    assert [path.name[0] for path in NOTEBOOKS] == list("12345678")
 
 
 @each_notebook
 def test_notebook_runs_cleanly_and_shows_each_plot_once(path, tmp_path):
-    notebook = nbformat.read(path, as_version=4)
-    # A kernel that the user has registered as python3 may belong to another environment.
-    manager = AsyncKernelManager(kernel_name="python3")
-    manager.kernel_spec.argv[0] = sys.executable
-
-    client = NotebookClient(notebook, km=manager, timeout=120)
-    client.execute(cwd=tmp_path, cleanup_kc=True)
-
-    check_outputs(notebook)
+    check_outputs(executed(path, tmp_path))
 
 
 @each_notebook

@@ -99,8 +99,17 @@ def forecast(
         chance: The success rate of random bits, M/N for a search.
         fractional_gates: Whether the circuit was compiled with them.
 
+    Returns:
+        The expected rate, with its likely range.
+
     Raises:
         InputError: If the circuit was not compiled for the backend.
+
+    Example:
+        >>> import grover_qiskit as gq
+        >>> circuit = gq.transpile_for(gq.grover_circuit(gq.MarkedStates("11")), "fake_lima")
+        >>> 0.25 < forecast(circuit, "fake_lima", ideal=1, chance=0.25).expected < 1
+        True
     """
     backend = get_backend(backend, fractional_gates=fractional_gates)
     return forecast_from(error_budget(circuit, backend), ideal=ideal, chance=chance)

@@ -51,8 +51,27 @@ def submit(
 ) -> JobRecord:
     """Store a job, send it, and return at once. :func:`fetch` takes its ``id``.
 
-    The arguments are those of :func:`run`. Several iteration counts go in one job, which is
-    fetched as a sweep. On a simulator the job is done by the time this returns.
+    Args:
+        problem: As for ``run``.
+        backend: As for ``run``.
+        iterations: As for ``run``. Several numbers go in one job, which is fetched as a sweep.
+        shots: As for ``run``.
+        seed: Fixes a simulator's counts.
+        method: As for ``run``.
+        state_preparation: As for ``run``.
+        options: Any of ``RunOptions``.
+
+    Returns:
+        The job's record. On a simulator the job is done already.
+
+    Raises:
+        InputError: If an option does not apply, or a device's counts would look like guessing.
+        BackendError: If IBM refuses the job.
+
+    Example:
+        >>> import grover_qiskit as gq
+        >>> submit(gq.MarkedStates("101"), "aer").status
+        'done'
     """
     named = {"shots": shots, "seed": seed, "method": method}
     single = None if isinstance(iterations, Iterable) else iterations
@@ -80,6 +99,19 @@ def fetch(
         timeout: The most seconds to wait. The job goes on regardless, as it does after Ctrl-C.
         service: A ``QiskitRuntimeService``, in place of the saved account or the environment.
         on_status: Called with a line of text whenever the job's status changes.
+
+    Returns:
+        The result, or ``None`` if the job has not ended and ``wait`` is false.
+
+    Raises:
+        InputError: If there is no such job.
+        BackendError: If the job failed or was cancelled, or the timeout passed.
+
+    Example:
+        >>> import grover_qiskit as gq
+        >>> job = submit(gq.MarkedStates("10"), "aer", shots=100)
+        >>> fetch(job.id).counts
+        {'10': 100}
     """
     job = fetch_job(job_id, wait=wait, timeout=timeout, service=service, on_status=on_status)
     if job.counts is None:
@@ -132,10 +164,10 @@ def read_archive(job: JobRecord | FilePath) -> Archive:
         InputError: If the job has no archive, as one on a simulator has not.
 
     Example:
-        ```python
-        archive = gq.read_archive(gq.submit(gq.MarkedStates("101"), "ibm_kingston"))
-        print(archive.circuits[0].count_ops())
-        ```
+        >>> import grover_qiskit as gq
+        >>> archive = read_archive(submit(gq.MarkedStates("11"), "ibm_fez"))
+        >>> archive.circuits[0].count_ops()["measure"]
+        2
     """
     if not isinstance(job, JobRecord) and file_kind(job) == ".zip":
         return load_archive(job)
@@ -148,10 +180,42 @@ def read_archive(job: JobRecord | FilePath) -> Archive:
 
 
 def jobs(*, refresh: bool = True, service: Any = None) -> list[JobRecord]:
-    """Return the stored jobs, newest first. With ``refresh``, IBM is asked about open ones."""
+    """Return the stored jobs, newest first.
+
+    Args:
+        refresh: Ask IBM about the jobs that have not ended.
+        service: A ``QiskitRuntimeService``, in place of the saved account.
+
+    Returns:
+        Their records.
+
+    Example:
+        >>> import grover_qiskit as gq
+        >>> job = submit(gq.MarkedStates("10"), "aer")
+        >>> jobs()[0].id == job.id
+        True
+    """
     return list_jobs(refresh=refresh, service=service)
 
 
 def cancel(job_id: str | JobRecord, *, service: Any = None) -> JobRecord:
-    """Cancel a job. Its record stays. One that IBM does not show yet is cancelled once it does."""
+    """Cancel a job. Its record stays. One that IBM does not show yet is cancelled once it does.
+
+    Args:
+        job_id: The job, or its id.
+        service: A ``QiskitRuntimeService``, in place of the saved account.
+
+    Returns:
+        The job's record.
+
+    Raises:
+        InputError: If there is no such job.
+        BackendError: If IBM cannot be reached.
+
+    Example:
+        >>> import grover_qiskit as gq
+        >>> job = submit(gq.MarkedStates("11"), "ibm_fez")
+        >>> cancel(job).id == job.id
+        True
+    """
     return cancel_job(job_id, service=service)

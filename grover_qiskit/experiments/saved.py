@@ -27,7 +27,23 @@ _KINDS: dict[str, type[Saved]] = {
 
 
 def load(path: FilePath) -> Saved:
-    """Read any saved result, or the folder of a sweep or a benchmark, finished or not."""
+    """Read any saved result, or the folder of a sweep or a benchmark, finished or not.
+
+    Args:
+        path: A JSON file that ``save`` wrote, or a folder.
+
+    Returns:
+        The record, of the kind that was saved.
+
+    Raises:
+        InputError: If the file is damaged, or is from a later release.
+
+    Example:
+        >>> import grover_qiskit as gq
+        >>> gq.run(gq.MarkedStates("10"), shots=100).save("result.json")
+        >>> load("result.json").counts
+        {'10': 100}
+    """
     if (Path(path) / "design.json").is_file():
         return BenchmarkFolder(path).benchmark()
     if Path(path).is_dir():

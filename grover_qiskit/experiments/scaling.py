@@ -61,6 +61,16 @@ def scaling(
         num_qubits: The sizes. Each marks the state ``…0101``.
         seed: For all three transpilers.
         fractional_gates: Give them all ``rx`` and ``rzz``.
+
+    Returns:
+        The gates and depth at each size, from our transpiler and from Qiskit's.
+
+    Raises:
+        InputError: If the backend is no chip, or a size does not fit it.
+
+    Example:
+        >>> scaling("fake_lima", num_qubits=[2, 3]).backend
+        'fake_lima'
     """
     given = listed("num_qubits", num_qubits, MAX_SIZES)
     sizes = sorted({whole_number("num_qubits", size, minimum=2) for size in given})

@@ -67,8 +67,22 @@ def sweep(
         workers: Local processes. A script that uses them needs ``if __name__ == "__main__":``.
         scheduler: The address of a Dask scheduler.
         executor: Any ``concurrent.futures.Executor``.
+        shots: Of each point.
+        seed: Fixes the states and the counts.
+        method: As for ``run``.
+        state_preparation: As for ``run``.
+        options: Any of ``RunOptions``.
 
-    The other arguments are those of :func:`run`.
+    Returns:
+        Every result, and a curve for each problem and backend.
+
+    Raises:
+        InputError: If an option does not apply, or the sweep has too many points.
+
+    Example:
+        >>> import grover_qiskit as gq
+        >>> sweep(gq.MarkedStates("101"), iterations=range(4), seed=1).curves[0].best_iterations
+        2
     """
     settings, call = read_options(options, RunOptions, shots=shots, seed=seed, method=method)
     folder = None if output is None else SweepFolder(output)

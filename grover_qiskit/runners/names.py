@@ -58,6 +58,13 @@ def get_backend(
         min_qubits: The fewest qubits that a named snapshot or device may have.
         fractional_gates: Add ``rx``, and ``rzz`` if the chip has it. IBM calls them experimental.
 
+    Returns:
+        The backend.
+
+    Raises:
+        InputError: If there is no such backend, or it has too few qubits.
+        BackendError: If a device is named, and IBM cannot be reached or refuses the account.
+
     Example:
         >>> get_backend("aer").name
         'aer_simulator'

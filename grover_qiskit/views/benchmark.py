@@ -40,6 +40,9 @@ def plot_benchmark(benchmark: Benchmark, *, ax: Axes | None = None) -> Figure:
     Returns:
         The figure.
 
+    Raises:
+        InputError: If ``benchmark`` is no ``Benchmark``, as the quote of a dry run is not.
+
     Example:
         >>> from grover_qiskit import benchmark
         >>> plot_benchmark(benchmark(2, arms=["auto"], shots=10)).get_figwidth().item()
@@ -88,6 +91,9 @@ def write_benchmark_files(benchmark: Benchmark, folder: FilePath) -> None:
         benchmark: What ``benchmark`` or ``load`` returned.
         folder: It gets ``benchmark.pdf``, ``.png``, ``.csv``, ``.tex``, ``.html`` and ``.json``,
             and ``states.csv`` with a row for each arm and state.
+
+    Raises:
+        InputError: If the folder cannot be written.
 
     Example:
         >>> from grover_qiskit import benchmark

@@ -32,6 +32,17 @@ def plot_layout(
         plan_or_result: Of a run on a snapshot or a device.
         backend: The chip, as a name or a ``BackendV2``, if the record's own has no snapshot.
         ax: Where to draw.
+
+    Returns:
+        The figure.
+
+    Raises:
+        InputError: If the circuit is on no chip, or the chip has no snapshot.
+
+    Example:
+        >>> import grover_qiskit as gq
+        >>> figure = plot_layout(gq.plan(gq.MarkedStates("101"), "fake_lima"))
+        >>> figure.savefig("layout.png")
     """
     record = plan_or_result
     canvas.check_kind(

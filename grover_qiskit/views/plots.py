@@ -63,9 +63,8 @@ def save_plot(record: Plottable, path: FilePath) -> None:
         InputError: If the record has no picture, or the file cannot be written.
 
     Example:
-        >>> import tempfile, grover_qiskit as gq
-        >>> with tempfile.TemporaryDirectory() as folder:
-        ...     save_plot(gq.run(gq.MarkedStates("10")), f"{folder}/counts.svg")
+        >>> import grover_qiskit as gq
+        >>> save_plot(gq.run(gq.MarkedStates("10")), "counts.svg")
     """
     check_plot_path(path)
     write_file(path, canvas.render(plot_record(record, None), Path(path).suffix.lower()[1:]))

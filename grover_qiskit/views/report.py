@@ -30,6 +30,13 @@ def write_report(
             ``minimize``, or paths that :func:`load` opens.
         path: Where to write. It must end in ``.html``, which keeps a slip from replacing a result.
         title: The page's heading.
+
+    Raises:
+        InputError: If a record cannot be opened, or the page cannot be written.
+
+    Example:
+        >>> import grover_qiskit as gq
+        >>> write_report(gq.run(gq.MarkedStates("10")), "report.html")
     """
     if not isinstance(path, str | PathLike) or Path(path).suffix.lower() not in (".html", ".htm"):
         raise InputError(f"A report's file name must end in .html, got {shorten(str(path))}.")

@@ -33,6 +33,16 @@ def plot_scaling(
         num_qubits: The sizes to transpile, as for :func:`scaling`.
         fractional_gates: Likewise.
         ax: Its place is divided between the two panels.
+
+    Returns:
+        The figure.
+
+    Raises:
+        InputError: If the backend is no chip, or a size does not fit it.
+
+    Example:
+        >>> len(plot_scaling("fake_lima", num_qubits=[2, 3]).axes)
+        2
     """
     canvas.check_axes(ax)
     data = scaling(backend, num_qubits=num_qubits, fractional_gates=fractional_gates)

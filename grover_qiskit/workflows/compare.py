@@ -46,8 +46,25 @@ def compare(
         circuit: Which of several circuits to judge, by position from 0 or by name.
         register: The register that holds the data, or several, with qubit 0 in the first.
         bits: The bit that each data qubit was measured into, such as ``range(3)``.
+        method: As for ``grover_circuit``.
+        state_preparation: As for ``grover_circuit``.
+        num_solutions: As for ``grover_circuit``.
+        initial_probability: As for ``grover_circuit``.
+        min_solutions: As for ``grover_circuit``.
+        failure: As for ``grover_circuit``.
+        blocks: As for ``grover_circuit``.
+        steps: As for ``grover_circuit``.
 
-    The other arguments say how the circuit was built, as for :func:`grover_circuit`.
+    Returns:
+        The result, as ``run`` gives it.
+
+    Raises:
+        InputError: If the counts cannot be read, or their bits do not fit the problem.
+
+    Example:
+        >>> import grover_qiskit as gq
+        >>> compare(gq.MarkedStates("101"), {"101": 700, "000": 300}, iterations=2).verdict
+        'beats_classical'
     """
     settings = read_settings(
         method=method,

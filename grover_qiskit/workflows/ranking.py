@@ -29,6 +29,23 @@ def backends(
     """Return the account's devices with their queues, or the snapshots if there is no account.
 
     Given a problem, the one with the best forecast comes first.
+
+    Args:
+        problem: A search to forecast on each chip.
+        iterations: Of that search. By default, the best number without noise.
+        service: A ``QiskitRuntimeService``, in place of the saved account.
+        instance: The IBM instance whose devices are listed.
+        fractional_gates: Forecast with ``rx`` and ``rzz``.
+
+    Returns:
+        One choice for each chip.
+
+    Raises:
+        BackendError: If there is an account, and IBM cannot be reached or refuses it.
+
+    Example:
+        >>> "fake_kingston" in [choice.name for choice in backends()]
+        True
     """
     choices = [BackendChoice(**dict(i)) for i in list_backends(service=service, instance=instance)]
     if problem is None:

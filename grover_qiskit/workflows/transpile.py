@@ -30,6 +30,18 @@ def transpile_for(
         backend: A ``BackendV2``, or a name such as ``fake_kingston`` or ``ibm_kingston``.
         seed: For the randomised searches. The same seed, or none, gives the same circuit.
         fractional_gates: Use ``rx``, and ``rzz`` where it saves gates.
+
+    Returns:
+        The circuit, or a list of them. It is not scheduled.
+
+    Raises:
+        InputError: If the circuit does not fit the chip.
+
+    Example:
+        >>> import grover_qiskit as gq
+        >>> circuit = transpile_for(gq.grover_circuit(gq.MarkedStates("101")), "fake_lima")
+        >>> set(circuit.count_ops()) <= {"cx", "rz", "sx", "x", "measure"}
+        True
     """
     if isinstance(circuit, list | tuple):
         return [
@@ -46,6 +58,23 @@ def circuit_cost(
     """Return the depth, gate counts and qubits of a circuit as it is written.
 
     With the backend that it was transpiled for, the cost includes its duration.
+
+    Args:
+        circuit: Any circuit. It is not transpiled.
+        backend: The one that it was transpiled for, if any.
+        fractional_gates: Whether it was transpiled with them.
+
+    Returns:
+        The cost.
+
+    Raises:
+        InputError: If the circuit was not transpiled for the backend.
+
+    Example:
+        >>> import grover_qiskit as gq
+        >>> circuit = transpile_for(gq.grover_circuit(gq.MarkedStates("11")), "fake_lima")
+        >>> circuit_cost(circuit, "fake_lima").two_qubit_gates
+        2
     """
     check_circuit(circuit)
     if backend is None:

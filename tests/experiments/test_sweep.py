@@ -7,7 +7,8 @@ import pytest
 from distributed import Client, LocalCluster
 
 import grover_qiskit as gq
-from grover_qiskit.experiments import sweep as module
+from grover_qiskit.experiments import execution as module
+from grover_qiskit.experiments.sweep_folder import SweepFolder
 
 FOUR = gq.MarkedStates("1011")
 SETTINGS = {"iterations": range(6), "seed": 1}
@@ -50,7 +51,7 @@ def test_a_killed_sweep_finishes_only_what_is_missing(tmp_path, monkeypatch):
     with pytest.warns(gq.GroverWarning, match="damaged point"):
         resumed = gq.sweep(FOUR, iterations=range(6), output=tmp_path)
     assert len(ran) == 3
-    seed = module.SweepFolder(tmp_path).seed()
+    seed = SweepFolder(tmp_path).seed()
     assert resumed == gq.load(tmp_path) == gq.sweep(FOUR, iterations=range(6), seed=seed)
 
 

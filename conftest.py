@@ -1,6 +1,7 @@
 import json
 import os
 import shlex
+import shutil
 import sys
 from pathlib import Path
 
@@ -93,3 +94,13 @@ def grover(capsys, tmp_path, monkeypatch):
         return json.loads(run.out) if "--json" in line and status == 0 else run.out
 
     return run
+
+
+@pytest.fixture(autouse=True)
+def docstring_setting(request, tmp_path, monkeypatch):
+    """Run a docstring's example in a folder of its own, on the stand-in if it names a device."""
+    if isinstance(request.node, pytest.DoctestItem):
+        shutil.copytree(request.config.rootpath / "examples" / "data", tmp_path / "examples/data")
+        monkeypatch.chdir(tmp_path)
+        if any('"ibm_' in example.source for example in request.node.dtest.examples):
+            request.getfixturevalue("ibm")
