@@ -40,6 +40,9 @@ def plot_benchmark(benchmark: Benchmark, *, ax: Axes | None = None) -> Figure:
     Returns:
         The figure.
 
+    Raises:
+        InputError: If ``benchmark`` is no ``Benchmark``, as the quote of a dry run is not.
+
     Example:
         >>> from grover_qiskit import benchmark
         >>> plot_benchmark(benchmark(2, arms=["auto"], shots=10)).get_figwidth().item()
@@ -72,7 +75,7 @@ def plot_benchmark(benchmark: Benchmark, *, ax: Axes | None = None) -> Figure:
         (canvas.swatch(canvas.INK, marker="o", markersize=3.5), "mean, 95% interval"),
         (canvas.swatch(canvas.SKY, marker=".", linestyle=""), "one state"),
         (canvas.swatch(canvas.VERMILION, marker="|", linestyle="", mew=1.4), "classical"),
-        (ax.axvline(1 / 2**benchmark.num_qubits, color=canvas.GREY, ls=":", lw=1), "chance"),
+        (ax.axvline(1 / 2**benchmark.num_qubits, color=canvas.GREY, ls=":", lw=1), "guessing"),
     ]
     if any(arm.forecast for arm in arms):
         entries.append((Patch(color=canvas.PALE, alpha=0.6, linewidth=0), "forecast"))
@@ -88,6 +91,9 @@ def write_benchmark_files(benchmark: Benchmark, folder: FilePath) -> None:
         benchmark: What ``benchmark`` or ``load`` returned.
         folder: It gets ``benchmark.pdf``, ``.png``, ``.csv``, ``.tex``, ``.html`` and ``.json``,
             and ``states.csv`` with a row for each arm and state.
+
+    Raises:
+        InputError: If the folder cannot be written.
 
     Example:
         >>> from grover_qiskit import benchmark
