@@ -169,7 +169,7 @@ def test_the_range_holds_a_simulated_search_with_ancillas_on_other_chips(name):
 
 
 def test_the_forecast_holds_on_each_unseen_source(corpus):
-    cases = load_cases(corpus, seeds=[0])
+    cases = load_cases(corpus)
     rows = list(left_out(cases, FITTED.bad / FITTED.typical))
     assert [score.coverage >= 0.8 for *_, score in rows] == [True] * 3
     assert sum(size * score.mean_error for _, size, _, score in rows) / len(cases) <= 0.06

@@ -72,7 +72,6 @@ def test_waits_agree_with_qiskits_scheduler():
     )
 
 
-@pytest.mark.usefixtures("quick_compiling")
 @pytest.mark.parametrize("method", ["standard", "exact"])
 @pytest.mark.parametrize(
     ("name", "state"), [("fake_fez", "101"), ("fake_kingston", "10110"), ("fake_miami", "0110")]

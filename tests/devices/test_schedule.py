@@ -70,7 +70,6 @@ def test_an_ancilla_at_rest_waits_in_zero_and_gets_no_pulse():
     assert waits_in_zero(chosen) > waits_in_zero(bare)
 
 
-@pytest.mark.usefixtures("quick_compiling")
 def test_few_waits_are_echoed_and_the_answer_does_not_choose_them():
     plans = [gq.plan(gq.MarkedStates(s), "fake_kingston", **NESTED) for s in ("101101", "010011")]
     every = gq.plan(gq.MarkedStates("101101"), "fake_kingston", dynamical_decoupling=True, **NESTED)

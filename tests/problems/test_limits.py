@@ -18,7 +18,7 @@ def table(entries):
         (lambda: table([1] * 500_000), "500,000 is past"),
         (lambda: table([[1] * 700] * 700), "490,000 is past"),
         (lambda: table(np.zeros((300, 400), int)), "120,000 is past"),
-        (lambda: table(range(10**20)), "100,000,000,000,000,000,000 is past"),
+        (lambda: table(range(10**20)), r"1\.00e\+20 is past"),
         (lambda: gq.MarkedStates(range(3_000_000), num_qubits=22), "3,000,000 is past"),
         (lambda: gq.CNF([[1]] * 250_000), "250,000 is past"),
         (lambda: gq.Coloring([(1, 2)] * 250_000, colors=2), "250,000 is past"),
