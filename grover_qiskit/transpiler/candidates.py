@@ -1,4 +1,4 @@
-"""Which ways of lowering are worth trying on a circuit."""
+"""Which lowerings are worth trying on a circuit."""
 
 from collections import Counter
 from contextlib import suppress

@@ -131,6 +131,7 @@ def test_a_matrix_from_a_file(text, names, tmp_path):
         ("1,2,3\n4,5,6\n", "line 1: 3 cells.*square"),
         ("1,2,3\n4,,6\n7,8,9\n", "line 2: cell 2 of the matrix is empty"),
         ("1,2\n3,x\n", "line 2: 'x' is no number"),
+        ("1,2\n#DIV/0!,4\n", "line 2: '#DIV/0!' is no number"),
         (",a,b\nb,1,2\na,3,4\n", "rows and columns differently"),
     ],
 )

@@ -98,8 +98,9 @@ def announced(oracle: ComputedOracle) -> ComputedOracle:
     """Return the oracle, with a warning if it no longer contains the problem."""
     if oracle.is_multiplied_out:
         warn(
-            "To fit its ancillas, most of the formula was multiplied out, which like the table "
-            "oracle amounts to solving it classically. Raise max_ancillas, or use a larger backend."
+            "To fit its ancillas, most of the formula was multiplied out into products of its "
+            "variables. Like the table oracle, that amounts to solving it classically. Raise "
+            "max_ancillas, or use a larger backend."
         )
     return oracle
 

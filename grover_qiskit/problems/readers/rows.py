@@ -17,7 +17,8 @@ _DELIMITERS = ("\t", ";", "|", ",")
 _SNIFFED_LINES = 200
 # In a CSV file, "# of items,price" is a header, and "#1" a cell.
 _COMMENT = re.compile(r"(?m)^(?:#(?!.*[,;\t]\S)(?:[ #].*)?|```\w*)$")
-_SPACED_COMMENT = re.compile(r"(?m)^[ \t]*(?:(?:#|%|//).*|```\w*)$")
+# A spreadsheet writes "#N/A" or "#REF!" for a value that it has lost, which is no comment.
+_SPACED_COMMENT = re.compile(r"(?m)^[ \t]*(?:(?:#(?!N/A|[A-Z/0]+[!?])|%|//).*|```\w*)$")
 _MISSING = ("", "na", "n/a", "#n/a", "nan", "null", "none", "-")
 _CURRENCY = re.compile(r"^([-+]?)[$€£¥]\s*|\s*[$€£¥]$")
 # Full-width forms follow ASCII at a fixed distance.

@@ -130,8 +130,8 @@ class TreeScheduler:
                 disturbed |= mask
             else:
                 kept.append(number)
-        standing = set(kept)
-        added = tuple(number for number in goal.pieces if number not in standing)
+        computed = set(kept)
+        added = tuple(number for number in goal.pieces if number not in computed)
         return tuple(undone[::-1]), added, (*kept, *added)
 
 
