@@ -103,4 +103,4 @@ def docstring_setting(request, tmp_path, monkeypatch):
         shutil.copytree(request.config.rootpath / "examples" / "data", tmp_path / "examples/data")
         monkeypatch.chdir(tmp_path)
         if any('"ibm_' in example.source for example in request.node.dtest.examples):
-            request.getfixturevalue("ibm")
+            request.getfixturevalue("ibm").new_job_state = "Queued"

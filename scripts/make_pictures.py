@@ -18,11 +18,37 @@ from grover_qiskit.views import canvas
 from grover_qiskit.views.chip_map import couplers, site_places
 
 IMAGES = Path(__file__).resolve().parents[1] / "docs" / "images"
+KEPT = IMAGES.parents[1] / "build" / "comparison"
 TREE_CHIP, TREE_LEAVES = "fake_fez", 8
 
 _RADIUS = 0.22
 
 Places = NDArray[np.float64]
+
+
+def comparison_picture() -> Figure:
+    """The README's benchmark, as bars. Its counts are kept, since they take minutes."""
+    names = {
+        "auto": 'grover_qiskit, method="auto"',
+        "standard": "grover_qiskit, standard search",
+        "tuned": "tuned Qiskit",
+        "stock": "stock Qiskit",
+    }
+    result = gq.benchmark(
+        6, "fake_kingston", states=8, arms=[*names, "control"], shots=500, seed=1, output=KEPT
+    )
+    rates = [result.arms[arm].success_rate for arm in names]
+    figure, ax = canvas.open_axes(None, 6.4, 2.1)
+    bars = ax.barh(list(names.values()), rates, color=[canvas.BLUE] * 2 + [canvas.PALE] * 2)
+    ax.bar_label(bars, [f"{each:.0%}" for each in rates], padding=4)
+    ax.set(xticks=[], xlim=(0, 1.1 * max(rates)))
+    ax.invert_yaxis()
+    ax.spines["bottom"].set_visible(False)
+    ax.tick_params(length=0)
+    figure.suptitle(
+        "Shots that find one state in 64, under the noise model of ibm_kingston", size=11
+    )
+    return figure
 
 
 def sweep_picture() -> Figure:
@@ -51,7 +77,7 @@ def nested_picture() -> Figure:
         xlabel="two-qubit gates on fake_kingston", ylabel="success without noise", ylim=(0, 1.03)
     )
     title = (
-        "Nested search gets further on as many gates\nOne state among 64. Each point adds one call"
+        "Nested search peaks after fewer gates\nOne state among 64. Each point adds one call"
     )
     canvas.add_heading(ax, title, entries, columns=2)
     return figure
@@ -154,6 +180,7 @@ def _draw_tree(ax: Axes, tree: Tree, places: Places, used: list[int]) -> None:
 
 
 PICTURES = {
+    "comparison": comparison_picture,
     "sweep": sweep_picture,
     "scaling": gq.plot_scaling,
     "tree": tree_picture,

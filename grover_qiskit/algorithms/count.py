@@ -85,9 +85,10 @@ class CountResult(AlgorithmResult):
             f"{value:.{digits}f}" if self.quantity == "probability" else amount(int(value))
             for value in (self.estimate, *self.interval)
         )
-        unit = " solutions" if self.quantity == "solutions" else ""
+        if self.quantity == "solutions":
+            estimate = counted(int(self.estimate), "solution")
         return [
-            ("answer", f"{estimate}{unit}"),
+            ("answer", estimate),
             (f"{100 * (1 - self.alpha):.6g}% interval", f"{low} to {high}"),
             *(("note", note) for note in self.notes),
             ("problem", self.description),

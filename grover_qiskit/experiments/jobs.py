@@ -210,12 +210,12 @@ def cancel(job_id: str | JobRecord, *, service: Any = None) -> JobRecord:
 
     Raises:
         InputError: If there is no such job.
-        BackendError: If IBM cannot be reached.
+        BackendError: If the job has already ended, or IBM cannot be reached.
 
     Example:
         >>> import grover_qiskit as gq
         >>> job = submit(gq.MarkedStates("11"), "ibm_fez")
-        >>> cancel(job).id == job.id
-        True
+        >>> cancel(job).status
+        'cancelled'
     """
     return cancel_job(job_id, service=service)

@@ -30,7 +30,7 @@ def method_paragraph(benchmark: Benchmark) -> str:
             f"Each state ran for {shots:,} shots in each of {counted(len(design.arms), 'arm')}, "
             f"{order}.",
             *(_arm_sentence(benchmark, name) for name in benchmark.arms),
-            "Where a length was not fixed in advance, the arm ran at the one forecast best for it.",
+            "Unless they were fixed in advance, each arm had the iterations forecast best for it.",
             "Success is the share of all shots that gave the marked state, averaged over states, "
             "with no post-selection or error mitigation.",
             f"The 95% intervals cover {spread}, and differences are paired by state.",

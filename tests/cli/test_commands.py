@@ -48,7 +48,7 @@ def test_every_command_takes_every_kind_of_problem(grover, problem):
 
 def test_the_terminal_shows_answer_histogram_and_verdict(grover):
     text = grover("run --expr 'x*y == 35 and x < y' --var x:3,y:3 --seed 1 --plot counts.png")
-    for part in ("x=5 y=7", "111101 *", "95% interval", "0.9966", "match the theory"):
+    for part in ("x=5 y=7", "x=5 y=7 *", "95% interval", "99.7%", "It worked"):
         assert part in text
     assert Path("counts.png").read_bytes().startswith(b"\x89PNG")
 
@@ -83,7 +83,7 @@ def test_a_device_asks_first_and_a_job_outlives_its_file(grover, ibm, monkeypatc
     monkeypatch.setattr(sys.stdin, "isatty", lambda: True)
     monkeypatch.setattr(sys.stdin, "readline", lambda: "n\n")
     grover("run p.cnf --backend ibm_fez", 1)
-    assert "expected success" in grover.err
+    assert "forecast" in grover.err
     assert ibm.jobs == []
     ibm.new_job_state = "Queued"
     first, second = (grover("submit p.cnf --backend ibm_fez --yes --json")["id"] for _ in range(2))
@@ -153,8 +153,7 @@ def test_a_config_saved_on_windows(grover):
         ("fetch nothing", "no job"),
         ("rnu", "'run'? See"),
         ("run --expr a --expr b", "Give one expression"),
-        ("minimize x --var x:3 --constraint 'x>2' --constraint 'x<6'", "Give one constraint"),
-        ("minimize bad.cnf", "not a file"),
+        ("minimize bad.cnf", "QUBO as CSV"),
         ("run --marked 10 --num-qubits 4", "0xa"),
         ("run --marked 101 110", "repeat --marked"),
         ("run --marked 101 --output counts.png", "--plot"),

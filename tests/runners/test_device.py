@@ -30,7 +30,7 @@ def test_nothing_is_sent_when_declined_or_hopeless(ibm):
     with pytest.raises(gq.GroverError, match="Nothing was submitted"):
         gq.submit(FOUR, "ibm_fez", confirm=lambda quote: False)
     hopeless = gq.MarkedStates("1011001110")
-    with pytest.raises(gq.InputError, match=r"cannot tell from chance.*force"):
+    with pytest.raises(gq.InputError, match=r"cannot tell from guessing.*force"):
         gq.submit(hopeless, "ibm_fez")
     with pytest.raises(gq.InputError, match="force"):
         gq.search(gq.MarkedStates([1, 77, 4000, 9000], num_qubits=30), "ibm_fez")

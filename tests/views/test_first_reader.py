@@ -1,8 +1,10 @@
 """What a result says first, and how it shows in a terminal and a notebook."""
 
 import pickle
+import re
 import sys
 import time
+from pathlib import Path
 
 import pytest
 
@@ -109,3 +111,10 @@ def test_long_work_shows_progress_to_a_terminal_only(is_terminal, capsys, monkey
 
     assert work() == is_terminal
     assert ("[#####...............] 25%" in "".join(shown)) == is_terminal
+
+
+def test_the_readme_shows_what_its_first_command_prints(grover):
+    text = (Path(__file__).parents[2] / "README.md").read_text(encoding="utf-8")
+    command, shown = re.findall(r"^```\w+\n(.*?)^```", text, re.M | re.S)[:2]
+
+    assert grover(command.removeprefix("grover")).startswith(shown.removesuffix("...\n"))

@@ -4,6 +4,7 @@ from html.parser import HTMLParser
 import pytest
 
 import grover_qiskit as gq
+from grover_qiskit.records import rate
 
 HOSTILE = "<img src=x onerror=alert(1)>\"'&amp; {{ 7*7 }} $x$"
 
@@ -47,8 +48,8 @@ def report(tmp_path):
 def test_a_result_page_has_verdict_costs_settings_versions_and_loads_nothing(report, noisy_result):
     page = report(noisy_result)
 
-    assert page.rows["verdict"].endswith(f"({noisy_result.verdict})")
-    assert page.rows["measured"].startswith(f"{noisy_result.success_rate:.4f}")
+    assert dict(noisy_result.summary())["verdict"] in page.text("p")
+    assert page.rows["measured"].startswith(f"{noisy_result.success_rate:.1%}")
     assert page.rows["depth"] == str(noisy_result.cost.depth)
     assert (page.rows["shots"], page.rows["seed"]) == ("200", "1")
     assert page.rows["qiskit"] == noisy_result.versions["qiskit"]
@@ -65,7 +66,7 @@ def test_a_sweep_page_lists_every_point_and_the_decay(report, two_curves):
     page = report(two_curves)
 
     for curve in two_curves.curves:
-        assert {f"{point.success_rate:.4f}" for point in curve.points} <= set(page.text("td"))
+        assert {rate(point.success_rate) for point in curve.points} <= set(page.text("td"))
     assert any(f"{two_curves.curves[1].decay:.4f} ±" in text for text in page.text("p"))
     assert any(text.startswith("14 runs: ") for text in page.text("p"))
     assert "two-qubit gates" in page.text("th")
@@ -87,7 +88,7 @@ def test_records_files_and_folders_of_every_kind_share_a_page(report, tmp_path):
         "Maximum",
     ]
     assert {"Sweep, from folder", "Answer: 101", "Maximum: 5 at x=3"} <= set(page.text("p"))
-    assert page.rows["solutions"].startswith("1 (95% interval")
+    assert "Answer: 1 solution" in page.text("p") and page.rows["95% interval"] == "1 to 1"
     assert not any(str(tmp_path) in text for _, text in page.texts)
 
 

@@ -46,7 +46,7 @@ def test_small_histogram_has_every_string_and_marks_the_prediction_per_solution(
     expected = {f"{state:03b}": (0, False) for state in range(8)}
     expected |= {"001": (0.5, True), "110": (0.4, True), "111": (0.1, False)}
     assert bars(figure) == expected
-    assert lines(figure, "predicted")[0][0, 1] == pytest.approx(0.5)
+    assert lines(figure, "ideal")[0][0, 1] == pytest.approx(0.5)
 
 
 def test_a_rare_solution_keeps_its_bar_among_a_thousand_commoner_strings():
@@ -81,7 +81,7 @@ def test_labels_do_not_overlap(width, strings):
 def test_a_problem_without_solutions_has_no_prediction_line():
     figure = gq.plot_counts(gq.compare(gq.Formula("a & ~a & b"), {"00": 3, "11": 1}))
 
-    assert not lines(figure, "predicted")
+    assert not lines(figure, "ideal")
     assert not any(highlighted for _, highlighted in bars(figure).values())
 
 
@@ -101,7 +101,7 @@ def test_sweep_shares_one_theory_and_gives_only_the_noisy_curve_an_envelope(two_
 
     [ideal], [classical], [chance], [fit], [envelope] = (
         lines(figure, name)
-        for name in ("ideal", "classical search", "chance", "fitted decay", "noise envelope")
+        for name in ("ideal", "classical", "guessing", "fitted decay", "noise envelope")
     )
     assert np.interp([0, 1, 2], *ideal.T) == pytest.approx([1 / 8, 25 / 32, 121 / 128])
     assert classical[:, 1] == pytest.approx(np.arange(1, 8) / 8)
@@ -116,7 +116,7 @@ def test_curves_of_different_problems_have_their_own_theory_and_a_legend_that_fi
     figure = gq.plot_sweep(gq.sweep(num_qubits=[2, 3, 4], iterations=range(3), shots=20, seed=1))
     figure.draw_without_rendering()
 
-    assert [line[0, 1] for line in lines(figure, "chance")] == [1 / 4, 1 / 8, 1 / 16]
+    assert [line[0, 1] for line in lines(figure, "guessing")] == [1 / 4, 1 / 8, 1 / 16]
     [ax] = figure.axes
     box = ax.get_legend().get_window_extent()
     assert box.x1 <= figure.bbox.x1 and box.y0 >= ax.bbox.y1 - 1

@@ -108,7 +108,7 @@ def test_a_default_that_would_waste_minutes_is_called_out_before_anything_is_sen
     [quote] = quotes
     assert [quote.advice] == [str(each.message) for each in warned]
     for part in ("a classical search with as many", "--iterations 4", 'method="auto"'):
-        assert part in str(quote)
+        assert part in quote.advice
     assert ibm.jobs == []
 
 

@@ -223,7 +223,7 @@ def test_a_wrong_number_of_solutions_sets_the_circuit_but_not_the_prediction():
 
 def test_counts_that_miss_an_assumed_iteration_count_say_so():
     counts = gq.run(SIX, iterations=2, seed=1).counts
-    assert "k = 6 was assumed" in gq.compare(SIX, counts).notes[0]
+    assert "assumed to have 6 iterations" in gq.compare(SIX, counts).notes[0]
     assert gq.compare(SIX, counts, iterations=2).notes == []
 
 
