@@ -75,7 +75,7 @@ def grover_angle(*, num_states: int, num_solutions: int) -> float:
         InputError: If an argument is no whole number, is negative, or N is 0 or less than M.
 
     Example:
-            >>> round(math.degrees(grover_angle(num_states=4, num_solutions=1)))
+        >>> round(math.degrees(grover_angle(num_states=4, num_solutions=1)))
         30
     """
     share = solution_share(num_states=num_states, num_solutions=num_solutions)

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple, NoReturn
 from openqasm3 import ast
 from qiskit_qasm3_import import ConversionError
 
+from grover_qiskit.problems.expressions.program import ON_NUMBERS
 from grover_qiskit.problems.limits import MAX_INTEGER_BITS
 
 CONSTANTS = {
@@ -21,23 +22,7 @@ CONSTANTS = {
 }
 
 _OPERATORS: dict[str, Callable[[Any, Any], Any]] = {
-    "+": operator.add,
-    "-": operator.sub,
-    "*": operator.mul,
-    "/": operator.truediv,
-    "%": operator.mod,
-    "**": operator.pow,
-    "<<": operator.lshift,
-    ">>": operator.rshift,
-    "&": operator.and_,
-    "|": operator.or_,
-    "^": operator.xor,
-    "<": operator.lt,
-    "<=": operator.le,
-    ">": operator.gt,
-    ">=": operator.ge,
-    "==": operator.eq,
-    "!=": operator.ne,
+    **ON_NUMBERS,
     "&&": lambda left, right: bool(left and right),
     "||": lambda left, right: bool(left or right),
 }

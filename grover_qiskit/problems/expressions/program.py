@@ -4,8 +4,9 @@ A value used twice is computed by one step, so a program stays small where its t
 with every line of a traced function.
 """
 
-from collections.abc import Container, Sequence
-from typing import NamedTuple, cast
+import operator as python
+from collections.abc import Callable, Container, Sequence
+from typing import Any, NamedTuple, cast
 
 from grover_qiskit.errors import InputError, shorten
 from grover_qiskit.problems.expressions.decimals import Number
@@ -21,6 +22,15 @@ BINARY = (*COMPARISONS, *BITWISE, *ARITHMETIC, "and", "or", "xor", "in", "not in
 # operand, which has a value exactly where the second holds.
 _OPERATORS = {1: (*UNARY, "succeeds"), 2: (*BINARY, "given"), 3: ("if", "pow")}
 _ANY_LENGTH = ("all_different", "list", "min", "max")
+# What the symbols do to plain numbers.
+ON_NUMBERS: dict[str, Callable[[Any, Any], Any]] = {
+    **{"+": python.add, "-": python.sub, "*": python.mul, "**": python.pow},
+    **{"/": python.truediv, "//": python.floordiv, "%": python.mod},
+    **{"<<": python.lshift, ">>": python.rshift},
+    **{"&": python.and_, "|": python.or_, "^": python.xor},
+    **{"==": python.eq, "!=": python.ne, "<": python.lt, "<=": python.le},
+    **{">": python.gt, ">=": python.ge},
+}
 
 
 class Call(NamedTuple):

@@ -1,7 +1,6 @@
 """The objects that stand for variables while a function is traced."""
 
 import math
-import operator
 from collections.abc import Callable
 from typing import Any, NoReturn
 
@@ -9,19 +8,11 @@ import numpy as np
 
 from grover_qiskit.errors import shorten
 from grover_qiskit.problems.expressions.decimals import exact
-from grover_qiskit.problems.expressions.program import BITWISE, COMPARISONS, Text
+from grover_qiskit.problems.expressions.program import BITWISE, COMPARISONS, ON_NUMBERS, Text
 from grover_qiskit.problems.functions.recorder import Recorder
 
 _Method = Callable[..., Any]
 
-ON_NUMBERS: dict[str, _Method] = {
-    **{"+": operator.add, "-": operator.sub, "*": operator.mul, "**": operator.pow},
-    **{"/": operator.truediv, "//": operator.floordiv, "%": operator.mod},
-    **{"<<": operator.lshift, ">>": operator.rshift},
-    **{"&": operator.and_, "|": operator.or_, "^": operator.xor},
-    **{"==": operator.eq, "!=": operator.ne, "<": operator.lt, "<=": operator.le},
-    **{">": operator.gt, ">=": operator.ge},
-}
 _ERRORS: dict[str, type[Exception]] = {
     **dict.fromkeys(["//", "%", "/", "pow"], ZeroDivisionError),
     **dict.fromkeys(["<<", ">>"], ValueError),
