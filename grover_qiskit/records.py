@@ -59,9 +59,10 @@ class Record(BaseModel):
         return f"<{type(self).__name__} {rows}>"
 
     def _repr_html_(self) -> str:
-        cell = 'style="text-align:left;vertical-align:top;white-space:pre-wrap"'
+        style = "text-align:left;vertical-align:top;white-space:"
         rows = "".join(
-            f"<tr><th {cell}>{html.escape(label)}</th><td {cell}>{html.escape(text)}</td></tr>"
+            f'<tr><th style="{style}nowrap">{html.escape(label)}</th>'
+            f'<td style="{style}pre-wrap">{html.escape(text)}</td></tr>'
             for label, text in self._printable_rows()
         )
         return f"<table>{rows}</table>"

@@ -76,9 +76,8 @@ def nested_picture() -> Figure:
     ax.set(
         xlabel="two-qubit gates on fake_kingston", ylabel="success without noise", ylim=(0, 1.03)
     )
-    title = (
-        "Nested search peaks after fewer gates\nOne state among 64. Each point adds one call"
-    )
+    title = "Nested search peaks after fewer gates\nOne state among 64. Each point adds one call"
+    canvas.show_percent(ax.yaxis)
     canvas.add_heading(ax, title, entries, columns=2)
     return figure
 

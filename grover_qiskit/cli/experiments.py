@@ -77,10 +77,10 @@ def benchmark(request: Request) -> None:
         request.show(result.to_dict(), result.summary())
         return
     if not request["json"]:
-        header, *rows = result.table()
         print(printable(result.headline()), end="\n\n")
-        print_rows(rows, header=header)
-        print()
+        for header, *rows in result.tables().values():
+            print_rows(rows, header=header)
+            print()
     request.show(result.to_dict(), result.facts())
     request.plot(result)
 

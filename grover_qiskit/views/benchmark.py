@@ -7,7 +7,6 @@ from matplotlib import rc_context
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
-from matplotlib.ticker import PercentFormatter
 
 import grover_qiskit
 from grover_qiskit.experiments.benchmark.outcome import Benchmark
@@ -68,7 +67,7 @@ def plot_benchmark(benchmark: Benchmark, *, ax: Axes | None = None) -> Figure:
     ax.set_yticks(range(len(arms)), names, parse_math=False, usetex=False)
     ax.set_ylim(len(arms) - 0.5, -0.5)
     ax.set_xlim(0, ax.get_xlim()[1])
-    ax.xaxis.set_major_formatter(PercentFormatter(1))
+    canvas.show_percent(ax.xaxis)
     ax.tick_params(labelsize=_POINTS)
     ax.set_xlabel("success rate", fontsize=_POINTS)
     entries: list[canvas.Entry] = [
@@ -128,8 +127,11 @@ def _latex_table(benchmark: Benchmark) -> str:
     def escaped(text: str) -> str:
         return canvas.plain(text, 500).translate(str.maketrans(_LATEX_SIGNS))
 
-    header, *rows = (" & ".join(map(escaped, row)) + r" \\" for row in benchmark.table())
     caption = f"Success on {benchmark.backend_label}, over {benchmark.scope}."
-    lines = [r"\begin{table*}", r"\centering\scriptsize", rf"\caption{{{escaped(caption)}}}"]
-    lines += [r"\begin{tabular}{lrrrrrrl}", r"\hline", header, r"\hline", *rows, r"\hline"]
-    return "\n".join([*lines, r"\end{tabular}", r"\end{table*}", ""])
+    lines = [r"\begin{table*}", r"\centering\small", rf"\caption{{{escaped(caption)}}}"]
+    for table in benchmark.tables().values():
+        header, *rows = (" & ".join(map(escaped, row)) + r" \\" for row in table)
+        columns = "l" + "r" * (len(table[0]) - 1)
+        lines += [rf"\begin{{tabular}}{{{columns}}}", r"\hline", header, r"\hline", *rows]
+        lines += [r"\hline", r"\end{tabular}\par\medskip"]
+    return "\n".join([*lines, r"\end{table*}", ""])

@@ -6,6 +6,7 @@ from typing import Any
 
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.legend import Legend
 from matplotlib.lines import Line2D
@@ -96,6 +97,11 @@ def plain(text: str, limit: int = 64) -> str:
     """Return users' text as one printable line of at most ``limit`` characters."""
     line = " ".join("".join(char if char.isprintable() else " " for char in text).split())
     return line if len(line) <= limit else line[: limit - 1] + "…"
+
+
+def show_percent(axis: Axis) -> None:
+    """Label an axis of probabilities as all other figures are."""
+    axis.set_major_formatter(lambda value, _: f"{100 * value:.4g}%")
 
 
 def swatch(color: str, **style: Any) -> Line2D:

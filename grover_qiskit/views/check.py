@@ -56,6 +56,7 @@ def plot_check(check: Check, *, ax: Axes | None = None) -> Figure:
         ax.set(ylabel="sign that the oracle gives", yticks=(-1, 0, 1))
     else:
         ax.set(ylabel="exact probability", ylim=(0, 1))
+        canvas.show_percent(ax.yaxis)
     entries: list[canvas.Entry] = [
         (Patch(color=color), label) for color, label in sorted(set(roles.values()))
     ]

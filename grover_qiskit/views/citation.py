@@ -1,6 +1,7 @@
 """A benchmark's method, as a paragraph that a paper could use."""
 
 from grover_qiskit.experiments.benchmark.outcome import Benchmark
+from grover_qiskit.options.table import OPTIONS
 from grover_qiskit.records import counted, number_list
 
 _KINDS = {
@@ -46,7 +47,12 @@ def _arm_sentence(benchmark: Benchmark, name: str) -> str:
     arm, design = benchmark.arms[name], benchmark.design.arms[name]
     what = _KINDS.get(design.kind, f"grover_qiskit's {arm.method} search")
     asked = benchmark.design.request["arms"][name]["settings"]
-    if options := [f"{key}={value}" for key, value in asked.items() if key != "method"]:
+    options = [
+        f"{key}={value}"
+        for key, value in asked.items()
+        if key != "method" and value != OPTIONS[key].default
+    ]
+    if options:
         what += f" ({', '.join(options)})"
     size = counted(arm.iterations, "oracle call")
     if arm.qubits:

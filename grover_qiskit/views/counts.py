@@ -83,6 +83,7 @@ def plot_counts(
         entries.append((line, "guessing"))
     ax.set_xlabel(_axis_label(counts, shown, is_decoded=names != shown))
     ax.set_ylabel(f"share of {shots:,} shots")
+    canvas.show_percent(ax.yaxis)
     canvas.add_heading(ax, _title(result), entries, columns=4)
     return figure
 

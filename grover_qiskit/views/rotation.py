@@ -11,7 +11,7 @@ from matplotlib.patches import Circle, FancyArrowPatch
 
 from grover_qiskit.experiments.amplitudes import Rotation, Trace, as_trace
 from grover_qiskit.problems.problem import FrozenProblem, Problem
-from grover_qiskit.records import amount, rate
+from grover_qiskit.records import counted, rate
 from grover_qiskit.views import canvas
 
 _MAX_DRAWN_ITERATIONS = 12
@@ -89,7 +89,7 @@ def draw_rotation(rotation: Rotation | Trace, description: str, ax: Axes | None)
     ax.set_ylabel("amplitude of the solutions (good)")
     title = (
         f"{canvas.plain(description, 52)}\nθ = {math.degrees(theta):.3g}°; "
-        f"success {rate(rotation.success)} at k = {amount(last)}"
+        f"ideal {rate(rotation.success)} after {counted(last, 'iteration')}"
     )
     canvas.add_heading(ax, title, entries, columns=2)
     return figure

@@ -139,7 +139,6 @@ def _sweep(sweep: Sweep) -> Section:
 
 
 def _benchmark(benchmark: Benchmark) -> Section:
-    columns, *rows = benchmark.table()
     caption = "Each arm's success, beside its forecast and the classical rate."
     return Section(
         "Benchmark",
@@ -149,7 +148,9 @@ def _benchmark(benchmark: Benchmark) -> Section:
         _caveats([benchmark.source]),
         facts={"Result": benchmark.facts()},
         pictures=[_picture(plot_benchmark(benchmark), caption, dpi=2 * _DPI)],
-        tables=[Table("The arms", "", columns, rows, True)],
+        tables=[
+            Table(title, "", rows[0], rows[1:], True) for title, rows in benchmark.tables().items()
+        ],
         details={"Versions": list(benchmark.versions.items())},
         paragraphs={"Method": method_paragraph(benchmark)},
     )

@@ -64,6 +64,7 @@ def plot_sweep(sweep: Sweep, *, ax: Axes | None = None) -> Figure:
             entries.append((lines[0] if len(lines) == 1 else grey, name))
     ax.set_ylim(-0.03, 1.03)
     ax.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1, steps=[1, 2, 5, 10]))
+    canvas.show_percent(ax.yaxis)
     ax.set_xlabel("iterations")
     ax.set_ylabel("success rate, with 95% interval")
     title = f"Success against iterations, {canvas.plain(curves[0].method)} search\n{subject}"

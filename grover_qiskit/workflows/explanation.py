@@ -57,7 +57,7 @@ def next_step(result: "Result") -> str | None:
     if result.forecast is None and not is_external:
         return f"See what a chip's noise does, with {spelled('backend', 'fake_kingston')}."
     if result.forecast and "noise model" in result.source:
-        return f"These counts are simulated. The device is forecast at {result.forecast.text()}."
+        return "These counts are simulated. Expect a real device to be nearer to the forecast."
     return None
 
 

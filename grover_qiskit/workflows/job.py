@@ -43,7 +43,7 @@ class Quote(Record):
             ("two-qubit gates", f"up to {amount(self.two_qubit_gates)}"),
             *(self.forecast.summary() if self.forecast else []),
             ("QPU time", f"about {seconds(self.qpu_seconds)}"),
-            *([("QPU time cap", f"{cap:,} s (--max-execution-time)")] if cap else []),
+            *([("QPU time cap", f"{cap:,} s")] if cap else []),
             *([("advice", self.advice)] if self.advice else []),
         ]
 

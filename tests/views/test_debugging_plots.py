@@ -44,7 +44,7 @@ def test_a_faulty_circuit_has_its_own_amplitudes_and_leaves_the_plane():
     assert np.hypot(*trace.stages[2].plane) < 0.95
     bars = gq.plot_amplitudes(trace, iterations=1).axes[1].patches
     assert [bar.get_height() for bar in bars] == pytest.approx(trace.stages[2].amplitudes)
-    assert "success 0.78% at k = 2" in gq.plot_rotation(trace).axes[0].get_title(loc="left")
+    assert "ideal 0.78% after 2 iterations" in gq.plot_rotation(trace).axes[0].get_title(loc="left")
 
 
 def test_entanglement_and_complex_amplitudes_are_shown_as_such():

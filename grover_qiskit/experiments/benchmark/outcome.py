@@ -266,27 +266,24 @@ class Benchmark(StoredRecord, Plottable):
             f"That {standing} classical search, which would find it in {rate(arm.classical)}."
         )
 
-    def table(self) -> list[tuple[str, ...]]:
-        """Return a header, and then a row for each arm."""
-        header = ("arm", "measured (95% interval)", "worst state", "classical", "forecast")
-        rows: list[tuple[str, ...]] = [(*header, "iterations", "two-qubit gates", "verdict")]
+    def tables(self) -> dict[str, list[tuple[str, ...]]]:
+        """Return two tables by title, each a header and a row for each arm. Each fits a page."""
+        rates: list[tuple[str, ...]] = [("arm", "measured (95% interval)", "forecast", "classical")]
+        details: list[tuple[str, ...]] = [
+            ("arm", "verdict", "worst state", "iterations", "two-qubit gates")
+        ]
         for name, arm in self.arms.items():
-            rows.append(
-                (
-                    name,
-                    span(arm.success_rate, *arm.interval),
-                    f"{rate(arm.worst_rate)} at {arm.worst_state}",
-                    rate(arm.classical),
-                    arm.forecast.text() if arm.forecast else "-",
-                    str(arm.iterations),
-                    amount(arm.two_qubit_gates) if arm.qubits else "-",
-                    VERDICT_WORDS[arm.verdict],
-                )
+            forecast = arm.forecast.text() if arm.forecast else "-"
+            rates.append(
+                (name, span(arm.success_rate, *arm.interval), forecast, rate(arm.classical))
             )
-        return rows
+            worst = f"{rate(arm.worst_rate)} at {arm.worst_state}"
+            gates = amount(arm.two_qubit_gates) if arm.qubits else "-"
+            details.append((name, VERDICT_WORDS[arm.verdict], worst, str(arm.iterations), gates))
+        return {"Success": rates, "Verdicts and circuits": details}
 
     def facts(self) -> list[tuple[str, str]]:
-        """Return the rows that go with the table."""
+        """Return the rows that go with the tables."""
         (first, arm), *others = self.arms.items()
         rows = [
             ("counts from", self.backend_label),
@@ -305,7 +302,14 @@ class Benchmark(StoredRecord, Plottable):
         return rows
 
     def summary(self) -> list[tuple[str, str]]:
-        arms = [(row[0], f"{row[1]}, {row[-1]}; classical {row[3]}") for row in self.table()[1:]]
+        arms = [
+            (
+                name,
+                f"{span(arm.success_rate, *arm.interval)}, {VERDICT_WORDS[arm.verdict]}; "
+                f"classical {rate(arm.classical)}",
+            )
+            for name, arm in self.arms.items()
+        ]
         return [("outcome", self.headline()), *arms, *self.facts()]
 
 
