@@ -174,7 +174,8 @@ def _curve_table(curve: Curve) -> Table:
     note = f"It did best with {counted(curve.best_iterations, 'iteration')}."
     if curve.decay is not None and curve.decay_error is not None:
         note += f" The decay per iteration is {curve.decay:.4f} ± {curve.decay_error:.4f}."
-    columns += ["two-qubit gates"] * has_gates
+    if has_gates:
+        columns.append("two-qubit gates")
     title = f"{curve.description} on {curve.backend}"
     return Table(title, note, columns, rows, len(rows) <= _MAX_OPEN_ROWS)
 

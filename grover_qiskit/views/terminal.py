@@ -56,9 +56,7 @@ def print_histogram(result: "Result | CircuitRun") -> None:
     if rest := ranked[_BARS:]:
         total = sum(count for _, count in rest)
         rows.append((f"{len(rest):,} more", f"{total:>{len(str(result.shots))}}", ""))
-    print_rows(
-        rows, header=("outcome", "shots", "(* is a solution)" * hasattr(result, "solutions"))
-    )
+    print_rows(rows, header=("outcome", "shots", "(* is a solution)" if solutions else ""))
 
 
 def print_comparison(plan: "Plan", baselines: dict[str, "Baseline"], more: Rows = ()) -> None:

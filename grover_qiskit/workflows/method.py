@@ -1,4 +1,4 @@
-"""Choose a search's method, length and steps by its forecast on a chip."""
+"""Choose a search's method, iterations and steps by its forecast on a chip."""
 
 from dataclasses import replace
 from fractions import Fraction
@@ -27,7 +27,7 @@ from grover_qiskit.workflows.prediction import Prediction, predict
 
 # Promising nestings that are compiled, since their estimated costs are rough.
 _FINALISTS = 3
-_MAX_LENGTHS_CONSIDERED = 400
+_MAX_ITERATIONS_CONSIDERED = 400
 
 
 class Candidate(NamedTuple):
@@ -63,11 +63,11 @@ def choose_search(
 
 
 def best_standard(reflections: Reflections, asked: Settings, runner: Runner) -> Candidate:
-    """Return the standard search of the length that was asked for, or else of the best one."""
+    """Return the standard search with the iterations that were asked for, or else the best."""
     share = reflections.share(asked.num_solutions, asked.initial_probability)
     steps, noise = asked.iterations, _noise_rate(reflections, asked)
     if steps is None:
-        steps = best_length(share, _one_iteration(reflections, runner).loss, noise)
+        steps = best_noisy_iterations(share, _one_iteration(reflections, runner).loss, noise)
     loss = runner.compile(GroverSearch(reflections, Schedule(steps))).loss
     expected = forecast_from(loss, ideal=Schedule(steps).success(share), chance=noise).expected
     return Candidate(
@@ -75,8 +75,8 @@ def best_standard(reflections: Reflections, asked: Settings, runner: Runner) -> 
     )
 
 
-def best_length(share: Fraction, step: Loss, noise: float) -> int:
-    """Return the best length of a standard search, given the loss of a one-iteration one."""
+def best_noisy_iterations(share: Fraction, step: Loss, noise: float) -> int:
+    """Return the best iterations for a standard search, given the loss of one."""
 
     def expected(steps: int) -> float:
         ideal = Schedule(steps).success(share)
@@ -86,7 +86,7 @@ def best_length(share: Fraction, step: Loss, noise: float) -> int:
         return best_iterations(share)
     # The signal grows as k² e^{−loss k} at most, which peaks at 2/loss.
     last = min(best_iterations(share), int(2 / (step.repeated(2).expected - step.expected)) + 1)
-    return max(range(0, last + 1, 1 + last // _MAX_LENGTHS_CONSIDERED), key=expected)
+    return max(range(0, last + 1, 1 + last // _MAX_ITERATIONS_CONSIDERED), key=expected)
 
 
 def _nested(reflections: Reflections, asked: Settings, runner: Runner) -> Candidate:

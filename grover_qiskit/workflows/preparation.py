@@ -13,7 +13,7 @@ from grover_qiskit.runners.compiled import Compiled
 from grover_qiskit.runners.runner import Runner
 from grover_qiskit.theory.schedules import Schedule
 from grover_qiskit.theory.standard import best_iterations
-from grover_qiskit.workflows.method import best_length, best_standard
+from grover_qiskit.workflows.method import best_noisy_iterations, best_standard
 from grover_qiskit.workflows.plan_record import Patch, PlanRecord
 from grover_qiskit.workflows.prediction import Outline
 from grover_qiskit.workflows.task import Task
@@ -85,7 +85,9 @@ def _search_facts(task: Task, compiled: Compiled) -> dict[str, Any]:
     share = reflections.share(prediction.num_solutions, task.settings.initial_probability)
     best, standard = best_iterations(share), None
     if runner.has_chip and best:
-        best = best_length(share, one_iteration_loss(search, compiled), prediction.noise_rate)
+        best = best_noisy_iterations(
+            share, one_iteration_loss(search, compiled), prediction.noise_rate
+        )
     if runner.has_chip and prediction.method == "nested":
         asked = task.settings.replace(iterations=best, num_solutions=prediction.num_solutions)
         standard = best_standard(reflections, asked, runner).expected

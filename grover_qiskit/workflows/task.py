@@ -126,7 +126,7 @@ def _best(
     limit: int | None,
     runner: Runner,
 ) -> Reflections:
-    """On a chip, compile one iteration with each way to build the oracle, and keep the best."""
+    """On a chip, compile one iteration with each candidate oracle, and keep the best."""
     if not (runner.has_chip and oracle == "logic" and isinstance(problem, Formula)):
         return Reflections.of(problem, preparation, oracle, limit, everywhere=False)
     start = StartState.for_problem(problem, preparation)
@@ -136,7 +136,7 @@ def _best(
     def loss(index: int) -> float:
         if runner.call.on_status and rough_cost(oracles[index]) > _QUICK_TO_COMPILE:
             runner.call.on_status(
-                f"Compiling the oracle for {runner.name}, in way {index + 1} of {len(rivals)}."
+                f"Compiling candidate oracle {index + 1} of {len(rivals)} for {runner.name}."
             )
         if len(rivals) == 1:
             return 0

@@ -1,4 +1,4 @@
-"""The arms of a benchmark: what each one is, its best length, and its circuit for each state."""
+"""The arms of a benchmark: what each one is, its iterations, and its circuit for each state."""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
@@ -25,7 +25,7 @@ from grover_qiskit.runners.runner import Runner
 from grover_qiskit.theory.standard import best_iterations
 from grover_qiskit.transpiler.lowering import Lowered
 from grover_qiskit.transpiler.stock import on_working_parts, transpile_stock
-from grover_qiskit.workflows.method import best_length
+from grover_qiskit.workflows.method import best_noisy_iterations
 from grover_qiskit.workflows.prediction import predict_standard
 from grover_qiskit.workflows.task import Task, make_task
 
@@ -85,7 +85,7 @@ def read_arms(arms: Arms, shared: Mapping[str, Any]) -> dict[str, ArmDesign]:
 
 
 def settled(arm: ArmDesign, bits: str, runner: Runner) -> ArmDesign:
-    """Return the arm at the length that is forecast best for it, tried on one state."""
+    """Return the arm with the iterations that are forecast best for it, tried on one state."""
     asked = arm.settings
     if arm.kind not in RIVALS:
         theory = make_task(MarkedStates(bits), None, asked, runner).prediction
@@ -96,7 +96,7 @@ def settled(arm: ArmDesign, bits: str, runner: Runner) -> ArmDesign:
     if arm.kind == "tuned":
         options = [arm.replace(synthesis=name) for name in syntheses(len(bits))]
     if asked.method == "standard" and asked.iterations is None:
-        options = [each for way in options for each in _likely_lengths(way, bits, runner)]
+        options = [each for way in options for each in _likely_iterations(way, bits, runner)]
     if arm.kind in RIVALS and runner.has_chip:
         options = [each.replace(transpiler_seed=seed) for each in options for seed in _RIVAL_SEEDS]
     return (
@@ -159,14 +159,16 @@ def build(arm: ArmDesign, bits: str, runner: Runner) -> Built:
     )
 
 
-def _likely_lengths(arm: ArmDesign, bits: str, runner: Runner) -> list[ArmDesign]:
-    """Return the arm at the length that one iteration suggests, and at those beside it."""
+def _likely_iterations(arm: ArmDesign, bits: str, runner: Runner) -> list[ArmDesign]:
+    """Return the arm with the iterations that the loss of one suggests, and one more or fewer."""
 
     def with_length(steps: int) -> ArmDesign:
         return arm.replace(settings=arm.settings.replace(iterations=steps))
 
     share = Fraction(1, 2 ** len(bits))
-    near = best_length(share, build(with_length(1), bits, runner).compiled.loss, float(share))
+    near = best_noisy_iterations(
+        share, build(with_length(1), bits, runner).compiled.loss, float(share)
+    )
     return list(
         map(with_length, range(max(1, near - 1), min(near + 1, best_iterations(share)) + 1))
     )
