@@ -1,3 +1,4 @@
+import gc
 import json
 import os
 import shlex
@@ -12,6 +13,9 @@ from tests.support.network_guard import NetworkGuard
 
 # Test processes run side by side, and OpenMP threads that compete are slower than one.
 os.environ.setdefault("OMP_NUM_THREADS", "1")
+
+# Qiskit makes many objects and little garbage, so the usual collections slow the tests.
+gc.set_threshold(50_000, 20, 20)
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=50, database=None)
 settings.load_profile("seeded")

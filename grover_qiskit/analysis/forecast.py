@@ -141,15 +141,15 @@ def forecast_from(
     """
     ideal, chance = probability("ideal", ideal), probability("chance", chance)
     loss = budget if isinstance(budget, Loss) else _loss_of(budget)
-    accounts = loss.accounts(factors)
+    losses = loss.by_model(factors)
 
     def success(lost: float, spoiled: float = chance) -> float:
         clean = math.exp(-max(lost, 0))
         return clean * ideal + (1 - clean) * spoiled
 
-    least = min(accounts) * factors.good / factors.typical
-    most = max(accounts) * (factors.bad or _SPREAD * factors.good) / factors.typical
-    expected = sum(accounts) / len(accounts)
+    least = min(losses) * factors.good / factors.typical
+    most = max(losses) * (factors.bad or _SPREAD * factors.good) / factors.typical
+    expected = sum(losses) / len(losses)
     bias = min(factors.bias, chance / 2, (1 - chance) / 2)
     # Past the best iteration count the ideal rate can lie below chance, and then noise raises it.
     rates = [

@@ -190,9 +190,9 @@ def _likely_kind(program: Program) -> Kind:
     if 2 * sum(superposes(uses[qubit].frame) for qubit in qubits) > len(qubits):
         return "search"
     # Where a diffuser's gate asks for |+⟩, an oracle's asks for |0⟩ or |1⟩.
-    is_diffuser = 2 * sum(uses[qubit].readiness == 0.5 for qubit in qubits) > len(qubits)
-    is_turned = 2 * sum(uses[qubit].is_turned for qubit in qubits) > len(qubits)
-    return "diffuser" if is_diffuser and is_turned else "oracle"
+    is_diffuser = 2 * sum(uses[qubit].acting_chance == 0.5 for qubit in qubits) > len(qubits)
+    is_superposed = 2 * sum(uses[qubit].is_superposed for qubit in qubits) > len(qubits)
+    return "diffuser" if is_diffuser and is_superposed else "oracle"
 
 
 def _check_iterations(program: Program, problem: Problem | None, goal: Goal | None) -> Check | None:
@@ -202,7 +202,7 @@ def _check_iterations(program: Program, problem: Problem | None, goal: Goal | No
     if problem is not None and problem.num_qubits == len(data):
         start = [relabelled(gate, data) for gate in StartState.for_problem(problem).operations]
     else:
-        data = [qubit for qubit in data if uses[qubit].is_turned]
+        data = [qubit for qubit in data if uses[qubit].is_superposed]
         start = [OneQubit(qubit, HADAMARD) for qubit in data]
     if not data or program.affordable_runs == MIN_RUNS:
         return None

@@ -248,7 +248,7 @@ class Diagnosis:
     def _diffuser_fault(self, diffuser: Stretch) -> Finding | None:
         place, reflection = _place(diffuser), diffuser.reflection
         if diffuser.entangled:
-            if superposed := [wire for wire in diffuser.entangled if self.uses[wire].is_turned]:
+            if superposed := [wire for wire in diffuser.entangled if self.uses[wire].is_superposed]:
                 return findings.diffuser_too_wide(place, superposed)
             program = self.structure.reading.program
             return findings.left_entangled(place, diffuser.entangled, program, self.uses)

@@ -179,7 +179,7 @@ class Evidence:
         if self.goal is None or self.given_data is not None:
             return None
         # Clean work qubits would show the solution 00…0, whatever the data does.
-        spare = [q for q in self.measured if q not in self._mixed and self.uses[q].is_turned]
+        spare = [q for q in self.measured if q not in self._mixed and self.uses[q].is_superposed]
         completions = combinations(spare, max(0, self.goal.num_qubits - len(self._mixed)))
         for completion in islice(completions, _MAX_COMPLETIONS):
             choices = [*choices, [q for q in self.measured if q in self._mixed or q in completion]]

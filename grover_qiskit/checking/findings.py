@@ -87,7 +87,7 @@ def wrong_kickback(place: Place, qubit: int) -> Finding:
 def stuck_kickback(place: Place, data: Sequence[int], uses: dict[int, WireUse]) -> Finding | None:
     """Explain gates that do nothing because their target is in |+⟩, if that is so."""
     for wire in sorted(uses.keys() - set(data)):
-        if uses[wire].is_passive and uses[wire].readiness == 0 and uses[wire].is_turned:
+        if uses[wire].is_passive and uses[wire].acting_chance == 0 and uses[wire].is_superposed:
             message = (
                 f"Kickback qubit {wire} is in |+⟩, which a bit flip leaves as it is, so no state "
                 "is marked. Put it in |−⟩: apply X and then H."

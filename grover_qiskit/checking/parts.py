@@ -115,7 +115,7 @@ def _trials(program: Program, kind: Kind, goal: Goal | None) -> Iterator[_Trial]
         choices = [data for data in choices if len(data) == goal.num_qubits] or choices[:1]
     for data in map(list, dict.fromkeys(map(tuple, choices))):
         others = [qubit for qubit in program.qubits if qubit not in data]
-        outputs = [q for q in others if uses[q].is_passive and uses[q].readiness == 0.5]
+        outputs = [q for q in others if uses[q].is_passive and uses[q].acting_chance == 0.5]
         trial = _Trial.run(program, uses, data, outputs[-1:])
         yield trial
         if not outputs:
@@ -136,7 +136,7 @@ def _judge_oracle(trial: _Trial, goal: Goal | None) -> Check:
         return trial.record("oracle", findings.wrong_width(trial.data, goal), [])
     if not trial.after.is_phased_from(trial.before):
         finding: Finding | None = findings.changes_data(place, _changed_data(trial))
-        if not any(use.wanted or use.is_turned for use in trial.uses.values()):
+        if not any(use.wanted or use.is_superposed for use in trial.uses.values()):
             finding = findings.marks_nothing(place, trial.data, trial.uses)
     elif not (finding := _ancilla_fault(trial, place)):
         assert before is not None and after is not None
@@ -169,7 +169,7 @@ def _judge_diffuser(trial: _Trial, goal: Goal | None) -> Check:
     place, data, notes = Place("the diffuser", trial.program.steps), trial.data, []
     if goal is not None and goal.num_qubits != len(data):
         return trial.record("diffuser", findings.wrong_width(data, goal), [])
-    if superposed := [wire for wire in trial.changed_ancillas() if trial.uses[wire].is_turned]:
+    if superposed := [wire for wire in trial.changed_ancillas() if trial.uses[wire].is_superposed]:
         return trial.record("diffuser", findings.diffuser_too_wide(place, superposed), [])
     finding = _ancilla_fault(trial, place)
     if finding is None and trial.after.is_diffused_from(trial.before):

@@ -93,11 +93,13 @@ def _needs_no_iteration(evidence: Evidence) -> bool:
 
 def _lacks_oracle(evidence: Evidence) -> Finding | None:
     program = evidence.program
-    is_turned = any(evidence.uses[wire].is_turned for wire in program.used)
+    is_superposed = any(evidence.uses[wire].is_superposed for wire in program.used)
     is_joined = any(evidence.uses[wire].wanted for wire in program.used)
-    if is_turned and (is_joined or (len(evidence.outcomes.data) == 1 and len(program.steps) > 1)):
+    if is_superposed and (
+        is_joined or (len(evidence.outcomes.data) == 1 and len(program.steps) > 1)
+    ):
         return None
-    fault = "No gate joins two qubits" if is_turned else "No qubit is ever in superposition"
+    fault = "No gate joins two qubits" if is_superposed else "No qubit is ever in superposition"
     message = (
         f"{fault}, so nothing is searched, and whatever comes out was written in. A search is H on "
         "every data qubit, then an oracle and a diffuser in turn."

@@ -51,7 +51,7 @@ class WireUse:
     Attributes:
         frame: The product of its one-qubit gates.
         entry: Its state when it first meets another wire.
-        is_turned: Whether one of its gates makes a superposition.
+        is_superposed: Whether one of its gates makes a superposition.
         wanted: For each gate that it shares, the state that it would have to start in to let that
             gate act, if only its one-qubit gates came before.
         written_by: How many controls write to it before it is first read.
@@ -59,13 +59,13 @@ class WireUse:
 
     frame: Matrix = field(default_factory=IDENTITY.copy)
     entry: Matrix = field(default_factory=IDENTITY[0].copy)
-    is_turned: bool = False
+    is_superposed: bool = False
     wanted: list[Matrix] = field(default_factory=list)
     written_by: int = 0
     is_read: bool = False
 
     @property
-    def readiness(self) -> float:
+    def acting_chance(self) -> float:
         """The chance that it lets its first shared gate act: 1 for a kickback qubit in |−⟩."""
         return round(float(abs(self.wanted[0][0]) ** 2), 3) if self.wanted else 0
 
@@ -79,7 +79,7 @@ class WireUse:
     @property
     def starts_in_minus(self) -> bool:
         """Whether it starts as a kickback qubit should."""
-        return self.readiness == 1 and is_parallel(self.entry, MINUS)
+        return self.acting_chance == 1 and is_parallel(self.entry, MINUS)
 
     @property
     def is_kickback(self) -> bool:
@@ -94,7 +94,7 @@ def wire_uses(steps: Sequence[Step]) -> dict[int, WireUse]:
         if isinstance(operation, OneQubit):
             use = uses[operation.qubit]
             use.frame = operation.matrix @ use.frame
-            use.is_turned = use.is_turned or superposes(operation.matrix)
+            use.is_superposed = use.is_superposed or superposes(operation.matrix)
             continue
         members = list(conditions(operation))
         for wire, state in members:
@@ -114,12 +114,12 @@ def search_data(program: Program, uses: dict[int, WireUse]) -> list[list[int]]:
 
     def is_kickback(qubit: int) -> bool:
         use = uses[qubit]
-        is_stuck = use.is_passive and use.readiness == 0
+        is_stuck = use.is_passive and use.acting_chance == 0
         return is_stuck or is_parallel(use.frame[:, 0], MINUS)
 
     measured = set(program.readout.values())
     spread = {qubit for qubit in qubits if superposes(uses[qubit].frame)}
-    superposed = {qubit for qubit in qubits if uses[qubit].is_turned}
+    superposed = {qubit for qubit in qubits if uses[qubit].is_superposed}
     kickback = set(filter(is_kickback, qubits))
     steady = {qubit for qubit in qubits if uses[qubit].is_passive}
     choices = [
@@ -140,9 +140,9 @@ def part_data(program: Program, uses: dict[int, WireUse], *, is_oracle: bool) ->
 
     def is_ancilla(use: WireUse) -> bool:
         if not is_oracle:
-            return not use.is_turned and bool(use.wanted)
+            return not use.is_superposed and bool(use.wanted)
         # One CX onto a qubit is how two data qubits are compared, so work takes more.
-        return use.readiness == 0.5 and (use.is_passive or use.written_by > 1)
+        return use.acting_chance == 0.5 and (use.is_passive or use.written_by > 1)
 
     likely = {qubit for qubit in qubits if not is_ancilla(uses[qubit])}
     unwritten = {qubit for qubit in qubits if not uses[qubit].written_by}

@@ -96,7 +96,10 @@ def _try_elsewhere(data: bytes, path: FilePath) -> None:
             "load, so it is damaged or too large. Save it again, with fewer iterations."
         )
     if trial.returncode:
-        raise InputError(f"{path} is damaged, and Qiskit cannot load it. Save it again.")
+        raise InputError(
+            f"Qiskit cannot load {path}. It is damaged, or has a gate with over 31 controls. "
+            "Save it again, or pass the circuit itself in Python."
+        )
 
 
 def _wait(trial: psutil.Popen) -> bool:

@@ -58,7 +58,7 @@ class Loss:
     busy: float = 0.0
     calibrated: float = 0.0
 
-    def accounts(self, factors: Factors = FITTED) -> list[float]:
+    def by_model(self, factors: Factors = FITTED) -> list[float]:
         """Return the loss on a typical day by errors and, if the chip states T1 or T2, by time."""
         by_errors = factors.typical * (self.gates + self.readout)
         by_time = factors.time * (self.waiting + self.busy)
@@ -67,7 +67,7 @@ class Loss:
     @property
     def expected(self) -> float:
         """The loss on a typical day. Whatever is ranked, is ranked by this."""
-        return statistics.fmean(self.accounts())
+        return statistics.fmean(self.by_model())
 
     def repeated(self, times: float) -> "Loss":
         """Return the loss if all but the readout happened that many times."""

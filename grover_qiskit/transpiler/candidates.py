@@ -16,8 +16,8 @@ from grover_qiskit.transpiler.dense import dense_blocks, with_diagonals
 from grover_qiskit.transpiler.finish import finished
 from grover_qiskit.transpiler.lowering import Lowered, clean_qubits
 from grover_qiskit.transpiler.on_line import lower_on_line
+from grover_qiskit.transpiler.routing.cancellation import without_inverse_pairs
 from grover_qiskit.transpiler.routing.mirrors import with_mirrors
-from grover_qiskit.transpiler.routing.standing import left_standing
 from grover_qiskit.transpiler.routing.trials import lower_by_routing
 from grover_qiskit.transpiler.stock import on_working_parts, transpile_stock, transpile_tuned
 from grover_qiskit.transpiler.tree.arrangement import lower_on_tree
@@ -79,7 +79,9 @@ def _routed(
     circuit: QuantumCircuit, program: LayeredCircuit, chip: Chip, target: Target, seed: int
 ) -> list[Lowered]:
     lowering = lower_by_routing(program.block_counts(), chip, clean_qubits(circuit, program), seed)
-    return finished(circuit, program, [lowering and left_standing(program, lowering)], chip, target)
+    return finished(
+        circuit, program, [lowering and without_inverse_pairs(program, lowering)], chip, target
+    )
 
 
 def _stock(

@@ -94,7 +94,7 @@ def _search_facts(task: Task, compiled: Compiled) -> dict[str, Any]:
     return {
         "best_iterations": best,
         "standard_expected": standard,
-        "multiplied_out": isinstance(oracle, ComputedOracle) and oracle.is_multiplied_out,
+        "multiplied_out": isinstance(oracle, ComputedOracle) and oracle.is_normal_form,
     }
 
 

@@ -7,8 +7,12 @@ from typing import Any, TypeAlias
 
 from qiskit import QuantumCircuit
 
-from grover_qiskit.circuits.oracles.choice import announced, check_problem, rival_oracles
-from grover_qiskit.circuits.oracles.ways import rough_cost
+from grover_qiskit.circuits.oracles.choice import (
+    candidate_oracles,
+    check_problem,
+    warn_if_solved_classically,
+)
+from grover_qiskit.circuits.oracles.variants import rough_cost
 from grover_qiskit.circuits.reflections import Reflections
 from grover_qiskit.circuits.search import GroverSearch, Source, WrittenCircuit
 from grover_qiskit.circuits.start import StartState
@@ -130,7 +134,7 @@ def _best(
     if not (runner.has_chip and oracle == "logic" and isinstance(problem, Formula)):
         return Reflections.of(problem, preparation, oracle, limit, everywhere=False)
     start = StartState.for_problem(problem, preparation)
-    oracles = rival_oracles(problem, limit, everywhere=preparation is not None)
+    oracles = candidate_oracles(problem, limit, everywhere=preparation is not None)
     rivals = [Reflections(problem, each, start) for each in oracles]
 
     def loss(index: int) -> float:
@@ -146,7 +150,7 @@ def _best(
             return math.inf
 
     best = min(range(len(rivals)), key=loss)
-    announced(oracles[best])
+    warn_if_solved_classically(oracles[best])
     return rivals[best]
 
 

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 import grover_qiskit as gq
 from grover_qiskit.circuits.oracles.choice import marked_by
-from grover_qiskit.circuits.oracles.ways import fourier_oracles, with_adders
+from grover_qiskit.circuits.oracles.variants import adder_oracles, fourier_oracles
 from grover_qiskit.cli import main
 from grover_qiskit.problems.logic.planes import set_bits
 from grover_qiskit.problems.problem import space_of
@@ -75,7 +75,7 @@ def test_a_formula_and_each_of_its_oracles_agree_with_python(drawn):
     assert problem_from_dict(json.loads(json.dumps(problem.to_dict()))) == problem
     space = space_of(problem)
     for everywhere in (True, False):
-        for way in with_adders(problem, None, everywhere) + fourier_oracles(
+        for way in adder_oracles(problem, None, everywhere) + fourier_oracles(
             problem, None, everywhere
         ):
             marked = set_bits(marked_by(way, problem.num_qubits))

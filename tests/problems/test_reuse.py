@@ -150,6 +150,6 @@ def test_a_multiplier_fits_fewer_ancillas_without_being_multiplied_out():
     problem = gq.Formula("x * y == 315", variables={"x": 5, "y": 5})
     oracle = choose_oracle(problem, max_ancillas=choose_oracle(problem).num_ancillas - 4)
 
-    assert not oracle.is_multiplied_out
+    assert not oracle.is_normal_form
     expected = sum(1 << (x | y << 5) for x in range(32) for y in range(32) if x * y == 315)
     assert marked_by(oracle, 10) == expected

@@ -152,7 +152,7 @@ def test_the_part_of_a_formula_that_a_diffuser_spares_stays_computed(monkeypatch
     )
 
     monkeypatch.setattr(
-        "grover_qiskit.transpiler.candidates.left_standing", lambda _, lowering: lowering
+        "grover_qiskit.transpiler.candidates.without_inverse_pairs", lambda _, lowering: lowering
     )
     undone = gq.plan(problem, "fake_kingston", **options)
     assert spared.cost.two_qubit_gates < 0.95 * undone.cost.two_qubit_gates

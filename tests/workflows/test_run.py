@@ -91,7 +91,7 @@ def test_a_wrong_oracle_shows_in_the_counts(monkeypatch):
     wrong = gq.Formula("a & b & c & ~d").logic
     from grover_qiskit.circuits.oracles import choice, synthesis
 
-    monkeypatch.setattr(choice, "with_adders", lambda *_: (synthesis.synthesize(wrong),))
+    monkeypatch.setattr(choice, "adder_oracles", lambda *_: (synthesis.synthesize(wrong),))
     assert gq.run(gq.Formula("a & b & c & d"), seed=1).verdict == "no_signal"
 
 

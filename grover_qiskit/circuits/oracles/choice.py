@@ -7,8 +7,8 @@ from functools import lru_cache
 
 from grover_qiskit.circuits.oracles.circuit_oracle import CircuitOracle, black_box
 from grover_qiskit.circuits.oracles.forms import ComputedOracle, Oracle, check_listing
+from grover_qiskit.circuits.oracles.variants import adder_oracles, fourier_oracles, rough_cost
 from grover_qiskit.circuits.oracles.verify import verify_operations
-from grover_qiskit.circuits.oracles.ways import fourier_oracles, rough_cost, with_adders
 from grover_qiskit.errors import InputError, TooLargeError, one_of, warn, whole_number
 from grover_qiskit.problems.logic.planes import complement, is_mostly_ones, set_bits
 from grover_qiskit.problems.marked import MarkedStates
@@ -60,10 +60,10 @@ def choose_oracle(
     if isinstance(problem, CircuitOracle):
         return black_box(problem)
     assert isinstance(problem, LogicProblem)
-    return announced(with_adders(problem, max_ancillas, everywhere)[0])
+    return warn_if_solved_classically(adder_oracles(problem, max_ancillas, everywhere)[0])
 
 
-def rival_oracles(
+def candidate_oracles(
     problem: LogicProblem, max_ancillas: int | None, *, everywhere: bool
 ) -> list[ComputedOracle]:
     """Return the oracles that might be the cheapest on some chip."""
@@ -74,7 +74,7 @@ def rival_oracles(
         if not oracles:
             raise
     oracles = sorted(
-        [each for each in oracles if not each.is_multiplied_out] or oracles, key=rough_cost
+        [each for each in oracles if not each.is_normal_form] or oracles, key=rough_cost
     )
     limit = _RIVAL_RATIO * rough_cost(oracles[0])
     return [each for each in oracles[:_MAX_RIVALS] if rough_cost(each) <= limit]
@@ -84,19 +84,19 @@ def _adders_for_chip(
     problem: LogicProblem, max_ancillas: int | None, everywhere: bool
 ) -> tuple[ComputedOracle, ...]:
     """Split small tables only for a clear gain, since the XORs that it adds are hard to route."""
-    split = with_adders(problem, max_ancillas, everywhere)
+    split = adder_oracles(problem, max_ancillas, everywhere)
     if len(problem.logic.gates) <= _MAX_SMALL_GATES:
         with suppress(TooLargeError):
-            whole = with_adders(problem, max_ancillas, everywhere, splits_tables=False)
+            whole = adder_oracles(problem, max_ancillas, everywhere, splits_tables=False)
             is_close = min(map(rough_cost, split)) > _CLEAR_GAIN * min(map(rough_cost, whole))
-            if is_close and not whole[0].is_multiplied_out:
+            if is_close and not whole[0].is_normal_form:
                 return whole
     return split
 
 
-def announced(oracle: ComputedOracle) -> ComputedOracle:
+def warn_if_solved_classically(oracle: ComputedOracle) -> ComputedOracle:
     """Return the oracle, with a warning if it no longer contains the problem."""
-    if oracle.is_multiplied_out:
+    if oracle.is_normal_form:
         warn(
             "To fit its ancillas, most of the formula was multiplied out into products of its "
             "variables. Like the table oracle, that amounts to solving it classically. Raise "

@@ -52,7 +52,7 @@ class ComputedOracle:
     negated: bool = False
     num_ancillas: int = 0
     # Whether most of the formula is in algebraic normal form: an XOR of products of its inputs.
-    is_multiplied_out: bool = False
+    is_normal_form: bool = False
 
     @classmethod
     def of_states(cls, states: Collection[int], num_qubits: int) -> "ComputedOracle":

@@ -104,11 +104,11 @@ class _Synthesis:
         for budget in reversed(list(_ladder(limit, ratio))):
             found = self._attempts(budget)
             oracles += found
-            if not found or (best := min(found, key=_cost)).is_multiplied_out:
+            if not found or (best := min(found, key=_cost)).is_normal_form:
                 break
             if toffoli_count(best) > _GIVING_UP * toffoli_count(min(oracles, key=_cost)):
                 break
-        if all(oracle.is_multiplied_out for oracle in oracles):
+        if all(oracle.is_normal_form for oracle in oracles):
             oracles += [*self._attempts(limit), *self._attempts(min(1, limit))]
         return oracles
 
@@ -138,7 +138,7 @@ _synthesis_of = lru_cache(maxsize=4)(_Synthesis)
 
 
 def _cost(oracle: ComputedOracle) -> tuple[bool, int, int]:
-    return oracle.is_multiplied_out, toffoli_count(oracle), len(oracle.compute)
+    return oracle.is_normal_form, toffoli_count(oracle), len(oracle.compute)
 
 
 def _ladder(limit: int, ratio: float) -> Iterator[int]:

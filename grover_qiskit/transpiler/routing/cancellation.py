@@ -13,7 +13,7 @@ from grover_qiskit.transpiler.lowering import Lowering
 _MAX_STEPS = 100_000
 
 
-def left_standing(program: LayeredCircuit, lowering: Lowering) -> Lowering:
+def without_inverse_pairs(program: LayeredCircuit, lowering: Lowering) -> Lowering:
     """Drop each pair of inverse steps between which nothing touches their sites."""
     counts = program.block_counts()
     if sum(count * len(lowering.steps[block]) for block, count in counts.items()) > _MAX_STEPS:

@@ -21,7 +21,7 @@ _DOUBLING_ANCILLAS = 30
 
 
 @lru_cache(maxsize=8)
-def with_adders(
+def adder_oracles(
     problem: LogicProblem, max_ancillas: int | None, everywhere: bool, *, splits_tables: bool = True
 ) -> tuple[ComputedOracle, ...]:
     """Return the oracles made of toggles alone: with each sum worked out, and by columns."""
@@ -47,7 +47,7 @@ def with_adders(
     def rank(oracle: ComputedOracle) -> tuple[bool, int, float]:
         # Ancillas that were offered are there to be used.
         toffolis = 0 if max_ancillas is None else toffoli_count(oracle)
-        return oracle.is_multiplied_out, toffolis, rough_cost(oracle)
+        return oracle.is_normal_form, toffolis, rough_cost(oracle)
 
     return tuple(sorted(oracles, key=rank))
 
