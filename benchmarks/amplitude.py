@@ -6,6 +6,7 @@ import statistics
 import warnings
 from collections.abc import Callable
 from functools import partial
+from typing import Any
 
 import numpy as np
 from qiskit import QuantumCircuit
@@ -18,6 +19,7 @@ from benchmarks.table import print_table
 
 # The iterative estimator wastes calls on many shots, so it gets the number that suits it too.
 _THEIR_SHOTS = (10, 30, 100)
+_MAX_ROUNDS = 1000
 
 # The calls that were made, and the interval.
 Outcome = tuple[int, tuple[float, float]]
@@ -45,22 +47,39 @@ def ours(chance: float, epsilon: float, seed: int) -> Outcome:
     return result.oracle_calls, result.interval
 
 
-def theirs(shots: int, chance: float, epsilon: float, seed: int) -> Outcome:
-    from qiskit_algorithms import EstimationProblem, IterativeAmplitudeEstimation
+class _LimitedSampler(StatevectorSampler):
+    """With few shots, the iterative estimator sometimes repeats one circuit without end."""
 
-    sampler = StatevectorSampler(default_shots=shots, seed=np.random.default_rng(seed))
+    rounds = 0
+
+    def run(self, pubs: Any, *, shots: int | None = None) -> Any:
+        self.rounds += 1
+        if self.rounds > _MAX_ROUNDS:
+            raise TimeoutError
+        return super().run(pubs, shots=shots)
+
+
+def theirs(shots: int, chance: float, epsilon: float, seed: int) -> Outcome | None:
+    from qiskit_algorithms import AlgorithmError, EstimationProblem, IterativeAmplitudeEstimation
+
+    sampler = _LimitedSampler(default_shots=shots, seed=np.random.default_rng(seed))
     estimator = IterativeAmplitudeEstimation(epsilon, 0.05, sampler=sampler)
-    result = estimator.estimate(EstimationProblem(coin(chance), 0))
+    try:
+        result = estimator.estimate(EstimationProblem(coin(chance), 0))
+    except (AlgorithmError, TimeoutError):
+        return None
     return result.num_oracle_queries, result.confidence_interval
 
 
-def _row(estimate: Callable[..., Outcome], epsilon: float, runs: int) -> list[str]:
-    chances = np.random.default_rng(0).uniform(0, 1, runs)
-    outcomes = [estimate(chance, epsilon, seed) for seed, chance in enumerate(chances)]
-    calls = [spent for spent, _ in outcomes]
-    held = sum(low <= p <= high for p, (_, (low, high)) in zip(chances, outcomes, strict=True))
+def _row(estimate: Callable[..., Outcome | None], epsilon: float, runs: int) -> list[str]:
+    calls, held = [], 0
+    for seed, chance in enumerate(np.random.default_rng(0).uniform(0, 1, runs)):
+        if outcome := estimate(chance, epsilon, seed):
+            spent, (low, high) = outcome
+            calls.append(spent)
+            held += low <= chance <= high
     figures = (statistics.fmean(calls), statistics.median(calls), max(calls))
-    return [f"{epsilon:g}", *(f"{each:,.0f}" for each in figures), f"{held} of {runs}"]
+    return [f"{epsilon:g}", *(f"{each:,.0f}" for each in figures), f"{held} of {len(calls)}"]
 
 
 def _noisy_row(backend: str, epsilon: float, runs: int) -> list[str]:
@@ -83,7 +102,8 @@ def main(options: Options) -> None:
         for shots in _THEIR_SHOTS:
             rows.append([f"iterative, {shots} shots", *_row(partial(theirs, shots), 0.001, runs)])
     print_table(
-        "Oracle calls without noise, at alpha = 0.05, for chances drawn evenly from 0 to 1.",
+        "Oracle calls without noise, at alpha = 0.05, for chances drawn evenly from 0 to 1. "
+        f"Of {runs} runs, any that take over {_MAX_ROUNDS} rounds are left out.",
         ["Estimator", "Epsilon", "Mean", "Median", "Most", "Intervals that hold the truth"],
         rows,
     )
