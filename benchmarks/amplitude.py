@@ -31,6 +31,17 @@ def coin(chance: float) -> QuantumCircuit:
     return circuit
 
 
+def rare_event(seed: int) -> QuantumCircuit:
+    """Return a small chance on qubit 3, which noise disturbs most."""
+    generator, circuit = np.random.default_rng(seed), QuantumCircuit(4)
+    for qubit in range(3):
+        circuit.ry(generator.uniform(0.3, 2), qubit)
+    circuit.cx([0, 1], [1, 2])
+    for qubit in range(3):
+        circuit.cry(generator.uniform(0.05, 0.3), qubit, 3)
+    return circuit
+
+
 def integral(seed: int) -> QuantumCircuit:
     """Return a mean over four points on qubit 2, which stays entangled with the points."""
     base, *slopes = np.random.default_rng(seed).uniform(0, 1.2, 3)
@@ -82,17 +93,28 @@ def _row(estimate: Callable[..., Outcome | None], epsilon: float, runs: int) -> 
     return [f"{epsilon:g}", *(f"{each:,.0f}" for each in figures), f"{held} of {len(calls)}"]
 
 
-def _noisy_row(backend: str, epsilon: float, runs: int) -> list[str]:
+def _noisy_row(
+    backend: str, make: Callable[[int], QuantumCircuit], epsilon: float, runs: int
+) -> list[str]:
     held, reached, deepest = 0, [], []
     for seed in range(runs):
-        truth = Statevector(integral(seed)).probabilities([2])[1]
+        circuit = make(seed)
+        last = circuit.num_qubits - 1
+        truth = Statevector(circuit).probabilities([last])[1]
         with warnings.catch_warnings(action="ignore", category=gq.GroverWarning):
-            result = gq.estimate_amplitude(integral(seed), 2, epsilon, backend=backend, seed=seed)
+            result = gq.estimate_amplitude(circuit, last, epsilon, backend=backend, seed=seed)
         held += result.interval[0] <= truth <= result.interval[1]
         reached.append(result.precision)
         deepest.append(max(result.iterations))
     precision = f"{statistics.median(reached):.2g}"
-    return [backend, f"{epsilon:g}", precision, str(max(deepest)), f"{held} of {runs}"]
+    return [
+        backend,
+        make.__name__,
+        f"{epsilon:g}",
+        precision,
+        str(max(deepest)),
+        f"{held} of {runs}",
+    ]
 
 
 def main(options: Options) -> None:
@@ -108,11 +130,11 @@ def main(options: Options) -> None:
         rows,
     )
     print_table(
-        "Under a snapshot's noise, for a mean over four points on 3 qubits.",
-        ["Snapshot", "Epsilon", "Median precision", "Most iterations", "Hold the truth"],
+        "Under a snapshot's noise, for two families of random state preparations.",
+        ["Snapshot", "Family", "Epsilon", "Median precision", "Most iterations", "Hold the truth"],
         (
-            _noisy_row(backend, epsilon, runs // 5)
+            _noisy_row(backend, make, 0.001, runs * 2 // 5)
             for backend in ("fake_kingston", "fake_brisbane")
-            for epsilon in (0.01, 0.0001)
+            for make in (integral, rare_event)
         ),
     )

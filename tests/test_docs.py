@@ -44,5 +44,5 @@ def test_links_lead_somewhere(page):
 
 def test_the_reference_is_current():
     assert make_reference.PAGE.read_text(encoding="utf-8") == make_reference.page(), (
-        "Run make docs."
+        "Run make stub."
     )

@@ -16,7 +16,7 @@ from scripts import make_stub
 
 
 def test_the_stub_is_current():
-    assert make_stub.STUB.read_text(encoding="utf-8") == make_stub.stub(), "Run make docs."
+    assert make_stub.STUB.read_text(encoding="utf-8") == make_stub.stub(), "Run make stub."
 
 
 def test_the_command_line_starts_without_pydantic():

@@ -150,7 +150,8 @@ def _in_one_job(
     none, one = map(allowance.expected_loss, allowance.losses(runner, reflections, [0, 1]))
     runs: list[AmplifiedRun] = []
     for iterations in _iteration_counts():
-        run = AmplifiedRun(iterations, 0, spec.settings.shots, none + iterations * (one - none))
+        loss = none + iterations * (one - none)
+        run = AmplifiedRun(iterations, 0, spec.settings.shots, loss, is_prepared=True)
         if len(runs) > 1 and run.gain <= runs[-1].gain:
             break
         runs.append(run)

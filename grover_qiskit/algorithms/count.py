@@ -208,7 +208,10 @@ def finish_count(spec: CountSpec, samples: Samples, backend: str, problem: Probl
     if spec.method == "likelihood":
         hits = [count_hits(each, problem.is_solution) for each in counts]
         share, low, high, fits = from_amplified_runs(
-            list(map(AmplifiedRun, steps, hits, shots, losses)),
+            [
+                AmplifiedRun(*run, is_prepared=size is None)
+                for run in zip(steps, hits, shots, losses, strict=True)
+            ],
             num_states=size,
             random_rate=_random_rate(problem, is_prepared=size is None, is_noisy=any(losses)),
             alpha=spec.alpha,

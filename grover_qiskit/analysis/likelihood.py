@@ -21,6 +21,8 @@ _MAX_GRID = 1_000_000
 _NOISE_FACTORS = np.geomspace(0.25, 3, 33)
 # How far the success of spoiled shots strays from that of random bits, as a standard deviation.
 _SPOILED_SPREAD = 0.06
+# The same after a state preparation, whose spoiled shots lean towards what it prepares.
+_SPOILED_PREPARED_SPREAD = 0.1
 # The same for the outcomes of phase estimation, where one error shifts the phase.
 _SPOILED_PHASE_SPREAD = 0.12
 # Counts this unlikely under the best fit do not follow the model.
@@ -43,12 +45,14 @@ class AmplifiedRun(NamedTuple):
     hits: int
     shots: int
     loss: float
+    is_prepared: bool = False
 
     @property
     def weight(self) -> float:
         """How many noiseless shots would pin the rate down as well."""
         rate = (self.hits + 1) / (self.shots + 2)
-        model_error = _SPOILED_SPREAD * -math.expm1(-self.loss)
+        spread = _SPOILED_PREPARED_SPREAD if self.is_prepared else _SPOILED_SPREAD
+        model_error = spread * -math.expm1(-self.loss)
         return 1 / (1 / self.shots + model_error**2 / (rate * (1 - rate)))
 
     @property
@@ -84,7 +88,11 @@ def from_amplified_runs(
         total = np.zeros_like(angles)
         for run in runs:
             clean, seen = math.exp(-factor * run.loss), run.hits / run.shots
-            rate = clean * np.sin((2 * run.iterations + 1) * angles) ** 2 + (1 - clean) * spoiled
+            ideal = np.sin((2 * run.iterations + 1) * angles) ** 2
+            rate = clean * ideal + (1 - clean) * spoiled
+            if not run.iterations:
+                # With no iteration to spread it, an error often misses the qubits that decide.
+                rate = np.clip(seen, np.minimum(ideal, rate), np.maximum(ideal, rate))
             total += run.weight * (_surprise(seen, rate) + _surprise(1 - seen, 1 - rate))
         return total
 

@@ -1,6 +1,6 @@
 """The table of options, by the group that ``--help`` shows them in.
 
-After a change, ``make docs`` writes ``models.pyi`` again, for editors and mypy.
+After a change, ``make stub`` writes ``models.pyi`` again, for editors and mypy.
 """
 
 from collections.abc import Callable

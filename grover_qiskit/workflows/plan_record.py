@@ -3,6 +3,7 @@
 from grover_qiskit.analysis.forecast import Forecast
 from grover_qiskit.devices.cost import CircuitCost
 from grover_qiskit.options.models import Settings
+from grover_qiskit.options.option import spelled
 from grover_qiskit.records import Record, amount, counted, rate, seconds
 from grover_qiskit.workflows.prediction import Outline, Prediction
 
@@ -120,6 +121,9 @@ class PlanRecord(Outline):
             )
             rows.insert(0, ("outlook", outlook))
         step = self.objection() or (self.better and f"Better: {self.better}.")
+        # A plan does not compile the other methods, so it can only point to them.
+        if step and self.settings.method == "standard" and self.bits is None and "auto" not in step:
+            step += f" See also {spelled('method', 'auto')}."
         return [*rows, ("next", step)] if step else rows
 
     def forecast_rows(self, forecast: Forecast) -> list[tuple[str, str]]:

@@ -6,7 +6,7 @@ from qiskit import QuantumCircuit, qasm3
 from qiskit.quantum_info import Statevector
 
 import grover_qiskit as gq
-from benchmarks.amplitude import coin, integral
+from benchmarks.amplitude import coin, integral, rare_event
 
 
 def chance_of(circuit, qubits):
@@ -97,3 +97,11 @@ def test_the_command(grover, tmp_path):
     assert data["estimate"] == pytest.approx(chance_of(integral(1), [1, 2]), abs=0.005)
     grover("amplitude a.qasm", status=2)
     assert "--objective-qubits" in grover.err
+
+
+def test_noise_does_not_hide_a_small_chance():
+    circuit = rare_event(0)
+    with pytest.warns(gq.GroverWarning, match="precision reached"):
+        result = gq.estimate_amplitude(circuit, 3, 0.001, backend="fake_kingston", seed=0)
+
+    assert holds(result, chance_of(circuit, [3])) and result.interval[0] > 0
