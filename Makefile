@@ -2,11 +2,19 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test lint wheel-check benchmarks docs
+# The tests of the core that need no slow simulation or compiling.
+TESTS ?= tests/theory tests/test_options.py tests/workflows/test_run.py
+
+.PHONY: demo quick test lint wheel-check benchmarks docs site stub pictures
 
 demo: $(VENV)/.installed
 	$(BIN)/grover run --marked 101101 --seed 1
 	$(BIN)/grover inspect --marked 101101 --iterations 4 --backend fake_kingston
+
+quick: $(VENV)/.installed-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/pytest -q -x $(TESTS)
 
 test: $(VENV)/.installed-dev
 	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist worksteal
@@ -23,9 +31,16 @@ wheel-check: $(VENV)/.installed-dev
 benchmarks: $(VENV)/.installed-dev
 	$(BIN)/python -m benchmarks
 
-docs: $(VENV)/.installed-dev
+docs: stub pictures site
+
+# Afresh each time, since Sphinx does not notice a change to the flags or the public names.
+site: $(VENV)/.installed-dev
+	$(BIN)/sphinx-build --quiet --fresh-env --fail-on-warning --doctree-dir build/doctrees docs build/site
+
+stub: $(VENV)/.installed-dev
 	$(BIN)/python scripts/make_stub.py
-	$(BIN)/python scripts/make_reference.py
+
+pictures: $(VENV)/.installed-dev
 	$(BIN)/python scripts/make_pictures.py
 
 $(BIN)/python:
