@@ -1,11 +1,14 @@
 """Sphinx's settings for the manual. ``make site`` builds it into build/site."""
 
+import logging
 import sys
 from pathlib import Path
 
 import grover_qiskit
 
 sys.path.insert(0, str(Path(__file__).parent))
+# First, since the theme's colour scheme would otherwise turn on Qiskit's log.
+logging.basicConfig(level=logging.WARNING)
 
 project = "grover_qiskit"
 release = grover_qiskit.__version__
@@ -15,6 +18,8 @@ myst_heading_anchors = 3
 # Typographic dashes would turn a flag's two hyphens into one sign.
 smartquotes = False
 
+# A name in single backticks becomes a link, if it is a public one.
+default_role = "py:obj"
 add_module_names = False
 autodoc_member_order = "bysource"
 autodoc_typehints = "signature"
