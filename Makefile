@@ -2,8 +2,8 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-# The tests of the core that need no slow simulation or compiling.
-TESTS ?= tests/theory tests/test_options.py tests/workflows/test_run.py
+# Every docstring's example, which touches each feature once, and the fast tests of the core.
+TESTS ?= grover_qiskit tests/theory tests/circuits/test_builders.py tests/analysis/test_verdict.py
 
 .PHONY: demo quick test lint wheel-check benchmarks docs site stub pictures
 

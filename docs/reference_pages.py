@@ -4,16 +4,16 @@ import dataclasses
 import inspect
 import re
 from collections.abc import Iterable
-from typing import Any
+from typing import Any, get_args, get_type_hints
 
 import typer
-from pydantic import BaseModel
 from sphinx.application import Sphinx
 from sphinx.util.docutils import SphinxDirective
 from sphinx.util.typing import stringify_annotation
 
 import grover_qiskit as gq
 from grover_qiskit.cli import app as command_line
+from grover_qiskit.options.models import DeviceOptions
 from grover_qiskit.options.table import GROUPS, OPTIONS
 from grover_qiskit.records import Record, StoredRecord
 
@@ -28,6 +28,8 @@ TOPICS = {
     "experiments": ["experiments"],
     "plots": ["views"],
 }
+# Methods that records have for the package's own use.
+_INTERNAL = {"of", "judged", "with_circuit", "heading", "facts", "reference_rows", "forecast_rows"}
 
 
 def topic_of(name: str) -> str | None:
@@ -51,7 +53,10 @@ class Api(SphinxDirective):
         names = [name for name in gq.__all__ if topic_of(name) == self.arguments[0]]
         names.sort(key=lambda name: (inspect.isclass(getattr(gq, name)), name.lower()))
         rows = [(f"{{py:obj}}`~grover_qiskit.{name}`", _first_line(name)) for name in names]
-        entries = "\n".join(map(_autodoc, names))
+        members = {f"grover_qiskit.{name}": getattr(gq, name) for name in names}
+        parts = [part for part, topic in _parts().items() if topic == self.arguments[0]]
+        members |= {f"{part.__module__}.{part.__name__}": part for part in parts}
+        entries = "\n".join(_autodoc(name, member) for name, member in members.items())
         text = f"{_table(('Name', 'Purpose'), rows)}\n\n```{{eval-rst}}\n{entries}\n```"
         return self.parse_text_to_nodes(text)
 
@@ -60,13 +65,37 @@ def _first_line(name: str) -> str:
     return re.sub(r":\w+:`", "`", inspect.getdoc(getattr(gq, name)).splitlines()[0])
 
 
-def _autodoc(name: str) -> str:
-    member = getattr(gq, name)
+def _parts() -> dict[type, str | None]:
+    """Return the records that are only met inside others, each with the topic of its holder."""
+    public = {getattr(gq, name): topic_of(name) for name in gq.__all__}
+    parts: dict[type, str | None] = {}
+
+    def visit(annotations: Iterable[Any], topic: str | None) -> None:
+        for kind in annotations:
+            if not _is_record(kind):
+                visit(get_args(kind), topic)
+            elif kind not in public and kind not in parts:
+                parts[kind] = topic
+                visit(_fields(kind).values(), topic)
+
+    for topic in TOPICS:
+        for member in (each for each in public if public[each] == topic and _is_record(each)):
+            visit(_fields(member).values(), topic)
+    return parts
+
+
+def _is_record(kind: Any) -> bool:
+    return inspect.isclass(kind) and issubclass(kind, Record)
+
+
+def _autodoc(name: str, member: Any) -> str:
     if not inspect.isclass(member):
-        return f".. autofunction:: grover_qiskit.{name}\n"
+        return f".. autofunction:: {name}\n"
+    if issubclass(member, Exception):
+        return f".. autoexception:: {name}\n   :show-inheritance:\n"
     # Users get records and do not build them, so these show their fields and no constructor.
-    call = "()" if issubclass(member, BaseModel | dict) else ""
-    lines = [f".. autoclass:: grover_qiskit.{name}{call}", ""]
+    call = "()" if issubclass(member, Record | dict) else ""
+    lines = [f".. autoclass:: {name}{call}", ""]
     for method in _methods(member):
         kind = "method" if callable(getattr(member, method)) else "property"
         lines.append(f"   .. auto{kind}:: {method}")
@@ -84,16 +113,19 @@ def _methods(kind: type) -> list[str]:
             name
             for each in _our_classes(kind)
             for name, value in vars(each).items()
-            if not name.startswith(("_", "model_")) and hasattr(value, "__get__")
-            if value.__doc__ and not (issubclass(kind, Record) and hasattr(StoredRecord, name))
+            if not name.startswith("_") and hasattr(value, "__get__") and value.__doc__
         }
+        - _INTERNAL
+        - set(dir(StoredRecord) if _is_record(kind) else ())
     )
 
 
 def _fields(kind: type) -> dict[str, Any]:
     """Return the type of each field of a record or a set of keywords."""
-    if issubclass(kind, BaseModel):
-        return {name: field.annotation for name, field in kind.model_fields.items()}
+    if issubclass(kind, Record):
+        stated = {name: field.annotation for name, field in kind.model_fields.items()}
+        # This drops the validators that Annotated holds.
+        return get_type_hints(type("Fields", (), {"__annotations__": stated}))
     if dataclasses.is_dataclass(kind):
         return {field.name: field.type for field in dataclasses.fields(kind)}
     return kind.__annotations__ if issubclass(kind, dict) else {}
@@ -108,6 +140,8 @@ def _list_every_field(app: Sphinx, what: str, name: str, kind: Any, _: Any, line
     if not inspect.isclass(kind) or "\nArgs:" in text or not (fields := _fields(kind)):
         return
     meanings = {"format": "The version of the file's format."}
+    if issubclass(kind, DeviceOptions):
+        meanings |= {option.name: option.help for option in OPTIONS.values()}
     for each in reversed(_our_classes(kind)):
         if section := _ATTRIBUTES.search(inspect.cleandoc(each.__doc__ or "")):
             unwrapped = re.sub(r"\n {8}", " ", section[1])
@@ -115,7 +149,8 @@ def _list_every_field(app: Sphinx, what: str, name: str, kind: Any, _: Any, line
     lines[:] = [*_ATTRIBUTES.sub("", text).splitlines(), "", "Attributes:"]
     for field, annotation in fields.items():
         spelled = re.sub(r"~[\w.]+\.", "", stringify_annotation(annotation, "smart"))
-        lines.append(f"    {field} (``{spelled}``): {meanings.get(field, '')}")
+        # The escaped space keeps a text such as "M." from being read as a numbered list.
+        lines.append(rf"    {field} ({spelled}): \ {meanings.get(field, '')}".rstrip("\\ "))
     lines.append("")
 
 
@@ -129,12 +164,8 @@ class Commands(SphinxDirective):
 
     def run(self) -> list[Any]:
         commands = typer.main.get_command(command_line).commands
-        rows = [
-            (f"{{ref}}`{name} <grover-{name}>`", _plain(command.help.splitlines()[0]))
-            for name, command in commands.items()
-        ]
-        parts = [_table(("Command", "Purpose"), rows), *map(_command, commands.values())]
-        return self.parse_text_to_nodes("\n\n".join(parts), allow_section_headings=True)
+        text = "\n\n".join(map(_command, commands.values()))
+        return self.parse_text_to_nodes(text, allow_section_headings=True)
 
 
 def _command(command: Any) -> str:
@@ -151,8 +182,9 @@ def _command(command: Any) -> str:
     for title, group in GROUPS.items():
         if flags := [usual[option.name] for option in group if option.name in usual]:
             own.append((f"{{ref}}`{title} <{_label(title)}>`", " ".join(flags)))
-    heading = f"(grover-{command.name})=\n## grover {command.name}"
-    return "\n\n".join([heading, _plain(command.help), _table(("Takes", "Meaning"), own)])
+    purpose, _, example = command.help.partition("Example: ")
+    parts = [f"## grover {command.name}", _plain(purpose), example and f"```sh\n{example}\n```"]
+    return "\n\n".join([*parts, _table(("Takes", "Meaning"), own)])
 
 
 class Options(SphinxDirective):
