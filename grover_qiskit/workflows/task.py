@@ -7,8 +7,12 @@ from typing import Any, TypeAlias
 
 from qiskit import QuantumCircuit
 
-from grover_qiskit.circuits.oracles.choice import announced, check_problem, rival_oracles
-from grover_qiskit.circuits.oracles.ways import rough_cost
+from grover_qiskit.circuits.oracles.choice import (
+    candidate_oracles,
+    check_problem,
+    warn_if_solved_classically,
+)
+from grover_qiskit.circuits.oracles.variants import rough_cost
 from grover_qiskit.circuits.reflections import Reflections
 from grover_qiskit.circuits.search import GroverSearch, Source, WrittenCircuit
 from grover_qiskit.circuits.start import StartState
@@ -126,17 +130,17 @@ def _best(
     limit: int | None,
     runner: Runner,
 ) -> Reflections:
-    """On a chip, compile one iteration with each way to build the oracle, and keep the best."""
+    """On a chip, compile one iteration with each candidate oracle, and keep the best."""
     if not (runner.has_chip and oracle == "logic" and isinstance(problem, Formula)):
         return Reflections.of(problem, preparation, oracle, limit, everywhere=False)
     start = StartState.for_problem(problem, preparation)
-    oracles = rival_oracles(problem, limit, everywhere=preparation is not None)
+    oracles = candidate_oracles(problem, limit, everywhere=preparation is not None)
     rivals = [Reflections(problem, each, start) for each in oracles]
 
     def loss(index: int) -> float:
         if runner.call.on_status and rough_cost(oracles[index]) > _QUICK_TO_COMPILE:
             runner.call.on_status(
-                f"Compiling the oracle for {runner.name}, in way {index + 1} of {len(rivals)}."
+                f"Compiling candidate oracle {index + 1} of {len(rivals)} for {runner.name}."
             )
         if len(rivals) == 1:
             return 0
@@ -146,7 +150,7 @@ def _best(
             return math.inf
 
     best = min(range(len(rivals)), key=loss)
-    announced(oracles[best])
+    warn_if_solved_classically(oracles[best])
     return rivals[best]
 
 

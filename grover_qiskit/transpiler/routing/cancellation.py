@@ -1,4 +1,4 @@
-"""Leave computed what one block would undo and a later one would only do again.
+"""Cancel the gates that one block would undo and a later one would only do again.
 
 Between two oracle calls, a diffuser on part of the qubits disturbs only part of the oracle.
 """
@@ -13,7 +13,7 @@ from grover_qiskit.transpiler.lowering import Lowering
 _MAX_STEPS = 100_000
 
 
-def left_standing(program: LayeredCircuit, lowering: Lowering) -> Lowering:
+def without_inverse_pairs(program: LayeredCircuit, lowering: Lowering) -> Lowering:
     """Drop each pair of inverse steps between which nothing touches their sites."""
     counts = program.block_counts()
     if sum(count * len(lowering.steps[block]) for block, count in counts.items()) > _MAX_STEPS:
