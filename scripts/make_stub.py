@@ -13,7 +13,7 @@ from grover_qiskit.options import models
 from grover_qiskit.options.table import OPTIONS
 
 STUB = Path(models.__file__).with_suffix(".pyi")
-HEAD = """# `make docs` writes this file from table.py.
+HEAD = """# `make stub` writes this file from table.py.
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass

@@ -1,4 +1,4 @@
-# `make docs` writes this file from table.py.
+# `make stub` writes this file from table.py.
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
