@@ -19,7 +19,7 @@ from benchmarks.table import print_table
 
 # The iterative estimator wastes calls on many shots, so it gets the number that suits it too.
 _THEIR_SHOTS = (10, 30, 100)
-_MAX_ROUNDS = 1000
+_MAX_ROUNDS = 400
 
 # The calls that were made, and the interval.
 Outcome = tuple[int, tuple[float, float]]
