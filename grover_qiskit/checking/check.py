@@ -99,8 +99,8 @@ def check_arguments(problem: object, kind: object, iterations: object) -> None:
     """Raise an error for an argument that could suit no circuit."""
     if problem is not None and not isinstance(problem, FrozenProblem):
         raise InputError(
-            f"problem must be a problem, got {shorten(problem)}. Make one with MarkedStates, "
-            "Formula, read_dimacs or CircuitOracle."
+            f"problem must say what is searched, got {shorten(problem)}. Make one with "
+            'MarkedStates("101"), Formula, read_dimacs or CircuitOracle.'
         )
     if kind is not None:
         one_of("kind", kind, get_args(Kind))

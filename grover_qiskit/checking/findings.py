@@ -174,7 +174,10 @@ def wrong_reflection(
 ) -> Finding | None:
     """Explain a diffuser that is no reflection about the start, if it is none."""
     if reflection is None:
-        message = f"The diffuser is no reflection about the start. It should be {DIFFUSER_RECIPE}."
+        message = (
+            "The diffuser does not mirror the amplitudes about their mean. It should be "
+            f"{DIFFUSER_RECIPE}. An mcx is that Z only with an H on each side of its target."
+        )
         return place.finding("diffuser", message)
     if reflection.in_minus:
         qubits = [data[each] for each in reflection.in_minus]

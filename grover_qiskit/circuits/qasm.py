@@ -35,6 +35,10 @@ _PHYSICAL_QUBIT = re.compile(r"\$([0-9]+)")
 _DEFINITION = re.compile(r"\bgate\s+(\w+)[^{};]*\{([^{}]*)\}", re.IGNORECASE)
 _GLOBAL_PHASE = re.compile(r"(\bgphase\s*\([^;]*\))([^;()]*);")
 _INCLUDE = re.compile(r"\binclude\s*[\"']([^\"'\n]*)", re.IGNORECASE)
+_NO_HEADER = (
+    "It should start with OPENQASM 3.0; or OPENQASM 2.0; as the text from "
+    "qiskit.qasm3.dumps(circuit) does."
+)
 
 
 def read_qasm(path: FilePath) -> QuantumCircuit:
@@ -136,7 +140,7 @@ def _parse(text: str, path: FilePath) -> QuantumCircuit:
         raise
     except Exception as error:
         reason = _describe(error, complaints.getvalue()).rstrip(".")
-        remedy = "Mend it or export it again." if header else "It should start with OPENQASM 3.0;"
+        remedy = "Mend it or export it again." if header else _NO_HEADER
         raise InputError(f"{path}{reason}. {remedy}") from None
 
 

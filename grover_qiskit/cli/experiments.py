@@ -57,6 +57,8 @@ _BENCHMARK = (*BACKEND, "shots", "qpu_seconds", "dry_run", "workers", "scheduler
 def benchmark(request: Request) -> None:
     """Compare our search with Qiskit's, a control and classical search.
 
+    Each search that is compared is called an arm.
+
     Example: grover benchmark 4 --backend fake_kingston --states 4
     """
     from grover_qiskit.experiments.problem_config import numbers, single
@@ -74,7 +76,8 @@ def benchmark(request: Request) -> None:
         given["states"] = [states] if is_state else int(states)
     result = gq.benchmark(size, **given, **request.interaction())
     if not isinstance(result, gq.Benchmark):
-        request.show(result.to_dict(), result.summary())
+        step = ("next", "Nothing was sent. To run it, leave out --dry-run.")
+        request.show(result.to_dict(), [*result.summary(), step])
         return
     if not request["json"]:
         print(printable(result.headline()), end="\n\n")

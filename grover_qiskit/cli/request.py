@@ -91,7 +91,8 @@ class Request:
         from grover_qiskit.records import StoredRecord
         from grover_qiskit.workflows.result import CircuitRun, Result
 
-        self.show(record.to_dict(), record.summary())
+        # The histogram has the counts.
+        self.show(record.to_dict(), [row for row in record.summary() if row[0] != "counts"])
         if isinstance(record, Result | CircuitRun) and not self["json"]:
             print()
             print_histogram(record)

@@ -46,6 +46,8 @@ class ProblemConfig(ProblemKeys):
     def problem(self) -> Problem:
         """Build the problem."""
         sources = [name for name in SOURCES if getattr(self, name) is not None]
+        if not sources and self.tables:
+            raise InputError('Say what to look for in the table, as with --expr "price[i] > 6".')
         if not sources:
             is_sweep = isinstance(numbers("num_qubits", self.num_qubits), list)
             raise InputError(

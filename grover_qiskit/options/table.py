@@ -35,7 +35,7 @@ GROUPS: dict[str, list[Option]] = {
             subjects=("expression",), spellings=("--var", "--variables"), metavar="NAME:BITS"),
         _repeatable("tables", dict[str, list[Any] | str] | str,
             "A list to index: cost=7,2,9, d=[[0,4],[4,0]] or words=words.txt. Or a CSV file, whose "
-            "columns are the lists. Repeatable.",
+            "columns are the lists: Unit price becomes Unit_price. Repeatable.",
             subjects=("expression",), spellings=("--table", "--tables"), metavar="NAME=LIST"),
         _repeatable("exactly", dict[str, int],
             "Search only where so many of these bits are 1, such as a,b,c:2. Repeatable.",

@@ -9,6 +9,7 @@ from grover_qiskit.problems.expressions.arithmetic import Arithmetic
 from grover_qiskit.problems.expressions.entries import described
 from grover_qiskit.problems.expressions.parser import parse
 from grover_qiskit.problems.expressions.program import (
+    COMPARISONS,
     Call,
     Program,
     index_ranges,
@@ -77,7 +78,7 @@ class Formula(LogicProblem):
             return
         named = named_tables(tables, declared)
         program = parse_text("expression", expression, named)
-        warn_if_no_table(program, named, declared)
+        check_undeclared(program, named, declared)
         domains = with_undeclared(declared, names_in(program), index_ranges(program))
         source = {"expression": expression, **({"tables": named} if named else {})}
         self._define(program, Scope.of(domains, exactly), abridged(expression), source, warns=True)
@@ -323,22 +324,32 @@ def named_tables(tables: Tables | None, declared: Mapping[str, Domain]) -> dict[
     return named
 
 
-def warn_if_no_table(
+def check_undeclared(
     program: Program, tables: Mapping[str, Any], declared: Mapping[str, Domain]
 ) -> None:
-    """Warn of an indexed name that is no table and has no width, as a misspelt column would be."""
-    if not tables:
-        return
-    indexed = (
-        program[s.operands[0]] for s in program if isinstance(s, Call) and s.operator == "index"
-    )
-    for name in indexed:
-        if isinstance(name, str) and name not in declared:
-            warn(
-                f"{shorten(name)} is indexed but is no table, so it is a variable of one bit."
-                f"{suggestion(name, tables)} The tables are {abridged(', '.join(tables))}."
+    """Refuse a name that can only be a missing table, and warn of one that may lack its width."""
+    known = {*declared, *index_ranges(program)}
+    wide = [name for name, domain in declared.items() if domain != 1]
+    doubtful: dict[str, None] = {}
+    for step in program:
+        if not isinstance(step, Call) or len(step.operands) != 2:
+            continue
+        left, right = (program[position] for position in step.operands)
+        if step.operator == "index" and isinstance(left, str) and left not in known and right != 0:
+            remedy = f"Give it with tables (--table {left}=7,2,9, or --table FILE.csv)."
+            if tables:
+                near = suggestion(left, tables).strip()
+                remedy = f"{near} The tables are {abridged(', '.join(tables))}.".strip()
+            raise InputError(
+                f"{shorten(left)} is indexed, but is no table. {remedy} To index the bits of a "
+                "variable, give its width."
             )
-            return
+        for name, other in ((left, right), (right, left)):
+            is_beside_wide = step.operator in ("+", "-", *COMPARISONS) and other in wide
+            if is_beside_wide and isinstance(name, str) and name not in known:
+                doubtful[name] = None
+    for name in doubtful:
+        warn(f"{shorten(name)} has no width, so it is 0 or 1. Give one, as with --var {name}:4.")
 
 
 def parse_text(name: str, text: object, tables: Mapping[str, Any]) -> Program:

@@ -24,10 +24,10 @@ from grover_qiskit.problems.formula import (
     Formula,
     abridged,
     call_text,
+    check_undeclared,
     formula_of,
     named_tables,
     parse_text,
-    warn_if_no_table,
 )
 from grover_qiskit.problems.functions.checks import TracedFunction
 from grover_qiskit.problems.logic.graph import FALSE
@@ -115,7 +115,7 @@ class Objective(Frozen):
         named = named_tables(tables, declared)
         parts = _read(cost, rules, declared, named)
         condition, both = _conditions([part.program for part in parts])
-        warn_if_no_table(both, named, declared)
+        check_undeclared(both, named, declared)
         if is_qubo(expression):
             _check_known(names_in(both), declared)
         functions = [part.function for part in parts if part.function]

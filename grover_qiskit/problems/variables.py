@@ -40,7 +40,10 @@ class Scope:
     def of(cls, domains: Mapping[str, Domain], exactly: Exactly | None = None) -> "Scope":
         """Check that there is something to search, and that the groups make sense."""
         if not domains:
-            raise InputError("The expression has no variables to search. Give it at least one.")
+            raise InputError(
+                "The expression has no variables to search. Give it at least one. To search a "
+                "table's rows, index its columns, as in price[i] > 6."
+            )
         check_limit("qubits", sum(map(_width, domains.values())), MAX_QUBITS)
         groups = declared_groups(exactly)
         grouped: set[str] = set()

@@ -18,6 +18,7 @@ Rows = Sequence[Sequence[str]]
 
 _BARS = 8
 _BAR_WIDTH = 32
+_MAX_LABEL = 36
 # In a file or a pipe, a line should stay a line.
 _UNWRAPPED = 100_000
 
@@ -45,6 +46,9 @@ def print_histogram(result: "Result | CircuitRun") -> None:
     block = "█" if "utf" in (sys.stdout.encoding or "").lower() else "#"
     solutions = set(getattr(result, "solution_states", ()))
     labels = getattr(result, "labels", {})
+    if any(len(label) > _MAX_LABEL for label in labels.values()):
+        # The part in brackets, a table's row, is in the answer already.
+        labels = {bits: label.partition(" (")[0] for bits, label in labels.items()}
     rows = [
         (
             labels.get(bits, bits) + (" *" if bits in solutions else ""),

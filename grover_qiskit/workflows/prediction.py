@@ -78,17 +78,25 @@ class Prediction(Outline):
         search = f"{self.method}, with {counted(self.iterations, 'iteration')}"
         if self.blocks:
             search += f": {Nesting(tuple(self.blocks), tuple(self.steps or ()))}"
-        rows = [("problem", self.description), ("size", sizes), ("search", search)]
+        rows = [("problem", self.description), ("size", sizes)]
+        if self._has_iterations:
+            rows.append(("search", search))
         return [*rows, ("picked", self.reason)] if self.reason else rows
 
     def reference_rows(self) -> list[tuple[str, str]]:
         """Return the rates that a measured or forecast one is compared with."""
         checks = counted(self.iterations, "state")
-        return [
-            ("ideal", f"{rate(self.predicted)} without noise"),
-            ("classical", f"{rate(self.classical)} by checking {checks}, then guessing"),
-            ("guessing", f"{rate(self.chance)} with no search"),
-        ]
+        rows = [("ideal", f"{rate(self.predicted)} without noise")]
+        if self._has_iterations:
+            rows.append(
+                ("classical", f"{rate(self.classical)} by checking {checks}, then guessing")
+            )
+        return [*rows, ("guessing", f"{rate(self.chance)} with no search")]
+
+    @property
+    def _has_iterations(self) -> bool:
+        """A faulty circuit whose iterations cannot be told is judged as if it had none."""
+        return bool(self.iterations or not self.fault)
 
 
 def predict(

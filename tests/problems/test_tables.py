@@ -104,11 +104,6 @@ def test_the_entry_at_fault_is_named(text, tables, cause):
         gq.Formula(text, tables=tables)
 
 
-def test_a_misspelt_column_warns():
-    with pytest.warns(gq.GroverWarning, match="Did you mean age"):
-        gq.Formula("agee[i] == 1", tables=PEOPLE)
-
-
 def test_a_stored_problem_never_opens_a_file(saved):
     stored = gq.Formula("t[i] == 1", tables={"t": [0, 1]}).to_dict()
 
@@ -239,3 +234,28 @@ def test_any_file_is_read_or_refused(saved, text, name):
     for read in readers:
         with contextlib.suppress(gq.GroverError), warnings.catch_warnings(action="ignore"):
             assert read(path)
+
+
+@pytest.mark.parametrize(
+    ("expression", "tables", "remedy"),
+    [
+        ("price[i] < 1", None, "--table price="),
+        ("Price[i] < 1", {"price": [1, 2]}, "Did you mean price"),
+        ("x[1]", None, "give its width"),
+    ],
+)
+def test_indexing_what_is_no_table_is_refused(expression, tables, remedy):
+    for make in (gq.Formula, gq.minimize):
+        with pytest.raises(gq.InputError, match=f"is no table.*{remedy}"):
+            make(expression, tables=tables)
+
+
+def test_the_bits_of_a_variable_with_a_width_can_be_indexed():
+    assert gq.Formula("x[0]").count_solutions() == 1
+    assert gq.Formula("x[1]", variables={"x": 2}).count_solutions() == 2
+    assert gq.Formula("t[i] > 1 and i[1]", tables={"t": [5, 5, 5, 0]}).count_solutions() == 1
+
+
+def test_a_forgotten_width_is_pointed_out():
+    with pytest.warns(gq.GroverWarning, match="'y' has no width"):
+        gq.Formula("x + y == 2", variables={"x": 3})

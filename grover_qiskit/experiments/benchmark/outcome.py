@@ -109,16 +109,24 @@ class BenchmarkQuote(Quote):
         return cls(**dict(quote.replace(forecast=None)), arms=arms, unresolved=close)
 
     def summary(self) -> list[tuple[str, str]]:
+        has_chip = any(arm.qubits for arm in self.arms.values())
         rows = super().summary()
+        if not has_chip:
+            rows = [row for row in rows if not row[0].startswith(("two-qubit", "QPU"))]
         for name, arm in self.arms.items():
-            expected = arm.forecast.text() if arm.forecast else rate(arm.predicted)
+            expected = (
+                f"forecast {arm.forecast.text()}"
+                if arm.forecast
+                else f"ideal {rate(arm.predicted)}"
+            )
             size = counted(arm.iterations, "iteration")
-            size += f", {amount(arm.two_qubit_gates)} two-qubit gates"
-            rows.append((name, f"forecast {expected}; classical {rate(arm.classical)}; {size}"))
-        pairs = "; ".join(f"{first} from {second}" for first, second in self.unresolved)
-        if pairs:
-            return [*rows, ("resolution", f"These shots are too few to tell {pairs}.")]
-        return [*rows, ("resolution", "These shots can tell all the arms apart.")]
+            if has_chip:
+                size += f", {amount(arm.two_qubit_gates)} two-qubit gates"
+            rows.append((name, f"{expected}; classical {rate(arm.classical)}; {size}"))
+        enough = "Yes. They can tell all these searches apart."
+        if pairs := "; ".join(f"{first} from {second}" for first, second in self.unresolved):
+            enough = f"No. They are too few to tell {pairs}, which are expected to do much alike."
+        return [*rows, ("enough shots?", enough)]
 
 
 class Arm(ArmPlan):

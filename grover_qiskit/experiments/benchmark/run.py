@@ -173,7 +173,7 @@ def _designed(request: dict[str, Any], asked: Mapping[str, ArmDesign], runner: R
     states, arms, patch = request["states"], {}, None
     for name, arm in asked.items():
         if runner.call.on_status and runner.has_chip:
-            runner.call.on_status(f"Choosing the best circuit for the arm {name}.")
+            runner.call.on_status(f"Choosing the best circuit for {name}.")
         if patch and arm.kind not in RIVALS and arm.settings.qubits is None:
             arm = arm.replace(settings=arm.settings.replace(qubits=patch))
         # The control copies the search that it stands beside.

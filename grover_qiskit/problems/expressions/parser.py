@@ -106,7 +106,9 @@ class _Parser:
         """Read a token where a value should start, and return whether one is still wanted."""
         if token.kind == "call":
             if token.text.lower() not in _FUNCTIONS:
-                hint = suggestion(token.text, _FUNCTIONS) or f" Use {', '.join(_FUNCTIONS)}."
+                hint = suggestion(token.text, _FUNCTIONS) or (
+                    f" Use {', '.join(_FUNCTIONS)}. For others, give Formula a Python function."
+                )
                 raise self._error(token.offset, f"{shorten(token.text)} is no function.{hint}")
             self._push(token.text.lower(), token)
         elif token.kind == "name":

@@ -265,17 +265,21 @@ def as_number(value: Value | Table, role: str) -> Value:
     if isinstance(value.spelled, Value):
         return value.spelled
     if value.kind == "text":
-        cause = "" if value.spelled is None else f", since {shorten(value.spelled)} is no number"
+        example = "" if value.spelled is None else f" ({shorten(value.spelled)} is no number)"
         raise InputError(
-            f"{role} is text where a number is needed{cause}. Compare text only with text, by ==, "
-            "!= or in, and put it in quotes: names[i] == 'Ada'."
+            f"{role} is text where a number is needed{example}. Text can only be compared as a "
+            "whole with other text, by ==, != or in. A bare word is a variable, so put text in "
+            "quotes: names[i] == 'Ada', or in_stock[i] == 'TRUE'."
         )
     return value
 
 
 def _as_table(value: Value | Table, operator: str) -> Table:
     if isinstance(value, Value):
-        raise InputError(f"{operator} needs a list here. Write it like (1, 5), or (1,) for one.")
+        raise InputError(
+            f"{operator} needs a list here. Write it like (1, 5), or (1,) for one. To look inside "
+            "text, give Formula a Python function."
+        )
     return value
 
 

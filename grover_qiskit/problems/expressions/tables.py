@@ -94,8 +94,8 @@ def check_entries(
     for place, entry in _leaves(table):
         if entry is None:
             raise InputError(
-                f"{name} has no value at {_shown(place)}, counting from 0. Fill it in, or drop "
-                "that row."
+                f"{name} has no value at {_shown(place)}, counting entries from 0 and not the "
+                "header. Fill it in, or drop that row."
             )
         if len(place) != len(first_place) or is_text(entry) != is_text(first):
             raise InputError(
