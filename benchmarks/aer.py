@@ -76,9 +76,9 @@ def speed_rows(num_qubits: int, problems: dict[str, gq.Problem]) -> Iterator[lis
 
 def memory_rows(num_qubits: int) -> Iterator[list[object]]:
     """Yield the time and memory of a search whose statevector would be large."""
-    result, elapsed, peak = in_fresh_process(gq.run, one_state(num_qubits), shots=SHOTS, seed=1)
+    result, times, peak = in_fresh_process(gq.run, one_state(num_qubits), shots=SHOTS, seed=1)
     rate = f"{result.success_rate:.3f}"
-    yield [num_qubits, f"{result.iterations:,}", rate, seconds(elapsed), megabytes(peak)]
+    yield [num_qubits, f"{result.iterations:,}", rate, seconds(times.wall), megabytes(peak)]
 
 
 def main(options: Options) -> None:

@@ -1,6 +1,5 @@
 """How often ``check`` names the right fault, whether it accuses right circuits, and its speed."""
 
-import time
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -8,6 +7,7 @@ from qiskit import QuantumCircuit, transpile
 from qiskit.circuit.random import random_circuit
 
 import grover_qiskit as gq
+from benchmarks.measure import clocked
 from benchmarks.mutations import trials
 from benchmarks.options import Options
 from benchmarks.student_circuits import (
@@ -20,7 +20,7 @@ from benchmarks.student_circuits import (
     oracle_of,
     search_of,
 )
-from benchmarks.table import print_table, seconds
+from benchmarks.table import TIME_NOTE, print_table
 
 # The checker was developed on other seeds than this.
 SEED = 3141
@@ -50,7 +50,7 @@ def main(options: Options) -> None:
         ([name, *mutation_row(styles, sizes, count // share)] for name, styles, count in runs),
     )
     print_table(
-        f"Processor time of a check on 16 qubits and about {NUM_GATES:,} gates.",
+        f"A check on 16 qubits and about {NUM_GATES:,} gates. {TIME_NOTE}",
         ["Circuit", "Gates", "Result", "Time"],
         (timing_row(*case) for case in large_cases()),
     )
@@ -114,8 +114,6 @@ def _repeated(recipe: Recipe, gates: int = NUM_GATES) -> QuantumCircuit:
 
 
 def timing_row(name: str, circuit: QuantumCircuit, problem: gq.Problem | None) -> list[object]:
-    start = time.process_time()
-    found = gq.check(circuit, problem)
-    elapsed = time.process_time() - start
+    found, times = clocked(gq.check, circuit, problem)
     result = found.findings[0].code if found.findings else "ok" if found.ok else "no cause found"
-    return [name, f"{len(circuit):,}", result, seconds(elapsed)]
+    return [name, f"{len(circuit):,}", result, times]

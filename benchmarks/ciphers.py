@@ -1,6 +1,5 @@
 """Ciphers written as plain Python: one oracle call's cost, its check, and the time to get both."""
 
-import time
 import warnings
 from collections.abc import Iterator
 from functools import partial
@@ -8,9 +7,9 @@ from typing import Any
 
 import grover_qiskit as gq
 from benchmarks import cipher_functions
-from benchmarks.measure import in_fresh_process
+from benchmarks.measure import Times, clocked, in_fresh_process
 from benchmarks.options import Options
-from benchmarks.table import megabytes, print_table, seconds
+from benchmarks.table import TIME_NOTE, megabytes, print_table
 from examples import aes, simplified_aes, speck
 from grover_qiskit.circuits.oracles.sampling import sample_oracle
 
@@ -37,14 +36,12 @@ def key_search(name: str) -> gq.Formula:
     return gq.Formula(lambda key: encrypt(key) == known, variables={"key": bits})
 
 
-def estimated(name: str, **options: Any) -> tuple[dict[str, Any], float, float]:
-    """Return the estimate, and the processor's seconds for tracing and for estimating."""
-    start = time.process_time()
-    problem = key_search(name)
-    traced = time.process_time()
+def estimated(name: str, **options: Any) -> tuple[dict[str, Any], Times, Times]:
+    """Return the estimate, and the times for tracing and for estimating."""
+    problem, tracing = clocked(key_search, name)
     with warnings.catch_warnings(action="ignore", category=gq.GroverWarning):
-        resources = gq.estimate_resources(problem, **options)
-    return resources.to_dict(), traced - start, time.process_time() - traced
+        resources, estimating = clocked(gq.estimate_resources, problem, **options)
+    return resources.to_dict(), tracing, estimating
 
 
 def checked(name: str) -> str:
@@ -63,8 +60,7 @@ def cipher_rows(names: list[str]) -> Iterator[list[object]]:
     for name in names:
         (resources, tracing, estimating), _, peak = in_fresh_process(estimated, name)
         check, _, _ = in_fresh_process(checked, name)
-        times = [seconds(tracing), seconds(estimating), megabytes(peak)]
-        yield [name, *call_cells(resources), *times, check]
+        yield [name, *call_cells(resources), tracing, estimating, megabytes(peak), check]
 
 
 def budget_rows(name: str, budgets: list[int]) -> Iterator[list[object]]:
@@ -90,7 +86,7 @@ def search_rows(name: str, limits: list[int]) -> Iterator[list[object]]:
 def main(options: Options) -> None:
     call = ["Qubits", "T gates", "T-depth", "Depth"]
     print_table(
-        "One oracle call for one known block. Each cipher has a process of its own:",
+        f"One oracle call for one known block. Each cipher has a process of its own. {TIME_NOTE}",
         ["Cipher", *call, "Tracing", "Estimating", "Peak memory", "Checked on"],
         cipher_rows(list(CIPHERS)[: 2 if options.quick else None]),
     )

@@ -8,7 +8,7 @@ from qiskit.providers import BackendV2
 
 import grover_qiskit as gq
 from benchmarks.cases import Case
-from benchmarks.measure import clear_caches, timed
+from benchmarks.measure import Times, clear_caches, clocked
 
 SEEDS = range(5)
 # Large circuits are slow, so after the first seed only this many of the best ways go on.
@@ -22,16 +22,14 @@ class Compiled(NamedTuple):
     Attributes:
         way: How it was written.
         source: The circuit before it was compiled.
-        clean_chance: Of a shot with no error from gates, waiting or readout, by the calibration.
-        seconds: Of this one transpiler run.
+        times: Of this one transpiler run.
     """
 
     way: str
     source: QuantumCircuit
     circuit: QuantumCircuit
     cost: gq.CircuitCost
-    clean_chance: float
-    seconds: float
+    times: Times
 
 
 def fewest_gates(compiled: Compiled) -> tuple[float, ...]:
@@ -39,17 +37,13 @@ def fewest_gates(compiled: Compiled) -> tuple[float, ...]:
     return compiled.cost.two_qubit_gates, compiled.cost.two_qubit_depth
 
 
-def fewest_errors(compiled: Compiled) -> tuple[float, ...]:
-    """Rank by the chance of a clean shot."""
-    return (-compiled.clean_chance,)
-
-
 def compile_ours(problem: Case, iterations: int, backend: BackendV2) -> Compiled:
     """Return what ``gq.run`` would send to the chip, compiled once from cold caches."""
     # A plan fits the oracle's ancillas to the chip.
     circuit = gq.plan(problem, backend, iterations=iterations).logical_circuit
     clear_caches()
-    return _priced("transpile_for", circuit, *timed(gq.transpile_for, circuit, backend), backend)
+    compiled, times = clocked(gq.transpile_for, circuit, backend)
+    return Compiled("transpile_for", circuit, compiled, gq.circuit_cost(compiled), times)
 
 
 def level_3_runs(
@@ -58,8 +52,8 @@ def level_3_runs(
     """Yield Qiskit's level 3 result for each seed."""
     options = {"optimization_level": 3, "hls_config": circuit.metadata.get("synthesis")}
     for seed in seeds:
-        result = timed(transpile, circuit, backend, seed_transpiler=seed, **options)
-        yield _priced(way, circuit, *result, backend)
+        compiled, times = clocked(transpile, circuit, backend, seed_transpiler=seed, **options)
+        yield Compiled(way, circuit, compiled, gq.circuit_cost(compiled), times)
 
 
 def best_of(
@@ -77,10 +71,3 @@ def best_of(
         if place < FINALISTS or run.cost.two_qubit_gates <= MAX_THOROUGH_GATES:
             runs += level_3_runs(run.way, run.source, backend, SEEDS[1:])
     return min(runs, key=rank, default=None)
-
-
-def _priced(
-    way: str, source: QuantumCircuit, circuit: QuantumCircuit, seconds: float, backend: BackendV2
-) -> Compiled:
-    clean_chance = gq.forecast(circuit, backend, ideal=1, chance=0).calibrated
-    return Compiled(way, source, circuit, gq.circuit_cost(circuit), clean_chance, seconds)

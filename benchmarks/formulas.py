@@ -6,9 +6,9 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 import grover_qiskit as gq
-from benchmarks.measure import clear_caches, in_fresh_process, timed
+from benchmarks.measure import clear_caches, clocked, in_fresh_process
 from benchmarks.options import Options
-from benchmarks.table import megabytes, print_table, seconds
+from benchmarks.table import TIME_NOTE, megabytes, print_table
 
 # Just below the ratio at which random 3-SAT stops having solutions.
 CLAUSES_PER_VARIABLE = 4
@@ -32,14 +32,14 @@ def building_rows(sizes: Iterable[int], folder: Path) -> Iterator[list[object]]:
         path = folder / f"{num_clauses}.cnf"
         path.write_text("\n".join(lines) + "\n")
         clear_caches()
-        problem, reading = timed(gq.read_dimacs, path)
-        oracle, building = timed(gq.phase_oracle, problem)
+        problem, reading = clocked(gq.read_dimacs, path)
+        oracle, building = clocked(gq.phase_oracle, problem)
         yield [
             f"{num_clauses:,}",
             f"{problem.num_qubits:,}",
-            seconds(reading),
-            seconds(building),
-            f"{(reading + building) / num_clauses * 1e6:.0f} µs",
+            reading,
+            building,
+            f"{(reading.processor + building.processor) / num_clauses * 1e6:.0f} µs",
             f"{oracle.size():,}",
         ]
 
@@ -49,14 +49,14 @@ def counting_rows(sizes: Iterable[int]) -> Iterator[list[object]]:
     for num_variables in sizes:
         clauses = random_clauses(num_variables * CLAUSES_PER_VARIABLE)
         problem = gq.CNF(clauses, num_variables=num_variables)
-        solutions, elapsed, peak = in_fresh_process(gq.CNF.count_solutions, problem)
-        yield [num_variables, len(clauses), solutions, seconds(elapsed), megabytes(peak)]
+        solutions, times, peak = in_fresh_process(gq.CNF.count_solutions, problem)
+        yield [num_variables, len(clauses), solutions, times, megabytes(peak)]
 
 
 def main(options: Options) -> None:
     with tempfile.TemporaryDirectory() as folder:
         print_table(
-            "Random 3-SAT, from a DIMACS file to a phase oracle:",
+            f"Random 3-SAT, from a DIMACS file to a phase oracle. {TIME_NOTE}",
             ["Clauses", "Variables", "Reading", "Building", "Both, per clause", "Gates"],
             building_rows((100, 1000) if options.quick else (1000, 10_000), Path(folder)),
         )

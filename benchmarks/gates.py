@@ -1,4 +1,4 @@
-"""Gates, depth, compile time and modelled success on IBM chips, beside other toolkits."""
+"""Gates, depth and compile time on IBM chips, beside other toolkits."""
 
 import importlib
 import importlib.util
@@ -21,8 +21,9 @@ from benchmarks.compiling import (
     fewest_gates,
     level_3_runs,
 )
+from benchmarks.measure import Times
 from benchmarks.options import Options
-from benchmarks.table import print_table, seconds
+from benchmarks.table import TIME_NOTE, print_table
 
 PEERS = {"Qrisp": "qrisp", "PennyLane": "pennylane"}
 QUICK_CASES = ("n = 3", "n = 6", "n = 5, M = 3", "sat6")
@@ -33,10 +34,7 @@ FIGURES: dict[str, Callable[[Compiled], str]] = {
     "two-qubit gates / two-qubit depth": lambda compiled: (
         f"{compiled.cost.two_qubit_gates:,} / {compiled.cost.two_qubit_depth:,}"
     ),
-    "chance of a shot with no error, by the calibration": lambda compiled: (
-        f"{compiled.clean_chance:.3g}"
-    ),
-    "compile time, of the one run that was kept": lambda compiled: seconds(compiled.seconds),
+    "compile time, of the one run that was kept": lambda compiled: str(compiled.times),
     "the way that was kept, and the qubits that it uses": lambda compiled: (
         f"{compiled.way} ({compiled.cost.qubits})"
     ),
@@ -79,9 +77,10 @@ def compile_time_rows(backend: BackendV2, quick: bool) -> Iterator[list[object]]
     ):
         circuit = with_qiskit.textbook(problem, iterations)
         if circuit.num_qubits <= backend.num_qubits:
-            ours = compile_ours(problem, iterations, backend).seconds
-            stock = sum(run.seconds for run in level_3_runs(label, circuit, backend, seeds))
-            yield [label, seconds(ours), seconds(stock), len(seeds), f"{ours / stock:.2f}"]
+            ours = compile_ours(problem, iterations, backend).times
+            runs = [run.times for run in level_3_runs(label, circuit, backend, seeds)]
+            stock = Times(sum(run.processor for run in runs), sum(run.wall for run in runs))
+            yield [label, ours, stock, len(seeds), f"{ours.processor / stock.processor:.2f}"]
 
 
 def main(options: Options) -> None:
@@ -94,7 +93,7 @@ def main(options: Options) -> None:
         f"write the gates, under Qiskit's level 3 with {len(SEEDS)} seeds. Past "
         f"{MAX_THOROUGH_GATES:,} gates, only the {FINALISTS} best ways get more than one seed. "
         f"Each circuit shown with n ≤ {MAX_CHECKED_QUBITS} is simulated (a formula's before "
-        "routing), and must give the ideal distribution.\n"
+        f"routing), and must give the ideal distribution. {TIME_NOTE}\n"
     )
     for name in options.backends:
         backend = gq.get_backend(name)

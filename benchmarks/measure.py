@@ -7,25 +7,44 @@ import time
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
+
+from benchmarks.table import seconds
 
 Value = TypeVar("Value")
 
 
+class Times(NamedTuple):
+    """A call's seconds. Processor time changes little when other work shares the machine."""
+
+    processor: float
+    wall: float
+
+    def __str__(self) -> str:
+        return f"{seconds(self.processor)} ({seconds(self.wall)})"
+
+
 def timed(function: Callable[..., Value], *args: Any, **kwargs: Any) -> tuple[Value, float]:
-    """Return a call's value and its seconds."""
+    """Return a call's value and its seconds of wall time."""
     start = time.perf_counter()
     value = function(*args, **kwargs)
     return value, time.perf_counter() - start
 
 
+def clocked(function: Callable[..., Value], *args: Any, **kwargs: Any) -> tuple[Value, Times]:
+    """Return a call's value and both its times."""
+    start = time.process_time()
+    value, wall = timed(function, *args, **kwargs)
+    return value, Times(time.process_time() - start, wall)
+
+
 def in_fresh_process(
     function: Callable[..., Value], *args: Any, **kwargs: Any
-) -> tuple[Value, float, int]:
-    """Return a call's value, its seconds, and the peak bytes of a process that does no more."""
+) -> tuple[Value, Times, int]:
+    """Return a call's value, its times, and the peak bytes of a process that does no more."""
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
-        value, elapsed = pool.submit(timed, function, *args, **kwargs).result()
-        return value, elapsed, pool.submit(_peak_bytes).result()
+        value, times = pool.submit(clocked, function, *args, **kwargs).result()
+        return value, times, pool.submit(_peak_bytes).result()
 
 
 def clear_caches() -> None:

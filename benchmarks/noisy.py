@@ -10,19 +10,17 @@ import numpy as np
 from qiskit import QuantumCircuit
 from qiskit.providers import BackendV2
 from qiskit.quantum_info import Kraus, pauli_basis
-from qiskit_aer import AerSimulator
-from qiskit_aer.noise import NoiseModel
 
 import grover_qiskit as gq
 from benchmarks.cases import one_state
-from benchmarks.measure import in_fresh_process, timed
+from benchmarks.exact import exact_success, probabilities, read_qubits, success_weights
+from benchmarks.measure import clocked, in_fresh_process
 from benchmarks.options import Options
-from benchmarks.table import megabytes, print_table, seconds
-from grover_qiskit.devices.isa import measured_qubits
+from benchmarks.table import TIME_NOTE, megabytes, print_table, seconds
 from grover_qiskit.simulators.engines import Engine
 from grover_qiskit.simulators.faults import Fault, Matrix, with_faults
 from grover_qiskit.simulators.noise_model import with_noise
-from grover_qiskit.simulators.noisy import run_noisy, sample_on, with_idle_time
+from grover_qiskit.simulators.noisy import run_noisy, sample_on
 
 BACKEND = "fake_kingston"
 PARTY = Path(__file__).parents[1] / "examples" / "data" / "party.cnf"
@@ -32,21 +30,20 @@ Case = tuple[str, gq.Problem, dict[str, object]]
 
 
 def scheduled(problem: gq.Problem, **options: object) -> tuple[QuantumCircuit, BackendV2]:
-    """Return a compiled search with its idle time as delays, so that every engine decays alike."""
-    backend = gq.get_backend(BACKEND, fractional_gates="fractional_gates" in options)
-    circuit = gq.plan(problem, BACKEND, seed=0, **options).circuit
-    return with_idle_time(circuit, backend), backend
+    """Return a search as it is sent, and its backend."""
+    plan = gq.plan(problem, BACKEND, seed=0, **options)
+    return plan.sent_circuit, plan.resolved_backend
 
 
 def speed_row(name: str, problem: gq.Problem, iterations: int, shots: int) -> list[object]:
     """Time a whole run, with its choice of engine, and then a few of Aer's trajectories."""
     circuit, backend = scheduled(problem, iterations=iterations)
     faulty = with_faults(circuit, backend.target)
-    run, elapsed = timed(run_noisy, [circuit], backend, shots=shots, seed=1)
+    run, times = clocked(run_noisy, [circuit], backend, shots=shots, seed=1)
 
     def on_aer(shots: int) -> float:
         chunks = sample_on(Engine("statevector", 0), circuit, backend, shots=shots, seed=1)
-        return timed(list, chunks)[1]
+        return clocked(list, chunks)[1].processor
 
     # The difference leaves out what Aer spends before its first shot.
     more = max(2, 2**17 >> faulty.num_qubits)
@@ -57,16 +54,16 @@ def speed_row(name: str, problem: gq.Problem, iterations: int, shots: int) -> li
         faulty.num_qubits,
         len(faulty.links),
         f"{shots:,}",
-        f"{seconds(elapsed)} on {run.source.split()[0]}",
+        f"{times} on {run.source.split()[0]}",
         seconds(each),
-        f"{each * shots / elapsed:.0f}",
+        f"{each * shots / times.processor:.0f}",
     ]
 
 
 def default_row(name: str, problem: gq.Problem) -> list[object]:
     """Run a problem with no options but a seed."""
-    result, elapsed, peak = in_fresh_process(gq.run, problem, BACKEND, seed=1)
-    return [name, result.iterations, seconds(elapsed), megabytes(peak)]
+    result, times, peak = in_fresh_process(gq.run, problem, BACKEND, seed=1)
+    return [name, result.iterations, times, megabytes(peak)]
 
 
 def as_channel(fault: Fault, basis: Matrix | None) -> Kraus:
@@ -81,15 +78,6 @@ def as_channel(fault: Fault, basis: Matrix | None) -> Kraus:
     basis = identity if basis is None else basis
     struck = [math.sqrt(fault.chance) * basis.conj().T @ matrix @ basis for matrix in struck]
     return Kraus([math.sqrt(1 - fault.chance) * identity, *struck])
-
-
-def probabilities(
-    circuit: QuantumCircuit, qubits: list[int], model: NoiseModel | None = None
-) -> np.ndarray:
-    """Return the exact distribution before readout."""
-    circuit.save_probabilities(qubits)
-    result = AerSimulator(noise_model=model).run(circuit, method="density_matrix").result()
-    return result.data()["probabilities"]
 
 
 def bias_row(name: str, problem: gq.Problem, options: dict[str, object]) -> list[object]:
@@ -114,23 +102,16 @@ def bias_row(name: str, problem: gq.Problem, options: dict[str, object]) -> list
         for channel, qubits in channels[position]:
             average.append(channel, qubits)
         call(recorder)
-    narrow, model = with_noise(circuit, backend.target)
-    read = measured_qubits(narrow)
-    narrow.data = [item for item in narrow.data if item.name != "measure"]
-    misread = np.eye(1)
-    for site in measured_qubits(circuit):
-        error = backend.target["measure"][site,].error
-        misread = np.kron([[1 - error, error], [error, 1 - error]], misread)
-    states = [f"{state:0{len(read)}b}" for state in range(len(misread))]
-    weights = np.array([problem.is_solution(bits) for bits in states]) @ misread
-    exact = weights @ probabilities(narrow, read, model)
+    exact = exact_success(circuit, backend.target, problem)
+    read = read_qubits(with_noise(circuit, backend.target)[0])
+    averaged = success_weights(circuit, backend.target, problem) @ probabilities(average, read)
     counts = Counter(sample(program, SHOTS, 1))
     rate = sum(n for bits, n in counts.items() if problem.is_solution(bits)) / counts.total()
     return [
         name,
-        narrow.num_qubits,
+        average.num_qubits,
         f"{exact:.4f}",
-        f"{weights @ probabilities(average, read) - exact:+.5f}",
+        f"{averaged - exact:+.5f}",
         f"{rate:.3f} ± {math.sqrt(rate * (1 - rate) / counts.total()):.3f}",
     ]
 
@@ -159,7 +140,7 @@ def main(options: Options) -> None:
     ]
     print_table(
         f"Searches on {BACKEND} with idle decay. A run's time includes choosing its engine. The "
-        "speed-up is against as many of Aer's trajectories.",
+        f"speed-up is against as many of Aer's trajectories. {TIME_NOTE}",
         ["Search", "Qubits", "Two-qubit gates", "Shots", "Run", "One shot on Aer", "Speed-up"],
         (speed_row(*case) for case in speeds[: 1 if options.quick else None]),
     )

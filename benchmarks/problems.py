@@ -11,9 +11,9 @@ import grover_qiskit as gq
 from benchmarks import arithmetic_rivals
 from benchmarks.arithmetic_rivals import Condition
 from benchmarks.exercises import ten, twelve
-from benchmarks.measure import clear_caches, timed
+from benchmarks.measure import clear_caches, clocked
 from benchmarks.options import Options
-from benchmarks.table import print_table, seconds, span
+from benchmarks.table import TIME_NOTE, print_table, span
 
 BACKEND = "fake_kingston"
 SEEDS = range(3)
@@ -132,9 +132,9 @@ def exercise_rows(quick: bool) -> Iterator[list[object]]:
     """Yield each exercise's size, and the time to plan it."""
     for name, problem in list(ten().items())[: 1 if quick else None]:
         clear_caches()
-        plan, elapsed = timed(gq.plan, problem, "fake_fez", iterations=1, seed=0)
+        plan, times = clocked(gq.plan, problem, "fake_fez", iterations=1, seed=0)
         cost = plan.cost
-        yield [name, plan.num_states, cost.qubits, f"{cost.two_qubit_gates:,}", seconds(elapsed)]
+        yield [name, plan.num_states, cost.qubits, f"{cost.two_qubit_gates:,}", times]
 
 
 def winner_rows(quick: bool) -> Iterator[list[object]]:
@@ -169,7 +169,7 @@ def main(options: Options) -> None:
         gate_rows(options.quick),
     )
     print_table(
-        "Ten exercises, for one iteration on fake_fez:",
+        f"Ten exercises, for one iteration on fake_fez. {TIME_NOTE}",
         ["Exercise", "States", "Qubits in use", "Two-qubit gates", "Time to plan"],
         exercise_rows(options.quick),
     )

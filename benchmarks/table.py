@@ -4,6 +4,8 @@ from collections.abc import Iterable, Sequence
 
 from grover_qiskit import Forecast
 
+TIME_NOTE = "Times are processor time, with wall time in brackets."
+
 
 def print_table(caption: str, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
     """Print each row as soon as it is ready, since some take minutes."""

@@ -26,7 +26,7 @@ def main(options: Options) -> None:
         "to start the workers. The results were checked to be equal.",
         ["Workers", "Time", "Speed-up"],
         (
-            [workers, seconds(elapsed), f"{baseline / elapsed:.2f}"]
-            for workers, (_, elapsed, _) in runs.items()
+            [workers, seconds(times.wall), f"{baseline.wall / times.wall:.2f}"]
+            for workers, (_, times, _) in runs.items()
         ),
     )
