@@ -28,11 +28,11 @@ NUM_GATES = 5000
 
 
 def main(options: Options) -> None:
-    sizes, share = (range(2, 5), 10) if options.quick else (range(2, 9), 1)
+    sizes, share = (range(2, 5), 2) if options.quick else (range(2, 9), 1)
     runs = (
-        ("Styles used in development", DEVELOPMENT, 440),
-        ("Styles held out", HELD_OUT, 440),
-        ("Optimised or routed by Qiskit", OPTIMISED, 110),
+        ("Styles used in development", DEVELOPMENT, 88),
+        ("Styles held out", HELD_OUT, 88),
+        ("Optimised or routed by Qiskit", OPTIMISED, 44),
     )
     print_table(
         f"Searches on {sizes[0]} to {sizes[-1]} data qubits, each right and with one fault.",
