@@ -99,8 +99,17 @@ def forecast(
         chance: The success rate of random bits, M/N for a search.
         fractional_gates: Whether the circuit was compiled with them.
 
+    Returns:
+        The expected rate, with its likely range.
+
     Raises:
         InputError: If the circuit was not compiled for the backend.
+
+    Example:
+        >>> import grover_qiskit as gq
+        >>> circuit = gq.transpile_for(gq.grover_circuit(gq.MarkedStates("11")), "fake_lima")
+        >>> 0.25 < forecast(circuit, "fake_lima", ideal=1, chance=0.25).expected < 1
+        True
     """
     backend = get_backend(backend, fractional_gates=fractional_gates)
     return forecast_from(error_budget(circuit, backend), ideal=ideal, chance=chance)
@@ -132,15 +141,15 @@ def forecast_from(
     """
     ideal, chance = probability("ideal", ideal), probability("chance", chance)
     loss = budget if isinstance(budget, Loss) else _loss_of(budget)
-    accounts = loss.accounts(factors)
+    losses = loss.by_model(factors)
 
     def success(lost: float, spoiled: float = chance) -> float:
         clean = math.exp(-max(lost, 0))
         return clean * ideal + (1 - clean) * spoiled
 
-    least = min(accounts) * factors.good / factors.typical
-    most = max(accounts) * (factors.bad or _SPREAD * factors.good) / factors.typical
-    expected = sum(accounts) / len(accounts)
+    least = min(losses) * factors.good / factors.typical
+    most = max(losses) * (factors.bad or _SPREAD * factors.good) / factors.typical
+    expected = sum(losses) / len(losses)
     bias = min(factors.bias, chance / 2, (1 - chance) / 2)
     # Past the best iteration count the ideal rate can lie below chance, and then noise raises it.
     rates = [

@@ -7,7 +7,6 @@ from matplotlib import rc_context
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
-from matplotlib.ticker import PercentFormatter
 
 import grover_qiskit
 from grover_qiskit.experiments.benchmark.outcome import Benchmark
@@ -40,6 +39,9 @@ def plot_benchmark(benchmark: Benchmark, *, ax: Axes | None = None) -> Figure:
     Returns:
         The figure.
 
+    Raises:
+        InputError: If ``benchmark`` is no ``Benchmark``, as the quote of a dry run is not.
+
     Example:
         >>> from grover_qiskit import benchmark
         >>> plot_benchmark(benchmark(2, arms=["auto"], shots=10)).get_figwidth().item()
@@ -65,14 +67,14 @@ def plot_benchmark(benchmark: Benchmark, *, ax: Axes | None = None) -> Figure:
     ax.set_yticks(range(len(arms)), names, parse_math=False, usetex=False)
     ax.set_ylim(len(arms) - 0.5, -0.5)
     ax.set_xlim(0, ax.get_xlim()[1])
-    ax.xaxis.set_major_formatter(PercentFormatter(1))
+    canvas.show_percent(ax.xaxis)
     ax.tick_params(labelsize=_POINTS)
     ax.set_xlabel("success rate", fontsize=_POINTS)
     entries: list[canvas.Entry] = [
         (canvas.swatch(canvas.INK, marker="o", markersize=3.5), "mean, 95% interval"),
         (canvas.swatch(canvas.SKY, marker=".", linestyle=""), "one state"),
         (canvas.swatch(canvas.VERMILION, marker="|", linestyle="", mew=1.4), "classical"),
-        (ax.axvline(1 / 2**benchmark.num_qubits, color=canvas.GREY, ls=":", lw=1), "chance"),
+        (ax.axvline(1 / 2**benchmark.num_qubits, color=canvas.GREY, ls=":", lw=1), "guessing"),
     ]
     if any(arm.forecast for arm in arms):
         entries.append((Patch(color=canvas.PALE, alpha=0.6, linewidth=0), "forecast"))
@@ -88,6 +90,9 @@ def write_benchmark_files(benchmark: Benchmark, folder: FilePath) -> None:
         benchmark: What ``benchmark`` or ``load`` returned.
         folder: It gets ``benchmark.pdf``, ``.png``, ``.csv``, ``.tex``, ``.html`` and ``.json``,
             and ``states.csv`` with a row for each arm and state.
+
+    Raises:
+        InputError: If the folder cannot be written.
 
     Example:
         >>> from grover_qiskit import benchmark
@@ -122,8 +127,11 @@ def _latex_table(benchmark: Benchmark) -> str:
     def escaped(text: str) -> str:
         return canvas.plain(text, 500).translate(str.maketrans(_LATEX_SIGNS))
 
-    header, *rows = (" & ".join(map(escaped, row)) + r" \\" for row in benchmark.table())
     caption = f"Success on {benchmark.backend_label}, over {benchmark.scope}."
-    lines = [r"\begin{table*}", r"\centering\scriptsize", rf"\caption{{{escaped(caption)}}}"]
-    lines += [r"\begin{tabular}{lrrrrrrl}", r"\hline", header, r"\hline", *rows, r"\hline"]
-    return "\n".join([*lines, r"\end{tabular}", r"\end{table*}", ""])
+    lines = [r"\begin{table*}", r"\centering\small", rf"\caption{{{escaped(caption)}}}"]
+    for table in benchmark.tables().values():
+        header, *rows = (" & ".join(map(escaped, row)) + r" \\" for row in table)
+        columns = "l" + "r" * (len(table[0]) - 1)
+        lines += [rf"\begin{{tabular}}{{{columns}}}", r"\hline", header, r"\hline", *rows]
+        lines += [r"\hline", r"\end{tabular}\par\medskip"]
+    return "\n".join([*lines, r"\end{table*}", ""])

@@ -6,6 +6,7 @@ from typing import Any
 
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.legend import Legend
 from matplotlib.lines import Line2D
@@ -22,7 +23,7 @@ MARKERS = "os^DvPX"
 INK, GREY, PALE = "#222222", "#767676", "#C9C9C9"
 
 _LEGEND_ROW_POINTS = 14
-_NOTEBOOK_DPI = 90
+NOTEBOOK_DPI = 90
 # Axes end up at least this much wider than they are before the figure is laid out.
 _LAYOUT_GAIN = 1.12
 
@@ -33,7 +34,7 @@ class Plot(Figure):
     """A figure that pyplot does not track, so it cannot leak or show twice in a notebook."""
 
     def _repr_png_(self) -> bytes:
-        return small_png(self, dpi=_NOTEBOOK_DPI)
+        return small_png(self, dpi=NOTEBOOK_DPI)
 
 
 def render(figure: Figure, kind: str, *, dpi: int = 150) -> bytes:
@@ -96,6 +97,11 @@ def plain(text: str, limit: int = 64) -> str:
     """Return users' text as one printable line of at most ``limit`` characters."""
     line = " ".join("".join(char if char.isprintable() else " " for char in text).split())
     return line if len(line) <= limit else line[: limit - 1] + "…"
+
+
+def show_percent(axis: Axis) -> None:
+    """Label an axis of probabilities as all other figures are."""
+    axis.set_major_formatter(lambda value, _: f"{100 * value:.4g}%")
 
 
 def swatch(color: str, **style: Any) -> Line2D:

@@ -1,4 +1,4 @@
-"""Choose a search's method, length and steps by its forecast on a chip."""
+"""Choose a search's method, iterations and steps by its forecast on a chip."""
 
 from dataclasses import replace
 from fractions import Fraction
@@ -12,6 +12,7 @@ from grover_qiskit.devices.loss import Loss
 from grover_qiskit.errors import InputError
 from grover_qiskit.options.models import Settings
 from grover_qiskit.problems.marked import MarkedStates
+from grover_qiskit.records import rate
 from grover_qiskit.runners.compiled import Compiled
 from grover_qiskit.runners.runner import Runner
 from grover_qiskit.theory.nesting_search import (
@@ -26,7 +27,7 @@ from grover_qiskit.workflows.prediction import Prediction, predict
 
 # Promising nestings that are compiled, since their estimated costs are rough.
 _FINALISTS = 3
-_MAX_LENGTHS_CONSIDERED = 400
+_MAX_ITERATIONS_CONSIDERED = 400
 
 
 class Candidate(NamedTuple):
@@ -53,8 +54,8 @@ def choose_search(
         reason = "Nested search does not apply to this problem, or could miss its solutions."
         return predict(reflections, standard.asked, reason)
     reason = (
-        f"On {runner.name} the best nested search is forecast at {nested.expected:.1%} wherever "
-        f"the solutions lie, and the best standard one at {standard.expected:.1%}."
+        f"On {runner.name} the best nested search is forecast at {rate(nested.expected)} wherever "
+        f"the solutions lie, and the best standard one at {rate(standard.expected)}."
     )
     return predict(
         reflections, (nested if nested.expected > standard.expected else standard).asked, reason
@@ -62,11 +63,11 @@ def choose_search(
 
 
 def best_standard(reflections: Reflections, asked: Settings, runner: Runner) -> Candidate:
-    """Return the standard search of the length that was asked for, or else of the best one."""
+    """Return the standard search with the iterations that were asked for, or else the best."""
     share = reflections.share(asked.num_solutions, asked.initial_probability)
     steps, noise = asked.iterations, _noise_rate(reflections, asked)
     if steps is None:
-        steps = best_length(share, _one_iteration(reflections, runner).loss, noise)
+        steps = best_noisy_iterations(share, _one_iteration(reflections, runner).loss, noise)
     loss = runner.compile(GroverSearch(reflections, Schedule(steps))).loss
     expected = forecast_from(loss, ideal=Schedule(steps).success(share), chance=noise).expected
     return Candidate(
@@ -74,8 +75,8 @@ def best_standard(reflections: Reflections, asked: Settings, runner: Runner) -> 
     )
 
 
-def best_length(share: Fraction, step: Loss, noise: float) -> int:
-    """Return the best length of a standard search, given the loss of a one-iteration one."""
+def best_noisy_iterations(share: Fraction, step: Loss, noise: float) -> int:
+    """Return the best iterations for a standard search, given the loss of one."""
 
     def expected(steps: int) -> float:
         ideal = Schedule(steps).success(share)
@@ -85,7 +86,7 @@ def best_length(share: Fraction, step: Loss, noise: float) -> int:
         return best_iterations(share)
     # The signal grows as k² e^{−loss k} at most, which peaks at 2/loss.
     last = min(best_iterations(share), int(2 / (step.repeated(2).expected - step.expected)) + 1)
-    return max(range(0, last + 1, 1 + last // _MAX_LENGTHS_CONSIDERED), key=expected)
+    return max(range(0, last + 1, 1 + last // _MAX_ITERATIONS_CONSIDERED), key=expected)
 
 
 def _nested(reflections: Reflections, asked: Settings, runner: Runner) -> Candidate:

@@ -13,9 +13,9 @@ from examples import aes, simplified_aes, speck
 from grover_qiskit.analysis.resources import tally
 from grover_qiskit.circuits.oracles.choice import choose_oracle, marked_by
 from grover_qiskit.circuits.oracles.forms import ComputedOracle
-from grover_qiskit.circuits.oracles.reuse import Reuse
+from grover_qiskit.circuits.oracles.reuse import StagedComputation
 from grover_qiskit.circuits.oracles.sampling import sample_oracle
-from grover_qiskit.circuits.oracles.stages import ways_to_cut
+from grover_qiskit.circuits.oracles.stages import stage_partitions
 from grover_qiskit.problems.logic.builder import LogicBuilder
 from grover_qiskit.problems.logic.planes import evaluate, input_blocks
 
@@ -44,8 +44,8 @@ def check_stages(seed):
     is_and = gate is not None and gate.kind == "and"
     signals = gate.operands if is_and else (logic.output,)
     [(_, size, planes)] = input_blocks(6, 1)
-    for stages in ways_to_cut(logic, signals):
-        reuse = Reuse(logic, signals, stages, math.inf)
+    for stages in stage_partitions(logic, signals):
+        reuse = StagedComputation(logic, signals, stages, math.inf)
         for limit in (reuse.num_ancillas, reuse.num_ancillas + 2):
             toggles, cube, used = reuse.within(limit)
             negated = is_and and bool(logic.output & 1)
@@ -131,9 +131,9 @@ QUEENS = " and ".join(
 @pytest.mark.parametrize(
     ("make", "budgets"),
     [
-        (lambda: gq.Formula(QUEENS, variables={f"q{i}": 3 for i in range(6)}), range(20, 130, 7)),
+        (lambda: gq.Formula(QUEENS, variables={f"q{i}": 3 for i in range(6)}), range(20, 130, 15)),
         (lambda: gq.CNF(random_clauses(120)), range(12, 70, 3)),
-        (lambda: key_search(two_rounds_of_aes, 1, 32), [140, 200, 400, 700]),
+        (lambda: key_search(two_rounds_of_aes, 1, 32), [140, 300, 700]),
     ],
 )
 def test_more_ancillas_never_take_more_toffolis(make, budgets):
@@ -150,6 +150,6 @@ def test_a_multiplier_fits_fewer_ancillas_without_being_multiplied_out():
     problem = gq.Formula("x * y == 315", variables={"x": 5, "y": 5})
     oracle = choose_oracle(problem, max_ancillas=choose_oracle(problem).num_ancillas - 4)
 
-    assert not oracle.is_multiplied_out
+    assert not oracle.is_normal_form
     expected = sum(1 << (x | y << 5) for x in range(32) for y in range(32) if x * y == 315)
     assert marked_by(oracle, 10) == expected

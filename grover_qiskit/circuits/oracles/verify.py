@@ -1,6 +1,5 @@
 """Prove, from its gates alone, what a phase oracle does to every input."""
 
-import cmath
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
@@ -11,42 +10,59 @@ import numpy as np
 from numpy.typing import NDArray
 from qiskit import QuantumCircuit
 
-from grover_qiskit.circuits.oracles.real_states import NotFollowed, RealStates
+from grover_qiskit.circuits.oracles.real_states import NotRealProduct, RealStates
 from grover_qiskit.circuits.statevector import MAX_DENSE_QUBITS, basis_state, evolve
 from grover_qiskit.errors import InputError, TooLargeError, warn, whole_number
 from grover_qiskit.ir.flatten import flatten_gates
 from grover_qiskit.ir.layers import simplified
-from grover_qiskit.ir.matrices import is_diagonal, is_flip
+from grover_qiskit.ir.matrices import keeps_basis_states
 from grover_qiskit.ir.operations import (
     Literals,
     OneQubit,
     Operation,
-    Phase,
     Toggle,
+    as_toggles_and_phases,
     relabelled,
     wrap_angle,
 )
-from grover_qiskit.problems.logic.planes import MAX_ENUMERATED_QUBITS, input_blocks, set_bits
+from grover_qiskit.problems.logic.planes import (
+    MAX_ENUMERATED_QUBITS,
+    complement,
+    input_blocks,
+    is_mostly_ones,
+    lowest_set_bit,
+    set_bits,
+    unpack,
+)
 
 # OpenQASM files often round their angles to a few digits more than this.
 _TOLERANCE = 1e-6
 # Gates times amplitudes, and literals times inputs: each a minute or two.
 _MAX_DENSE_WORK = 2 * 10**10
 _MAX_CLASSICAL_WORK = 2 * 10**13
-_MAX_FOLLOWED_WORK = 10**11
+_MAX_ROTATION_WORK = 10**11
 # Arrays for this many qubits' inputs stay in the processor's cache.
-_FOLLOWED_QUBITS = 15
+_CACHED_QUBITS = 15
 
 
 @dataclass(frozen=True)
 class Verification:
-    """An oracle multiplies ``solutions`` by −1 and every input by e^{i global_phase}.
+    """What ``verify_oracle`` proved about an oracle.
+
+    The oracle multiplies ``solutions`` by −1, and every input by e^{i global_phase}.
 
     Attributes:
         num_qubits: Data qubits. Every input on them was checked.
         num_ancillas: The other qubits. Each returns to 0 for every input.
         global_phase: 0 if the oracle's phases are ±1. If not, the rarer phase marks solutions.
         table: Bit x is 1 if state x is a solution.
+
+    Example:
+        >>> circuit = QuantumCircuit(2)
+        >>> _ = circuit.cz(0, 1)
+        >>> found = verify_oracle(circuit)
+        >>> found.solutions, found.num_ancillas
+        ([3], 0)
     """
 
     num_qubits: int
@@ -66,18 +82,31 @@ class Verification:
 
 
 def verify_oracle(circuit: QuantumCircuit, *, num_qubits: int | None = None) -> Verification:
-    """Check that a circuit is diagonal, is ±1 up to a global phase, and cleans its ancillas.
+    """Prove that a circuit is a phase oracle, and find the states that it marks.
 
-    Gates that map basis states to basis states are evaluated on all inputs at once, with any
-    number of ancillas. So are real rotations that entangle nothing, as in a Fourier sum. Other
-    circuits are simulated, up to 24 qubits in all.
+    A phase oracle multiplies each input by 1 or −1, up to a global phase. It must also return its
+    ancillas to 0.
+
+    X, controlled-X and phase gates are evaluated on all inputs at once, with any number of
+    ancillas. So are real rotations that entangle nothing, as in a Fourier sum. Other circuits are
+    simulated, up to 24 qubits in all.
 
     Args:
         circuit: A circuit or a gate. Its data are its first qubits outside ancilla registers.
         num_qubits: How many of its qubits are data. By default, all but its ancilla registers.
 
+    Returns:
+        The marked states, the number of ancillas and the global phase.
+
     Raises:
-        InputError: Naming a qubit or a phase that is wrong, and an input that shows it.
+        InputError: If a qubit or a phase is wrong. The message gives an input that shows it.
+        TooLargeError: If the circuit is too large to check on every input.
+
+    Example:
+        >>> circuit = QuantumCircuit(2)
+        >>> _ = circuit.cz(0, 1)
+        >>> verify_oracle(circuit).solutions
+        [3]
     """
     operations = flatten_gates(circuit, "An oracle")
     data = declared_data(circuit, num_qubits)
@@ -99,7 +128,8 @@ def declared_data(circuit: QuantumCircuit, num_qubits: int | None) -> list[int]:
     if num_qubits is None:
         num_qubits = circuit.num_qubits - len(ancillas)
     count = whole_number("num_qubits", num_qubits, minimum=1, maximum=max(1, circuit.num_qubits))
-    return sorted(sorted(range(max(1, circuit.num_qubits)), key=ancillas.__contains__)[:count])
+    ancillas_last = sorted(range(max(1, circuit.num_qubits)), key=ancillas.__contains__)
+    return sorted(ancillas_last[:count])
 
 
 def data_first(operations: list[Operation], data: list[int], width: int) -> list[Operation]:
@@ -119,51 +149,52 @@ def verify_operations(operations: list[Operation], width: int, num_qubits: int) 
         )
     short = simplified(operations)
     gates = [operation.matrix for operation in short if isinstance(operation, OneQubit)]
-    if all(is_diagonal(matrix) or is_flip(matrix) for matrix in gates):
-        return _judged(_evaluate(short, width, num_qubits), width, num_qubits)
+    if all(map(keeps_basis_states, gates)):
+        return _verification(_evaluate(short, width, num_qubits), width, num_qubits)
     try:
-        return _judged(_follow(operations, width, num_qubits), width, num_qubits)
-    except NotFollowed:
-        return _judged(_simulate(short, width, num_qubits), width, num_qubits)
+        return _verification(_evaluate_rotations(operations, width, num_qubits), width, num_qubits)
+    except NotRealProduct:
+        return _verification(_simulate(short, width, num_qubits), width, num_qubits)
 
 
 # First input, number of inputs, a plane of signs, and further angles: one each, or one for all.
 _Block = tuple[int, int, int, NDArray[np.float64]]
 
 
-def _judged(blocks: Iterator[_Block], width: int, num_qubits: int) -> Verification:
+def _verification(blocks: Iterator[_Block], width: int, num_qubits: int) -> Verification:
     reference, pieces = None, []
     for first, size, signs, angles in blocks:
         reference = float(angles[0]) if reference is None else reference
-        half_turns = (angles - reference) / math.pi
-        wrong = np.flatnonzero(abs(half_turns - half_turns.round()) > _TOLERANCE)
+        in_pi = (angles - reference) / math.pi
+        wrong = np.flatnonzero(abs(in_pi - in_pi.round()) > _TOLERANCE)
         if wrong.size:
             raise InputError(
                 f"Not a phase oracle: input {first + wrong[0]:0{num_qubits}b} gets a phase of "
-                f"{half_turns[wrong[0]] % 1:.4g}π beside input {0:0{num_qubits}b}, up to sign. "
+                f"{in_pi[wrong[0]] % 1:.4g}π beside input {0:0{num_qubits}b}, up to sign. "
                 "Mark solutions with a phase of exactly π."
             )
-        odd = np.packbits(np.broadcast_to(half_turns.round() % 2 == 1, size), bitorder="little")
-        pieces.append(
-            (signs ^ int.from_bytes(odd.tobytes(), "little")).to_bytes(len(odd), "little")
-        )
+        odd = np.packbits(np.broadcast_to(in_pi.round() % 2 == 1, size), bitorder="little")
+        signs ^= int.from_bytes(odd.tobytes(), "little")
+        pieces.append(signs.to_bytes(len(odd), "little"))
     table = int.from_bytes(b"".join(pieces), "little")
     phase = wrap_angle(reference or 0)
     is_real = abs(math.sin(phase)) < _TOLERANCE
-    if math.cos(phase) < 0 if is_real else 2 * table.bit_count() > 1 << num_qubits:
-        table, phase = table ^ ((1 << (1 << num_qubits)) - 1), wrap_angle(phase + math.pi)
+    # Solutions are the states that get −1 or, if the phases are not ±1, the rarer ones.
+    is_inverted = math.cos(phase) < 0 if is_real else is_mostly_ones(table, num_qubits)
+    if is_inverted:
+        table, phase = complement(table, num_qubits), wrap_angle(phase + math.pi)
     return Verification(num_qubits, width - num_qubits, 0.0 if is_real else phase, table)
 
 
 def _evaluate(operations: Sequence[Operation], width: int, num_qubits: int) -> Iterator[_Block]:
-    steps = [step for operation in operations for step in _classical(operation)]
-    _check_work(sum(len(step[0]) + 1 for step in steps) << num_qubits, _MAX_CLASSICAL_WORK)
+    steps = [step for operation in operations for step in as_toggles_and_phases(operation)]
+    _check_work(sum(len(step.literals) + 1 for step in steps) << num_qubits, _MAX_CLASSICAL_WORK)
     for first, size, inputs in input_blocks(num_qubits, min(width + 4, 10**6)):
         ones = (1 << size) - 1
         start = inputs + [0] * (width - num_qubits)
         planes, signs, angles = list(start), 0, np.zeros(1)
         for step in steps:
-            where = _holding(step[0], planes, ones)
+            where = _holding(step.literals, planes, ones)
             if isinstance(step, Toggle):
                 planes[step.target] ^= where
             elif step.angle == math.pi:
@@ -174,22 +205,8 @@ def _evaluate(operations: Sequence[Operation], width: int, num_qubits: int) -> I
                 angles = angles + step.angle * unpack(where, size)
         for qubit, (before, after) in enumerate(zip(start, planes, strict=True)):
             if changed := before ^ after:
-                _refuse(qubit, first + (changed & -changed).bit_length() - 1, num_qubits)
+                _refuse(qubit, first + lowest_set_bit(changed), num_qubits)
         yield first, size, signs, angles
-
-
-def unpack(plane: int, size: int) -> NDArray[np.bool_]:
-    """Return a plane's bits as an array."""
-    packed = np.frombuffer(plane.to_bytes((size + 7) // 8, "little"), np.uint8)
-    return np.unpackbits(packed, count=size, bitorder="little").view(np.bool_)
-
-
-def _classical(operation: Operation) -> list[Toggle | Phase]:
-    if not isinstance(operation, OneQubit):
-        return [operation]
-    low, high = (cmath.phase(entry) for entry in operation.matrix.sum(axis=0))
-    phases = [Phase((), low), Phase(((operation.qubit, 1),), wrap_angle(high - low))]
-    return [*phases, *[Toggle((), operation.qubit)] * is_flip(operation.matrix)]
 
 
 def _holding(literals: Literals, planes: list[int], ones: int) -> int:
@@ -202,9 +219,11 @@ def _holding(literals: Literals, planes: list[int], ones: int) -> int:
     return required & (forbidden ^ ones) if forbidden else required
 
 
-def _follow(operations: Sequence[Operation], width: int, num_qubits: int) -> Iterator[_Block]:
-    _check_work(len(operations) << num_qubits, _MAX_FOLLOWED_WORK)
-    size = 1 << min(num_qubits, _FOLLOWED_QUBITS)
+def _evaluate_rotations(
+    operations: Sequence[Operation], width: int, num_qubits: int
+) -> Iterator[_Block]:
+    _check_work(len(operations) << num_qubits, _MAX_ROTATION_WORK)
+    size = 1 << min(num_qubits, _CACHED_QUBITS)
     for first in range(0, 1 << num_qubits, size):
         inputs = [np.arange(first, first + size) >> qubit & 1 == 1 for qubit in range(num_qubits)]
         states = RealStates(inputs, width)
@@ -214,8 +233,9 @@ def _follow(operations: Sequence[Operation], width: int, num_qubits: int) -> Ite
             ones, unsure = states.bit(qubit)
             if unsure.any():
                 # The rounded angles of a file may be to blame, which a state vector forgives.
-                raise NotFollowed
-            if (changed := ones ^ inputs[qubit] if qubit < num_qubits else ones).any():
+                raise NotRealProduct
+            changed = ones ^ inputs[qubit] if qubit < num_qubits else ones
+            if changed.any():
                 _refuse(qubit, first + int(changed.argmax()), num_qubits)
         yield first, size, 0, states.phases
 

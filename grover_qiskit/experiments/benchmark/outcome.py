@@ -12,7 +12,16 @@ from grover_qiskit.analysis.states import Tally, mean_interval, paired_interval
 from grover_qiskit.analysis.verdict import SIGNIFICANCE, Verdict
 from grover_qiskit.errors import one_of
 from grover_qiskit.experiments.benchmark.design import Design
-from grover_qiskit.records import Record, StoredRecord, amount, counted, number_list, rate, span
+from grover_qiskit.records import (
+    Plottable,
+    Record,
+    StoredRecord,
+    amount,
+    counted,
+    number_list,
+    rate,
+    span,
+)
 from grover_qiskit.workflows.job import Quote
 from grover_qiskit.workflows.plan_record import PlanRecord
 from grover_qiskit.workflows.result import Result
@@ -22,7 +31,7 @@ _SEPARATION = 3.24
 VERDICT_WORDS = {
     "matches_theory": "matches theory",
     "beats_classical": "beats classical",
-    "above_chance": "above chance",
+    "above_chance": "beats guessing",
     "no_signal": "no signal",
 }
 
@@ -76,7 +85,7 @@ class BenchmarkQuote(Quote):
     """What a benchmark is about to spend, and what it is forecast to show.
 
     Attributes:
-        arms: Each arm's length, gates, qubits and forecast.
+        arms: Each arm's iterations, gates, qubits and forecast.
         unresolved: The pairs of arms whose forecasts are too close for these shots to tell apart.
     """
 
@@ -175,7 +184,7 @@ class Difference(Record):
         return [("difference", f"{100 * self.estimate:+.1f} points ({low} to {high})")]
 
 
-class Benchmark(StoredRecord):
+class Benchmark(StoredRecord, Plottable):
     """The result of a benchmark. ``save`` and ``load`` keep it as JSON.
 
     Attributes:
@@ -257,32 +266,29 @@ class Benchmark(StoredRecord):
             f"That {standing} classical search, which would find it in {rate(arm.classical)}."
         )
 
-    def table(self) -> list[tuple[str, ...]]:
-        """Return a header, and then a row for each arm."""
-        header = ("arm", "success (95% interval)", "worst state", "classical", "forecast")
-        rows: list[tuple[str, ...]] = [(*header, "iterations", "two-qubit gates", "verdict")]
+    def tables(self) -> dict[str, list[tuple[str, ...]]]:
+        """Return two tables by title, each a header and a row for each arm. Each fits a page."""
+        rates: list[tuple[str, ...]] = [("arm", "measured (95% interval)", "forecast", "classical")]
+        details: list[tuple[str, ...]] = [
+            ("arm", "verdict", "worst state", "iterations", "two-qubit gates")
+        ]
         for name, arm in self.arms.items():
-            rows.append(
-                (
-                    name,
-                    span(arm.success_rate, *arm.interval),
-                    f"{rate(arm.worst_rate)} at {arm.worst_state}",
-                    rate(arm.classical),
-                    arm.forecast.text() if arm.forecast else "-",
-                    str(arm.iterations),
-                    amount(arm.two_qubit_gates) if arm.qubits else "-",
-                    VERDICT_WORDS[arm.verdict],
-                )
+            forecast = arm.forecast.text() if arm.forecast else "-"
+            rates.append(
+                (name, span(arm.success_rate, *arm.interval), forecast, rate(arm.classical))
             )
-        return rows
+            worst = f"{rate(arm.worst_rate)} at {arm.worst_state}"
+            gates = amount(arm.two_qubit_gates) if arm.qubits else "-"
+            details.append((name, VERDICT_WORDS[arm.verdict], worst, str(arm.iterations), gates))
+        return {"Success": rates, "Verdicts and circuits": details}
 
     def facts(self) -> list[tuple[str, str]]:
-        """Return the rows that go with the table."""
+        """Return the rows that go with the tables."""
         (first, arm), *others = self.arms.items()
         rows = [
             ("counts from", self.backend_label),
             ("states", f"{self.scope}, with {arm.shots:,} shots each"),
-            ("chance", rate(arm.chance)),
+            ("guessing", rate(arm.chance)),
         ]
         for name, _ in others:
             rows.append((f"{first} - {name}", self.difference(first, name).summary()[0][1]))
@@ -296,7 +302,14 @@ class Benchmark(StoredRecord):
         return rows
 
     def summary(self) -> list[tuple[str, str]]:
-        arms = [(row[0], f"{row[1]}, {row[-1]}; classical {row[3]}") for row in self.table()[1:]]
+        arms = [
+            (
+                name,
+                f"{span(arm.success_rate, *arm.interval)}, {VERDICT_WORDS[arm.verdict]}; "
+                f"classical {rate(arm.classical)}",
+            )
+            for name, arm in self.arms.items()
+        ]
         return [("outcome", self.headline()), *arms, *self.facts()]
 
 

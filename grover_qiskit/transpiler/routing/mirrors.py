@@ -1,4 +1,4 @@
-"""Find computing halves by their exact mirrors, even those that turn single qubits.
+"""Find computing halves by their exact mirrors, even those that hold one-qubit gates.
 
 Such a half, its phases and its mirror are routed as one block, so that the mirror undoes the
 routing. Taken layer by layer, every gate would be routed there and back.
@@ -15,11 +15,19 @@ from qiskit.synthesis import OneQubitEulerDecomposer
 from grover_qiskit.ir.blocks import Block
 from grover_qiskit.ir.flatten import FlatCircuit
 from grover_qiskit.ir.layers import Layer, LayeredCircuit, find_layers
-from grover_qiskit.ir.matrices import HADAMARD, IDENTITY, NOT, TOLERANCE, is_diagonal
-from grover_qiskit.ir.operations import OneQubit, Operation, Phase, Toggle, qubits_of, wrap_angle
+from grover_qiskit.ir.matrices import IDENTITY, NOT, is_close, is_diagonal
+from grover_qiskit.ir.operations import (
+    OneQubit,
+    Operation,
+    Phase,
+    Toggle,
+    is_hadamard,
+    qubits_of,
+    wrap_angle,
+)
 
 
-class Turn(NamedTuple):
+class EulerGate(NamedTuple):
     """A one-qubit gate inside a block, as the angles of Qiskit's U gate."""
 
     qubit: int
@@ -27,7 +35,7 @@ class Turn(NamedTuple):
 
 
 def with_mirrors(flat: FlatCircuit) -> LayeredCircuit | None:
-    """Return the circuit as layers whose blocks may hold turns, or ``None`` without a mirror."""
+    """Return the circuit as layers whose blocks may hold ``EulerGate``s, if it has a mirror."""
     operations, global_phase = _normalised(flat.operations)
     layers: list[Layer] = []
     taken = first = 0
@@ -40,7 +48,7 @@ def with_mirrors(flat: FlatCircuit) -> LayeredCircuit | None:
         if reach:
             between = find_layers(FlatCircuit(operations[taken : first - reach], []))
             half = tuple(map(_hashable, operations[first - reach : first]))
-            # Only the router looks inside these blocks, and it knows turns.
+            # Only the router looks inside these blocks, and it knows an EulerGate.
             block = Block(
                 cast(tuple[Toggle, ...], half),
                 cast(tuple[Phase, ...], tuple(operations[first:last])),
@@ -67,17 +75,17 @@ def _reach(
         one, other = operations[left], operations[right]
         if isinstance(one, OneQubit) and isinstance(other, OneQubit) and one.qubit == other.qubit:
             product = other.matrix @ one.matrix
-            if abs(product - product[0, 0] * IDENTITY).max() > TOLERANCE:
+            if not is_close(product, product[0, 0] * IDENTITY):
                 break
             phase += cmath.phase(product[0, 0])
             mixed.add(one.qubit)
         elif isinstance(one, Toggle) and isinstance(other, Toggle) and one == other:
-            # Wide toggles are lowered up to phases, which a later turn would expose.
+            # Wide toggles are lowered up to phases, which a later rotation would expose.
             if len(one.controls) > 1 and mixed.intersection(qubits_of(one)):
                 break
             if one.controls[0][0] in mixed:
                 mixed.add(one.target)
-            # Turns outside the outermost toggle are left to the layers.
+            # One-qubit gates outside the outermost toggle are left to the layers.
             found = reach, set(mixed), phase
         else:
             break
@@ -96,12 +104,12 @@ def _normalised(operations: Sequence[Operation]) -> tuple[list[Operation], float
             operation = Phase(((operation.qubit, 1),), wrap_angle(high - low))
         if isinstance(operation, OneQubit):
             qubit, matrix = operation
-            if abs(matrix - NOT).max() < TOLERANCE:
+            if is_close(matrix, NOT):
                 flipped ^= {qubit}
             else:
                 result.append(OneQubit(qubit, matrix[::-1, ::-1] if qubit in flipped else matrix))
             continue
-        literals = tuple((qubit, value ^ (qubit in flipped)) for qubit, value in operation[0])
+        literals = tuple((qubit, value ^ (qubit in flipped)) for qubit, value in operation.literals)
         if isinstance(operation, Toggle):
             if literals:
                 result.append(Toggle(literals, operation.target))
@@ -121,8 +129,8 @@ def _unwrapped(operations: Sequence[Operation]) -> list[Operation]:
         if (
             isinstance(toggle, Toggle)
             and len(toggle.controls) > 1
-            and _is_hadamard(operation, toggle.target)
-            and _is_hadamard(result[-2], toggle.target)
+            and _is_hadamard_on(operation, toggle.target)
+            and _is_hadamard_on(result[-2], toggle.target)
         ):
             result[-2:] = [Phase(tuple(sorted((*toggle.controls, (toggle.target, 1)))), math.pi)]
         else:
@@ -130,17 +138,13 @@ def _unwrapped(operations: Sequence[Operation]) -> list[Operation]:
     return result
 
 
-def _is_hadamard(operation: Operation, qubit: int) -> bool:
-    return (
-        isinstance(operation, OneQubit)
-        and operation.qubit == qubit
-        and bool(abs(operation.matrix - HADAMARD).max() < TOLERANCE)
-    )
+def _is_hadamard_on(operation: Operation, qubit: int) -> bool:
+    return is_hadamard(operation) and qubits_of(operation) == [qubit]
 
 
-def _hashable(operation: Operation) -> Toggle | Turn:
+def _hashable(operation: Operation) -> Toggle | EulerGate:
     if isinstance(operation, OneQubit):
         theta, phi, lam = OneQubitEulerDecomposer("U").angles(np.array(operation.matrix, complex))
-        return Turn(operation.qubit, (theta, phi, lam))
+        return EulerGate(operation.qubit, (theta, phi, lam))
     assert isinstance(operation, Toggle)
     return operation

@@ -1,6 +1,8 @@
+import gc
 import json
 import os
 import shlex
+import shutil
 import sys
 from pathlib import Path
 
@@ -11,6 +13,9 @@ from tests.support.network_guard import NetworkGuard
 
 # Test processes run side by side, and OpenMP threads that compete are slower than one.
 os.environ.setdefault("OMP_NUM_THREADS", "1")
+
+# Qiskit makes many objects and little garbage, so the usual collections slow the tests.
+gc.set_threshold(50_000, 20, 20)
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=50, database=None)
 settings.load_profile("seeded")
@@ -93,3 +98,13 @@ def grover(capsys, tmp_path, monkeypatch):
         return json.loads(run.out) if "--json" in line and status == 0 else run.out
 
     return run
+
+
+@pytest.fixture(autouse=True)
+def docstring_setting(request, tmp_path, monkeypatch):
+    """Run a docstring's example in a folder of its own, on the stand-in if it names a device."""
+    if isinstance(request.node, pytest.DoctestItem):
+        shutil.copytree(request.config.rootpath / "examples" / "data", tmp_path / "examples/data")
+        monkeypatch.chdir(tmp_path)
+        if any('"ibm_' in example.source for example in request.node.dtest.examples):
+            request.getfixturevalue("ibm").new_job_state = "Queued"
