@@ -101,7 +101,7 @@ def noisy_success(problem: gq.Problem, plan: gq.Plan) -> str:
 
 
 def gate_rows(quick: bool) -> Iterator[list[object]]:
-    """Yield each problem's gates, with its success by forecast, by simulation and by guessing."""
+    """Yield each problem's gates, with its success by forecast, by simulation and classically."""
     backend = gq.get_backend(BACKEND)
     for name, problem in list(twelve().items())[slice(3, 4) if quick else slice(None)]:
         plan = gq.plan(problem, BACKEND, iterations=1, seed=0)
@@ -138,7 +138,7 @@ def exercise_rows(quick: bool) -> Iterator[list[object]]:
 
 
 def winner_rows(quick: bool) -> Iterator[list[object]]:
-    """Yield the exercises and wider sums that are forecast to beat guessing, the largest first."""
+    """Yield the exercises and wider sums forecast to beat classical search, the largest first."""
     sums = {
         f"`x + y == {2**bits + 1}`, {bits} bits each": gq.Formula(
             f"x + y == {2**bits + 1}", variables={"x": bits, "y": bits}
@@ -156,7 +156,7 @@ def winner_rows(quick: bool) -> Iterator[list[object]]:
 def main(options: Options) -> None:
     print_table(
         f"Two-qubit gates and success for one iteration on {BACKEND}. Other toolkits have their "
-        f"best way, under Qiskit's level 3 with {len(SEEDS)} seeds. Guessing is one classical "
+        f"best way, under Qiskit's level 3 with {len(SEEDS)} seeds. Classical is one "
         "check and a last guess.",
         [
             "Problem",
@@ -164,7 +164,7 @@ def main(options: Options) -> None:
             *arithmetic_rivals.adders(),
             "Forecast",
             "Simulated",
-            "Guessing",
+            "Classical",
         ],
         gate_rows(options.quick),
     )
@@ -174,7 +174,7 @@ def main(options: Options) -> None:
         exercise_rows(options.quick),
     )
     print_table(
-        f"Exercises and wider sums whose one iteration is forecast to beat guessing on {BACKEND}:",
-        ["Problem", "States", "Two-qubit gates", "Forecast", "Simulated", "Guessing"],
+        f"Exercises and wider sums that are forecast to beat classical search on {BACKEND}:",
+        ["Problem", "States", "Two-qubit gates", "Forecast", "Simulated", "Classical"],
         winner_rows(options.quick),
     )
