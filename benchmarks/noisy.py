@@ -90,8 +90,9 @@ def bias_row(name: str, problem: gq.Problem, options: dict[str, object]) -> list
     channels = defaultdict(list)
     for position, qubit in program.resting:
         channels[position].append((Kraus([np.diag([1, 0]), np.diag([0, 1])]), [qubit]))
-    for position, fault, basis in program.faults:
-        channels[position].append((as_channel(fault, basis), fault.qubits))
+    for placed in program.faults:
+        channel = as_channel(placed.fault, placed.basis)
+        channels[placed.position].append((channel, placed.fault.qubits))
     average = QuantumCircuit(program.circuit.num_qubits)
     recorder = SimpleNamespace(
         u3=lambda qubit, *angles: average.u(*angles, qubit),
