@@ -1,6 +1,7 @@
 """The sparse engine's speed beside Aer's trajectories, and its bias beside density matrices."""
 
 import math
+import warnings
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 from pathlib import Path
@@ -60,9 +61,15 @@ def speed_row(name: str, problem: gq.Problem, iterations: int, shots: int) -> li
     ]
 
 
+def default_run(problem: gq.Problem) -> gq.Result:
+    """Run a problem with no options but a seed, and without the advice to choose better ones."""
+    with warnings.catch_warnings(action="ignore", category=gq.GroverWarning):
+        return gq.run(problem, BACKEND, seed=1)
+
+
 def default_row(name: str, problem: gq.Problem) -> list[object]:
-    """Run a problem with no options but a seed."""
-    result, times, peak = in_fresh_process(gq.run, problem, BACKEND, seed=1)
+    """Time a default run in a process of its own."""
+    result, times, peak = in_fresh_process(default_run, problem)
     return [name, result.iterations, times, megabytes(peak)]
 
 
