@@ -11,9 +11,9 @@ import grover_qiskit as gq
 from benchmarks import arithmetic_rivals
 from benchmarks.arithmetic_rivals import Condition
 from benchmarks.exercises import ten, twelve
-from benchmarks.measure import clear_caches, timed
+from benchmarks.measure import clear_caches, clocked
 from benchmarks.options import Options
-from benchmarks.table import print_table, seconds, span
+from benchmarks.table import TIME_NOTE, print_table, span
 
 BACKEND = "fake_kingston"
 SEEDS = range(3)
@@ -101,7 +101,7 @@ def noisy_success(problem: gq.Problem, plan: gq.Plan) -> str:
 
 
 def gate_rows(quick: bool) -> Iterator[list[object]]:
-    """Yield each problem's gates, with its success by forecast, by simulation and by guessing."""
+    """Yield each problem's gates, with its success by forecast, by simulation and classically."""
     backend = gq.get_backend(BACKEND)
     for name, problem in list(twelve().items())[slice(3, 4) if quick else slice(None)]:
         plan = gq.plan(problem, BACKEND, iterations=1, seed=0)
@@ -132,13 +132,13 @@ def exercise_rows(quick: bool) -> Iterator[list[object]]:
     """Yield each exercise's size, and the time to plan it."""
     for name, problem in list(ten().items())[: 1 if quick else None]:
         clear_caches()
-        plan, elapsed = timed(gq.plan, problem, "fake_fez", iterations=1, seed=0)
+        plan, times = clocked(gq.plan, problem, "fake_fez", iterations=1, seed=0)
         cost = plan.cost
-        yield [name, plan.num_states, cost.qubits, f"{cost.two_qubit_gates:,}", seconds(elapsed)]
+        yield [name, plan.num_states, cost.qubits, f"{cost.two_qubit_gates:,}", times]
 
 
 def winner_rows(quick: bool) -> Iterator[list[object]]:
-    """Yield the exercises and wider sums that are forecast to beat guessing, the largest first."""
+    """Yield the exercises and wider sums forecast to beat classical search, the largest first."""
     sums = {
         f"`x + y == {2**bits + 1}`, {bits} bits each": gq.Formula(
             f"x + y == {2**bits + 1}", variables={"x": bits, "y": bits}
@@ -156,7 +156,7 @@ def winner_rows(quick: bool) -> Iterator[list[object]]:
 def main(options: Options) -> None:
     print_table(
         f"Two-qubit gates and success for one iteration on {BACKEND}. Other toolkits have their "
-        f"best way, under Qiskit's level 3 with {len(SEEDS)} seeds. Guessing is one classical "
+        f"best way, under Qiskit's level 3 with {len(SEEDS)} seeds. Classical is one "
         "check and a last guess.",
         [
             "Problem",
@@ -164,17 +164,17 @@ def main(options: Options) -> None:
             *arithmetic_rivals.adders(),
             "Forecast",
             "Simulated",
-            "Guessing",
+            "Classical",
         ],
         gate_rows(options.quick),
     )
     print_table(
-        "Ten exercises, for one iteration on fake_fez:",
+        f"Ten exercises, for one iteration on fake_fez. {TIME_NOTE}",
         ["Exercise", "States", "Qubits in use", "Two-qubit gates", "Time to plan"],
         exercise_rows(options.quick),
     )
     print_table(
-        f"Exercises and wider sums whose one iteration is forecast to beat guessing on {BACKEND}:",
-        ["Problem", "States", "Two-qubit gates", "Forecast", "Simulated", "Guessing"],
+        f"Exercises and wider sums that are forecast to beat classical search on {BACKEND}:",
+        ["Problem", "States", "Two-qubit gates", "Forecast", "Simulated", "Classical"],
         winner_rows(options.quick),
     )
