@@ -10,6 +10,7 @@ from contextlib import suppress
 import grover_qiskit as gq
 from benchmarks import (
     aer,
+    amplitude,
     chains,
     checking,
     ciphers,
@@ -45,6 +46,7 @@ SECTIONS: dict[str, Callable[[Options], None]] = {
     "checking": checking.main,
     "ciphers": ciphers.main,
     "search": search.main,
+    "amplitude": amplitude.main,
     "startup": startup.main,
     "workers": workers.main,
     "forecast": forecast.main,

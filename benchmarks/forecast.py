@@ -1,6 +1,6 @@
 """Refit the forecast's factors to runs on real devices, and check it on each unseen source.
 
-``$GROVER_CORPUS`` holds the two files of runs that docs/forecast.md describes.
+``$GROVER_CORPUS`` holds the two files of runs that docs/explanation/forecast.md describes.
 """
 
 import json

@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import combinations, islice, zip_longest
 
+import numpy as np
+
 from grover_qiskit.checking.diagnosis import Diagnosis
 from grover_qiskit.checking.goal import GOOD_ENOUGH, Amplification, Goal, Outcomes
 from grover_qiskit.checking.probe import Mask, Probe
@@ -152,6 +154,22 @@ class Evidence:
         if self.followed:
             return len(self.followed.structure.diffusers)
         return self.amplification.iterations if self.amplification else None
+
+    @cached_property
+    def left_out(self) -> list[int]:
+        """The measured qubits that only a guess keeps out of the data."""
+        if self.given_data is not None or self.followed:
+            return []
+        return [qubit for qubit in self.measured if qubit not in self.outcomes.data]
+
+    @cached_property
+    def is_data_in_doubt(self) -> bool:
+        """Whether one of those ends in |+⟩, as neither a work qubit nor a kickback qubit would."""
+        if self.program.circuit.layout is not None:
+            # A transpiler drops a phase before a measurement, which turns |−⟩ into |+⟩.
+            return False
+        halves = (self.program.final_matrix([qubit]).T for qubit in self.left_out)
+        return any(np.allclose(zero, one) for zero, one in halves)
 
     def entangled_with(self, data: list[int]) -> list[int]:
         """Return the other wires that end entangled with those."""

@@ -34,7 +34,7 @@ def check_search(evidence: Evidence) -> Check:
     if finding and finding.code == "no_oracle" and not evidence.followed:
         iterations = None
     return Check(
-        ok=finding is None and _amplifies(evidence),
+        ok=finding is None and _amplifies(evidence) and not evidence.is_data_in_doubt,
         kind="search",
         findings=[finding] if finding else [],
         notes=[] if finding else list(_notes(evidence)),
@@ -256,6 +256,12 @@ def _notes(evidence: Evidence) -> Iterator[str]:
         )
         if not _amplifies(evidence) and (wires := evidence.entangled_with(evidence.outcomes.data)):
             yield f"The data ends entangled with {named_qubits(wires)}. Is an uncompute missing?"
+    if evidence.left_out:
+        doubt = " A qubit that was left out reads at random." if evidence.is_data_in_doubt else ""
+        yield (
+            f"The data was taken to be {named_qubits(evidence.outcomes.data)}, of the "
+            f"{len(evidence.measured)} that are measured.{doubt} To choose, give bits (--bits)."
+        )
     if followed and followed.is_nested:
         yield "Some diffusers act on only a part of the data qubits, as in nested search."
     elif followed and followed.has_other_phases:

@@ -203,3 +203,13 @@ def test_eight_data_qubits(fault):
     problem = gq.MarkedStates(recipe.solutions, num_qubits=8)
 
     assert codes(gq.check(search_of(recipe), problem)) == [FAULTS[fault]]
+
+
+def test_a_clean_work_qubit_does_not_pass_for_data_that_failed():
+    style = {"form": "decompose()", "helpers_first": True, "measures_all": True}
+    recipe = Recipe(2, (0,), "flag", "H-MCX-H", fault="last H missing", victim=1, **style)
+
+    found = gq.check(search_of(recipe), gq.MarkedStates("00"))
+
+    assert not found.ok and "--bits" in found.notes[-1]
+    assert gq.check(search_of(recipe), gq.MarkedStates("00"), bits=[1, 2]).findings

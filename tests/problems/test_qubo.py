@@ -70,7 +70,7 @@ def test_a_function_may_have_decimals_branches_and_no_value():
             return float("inf")
         return 1.5 * a - 2.25 * b if b else None
 
-    objective = Objective(cost, variables={"a": 2})
+    objective = Objective(cost, variables={"a": 2, "b": 1})
 
     values = {state: objective.value(state) for state in solutions(objective.feasible())}
     assert values == {4: -2.25, 6: 0.75, 7: 2.25}

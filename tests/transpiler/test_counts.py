@@ -77,7 +77,7 @@ def test_the_lead_over_other_toolkits_holds_on_unseen_instances(name, problem):
     stock = best_of(stock_ways(problem, 1), gq.get_backend("fake_fez"), fewest_gates)
     assert stock.cost.two_qubit_gates == pytest.approx(theirs["Stock Qiskit"], rel=0.1)
     readme = " ".join((DATA.parents[1] / "README.md").read_text(encoding="utf-8").split())
-    claim = re.search(r"One iteration on 8 qubits takes .*? PennyLane", readme)[0]
+    claim = re.search(r"One iteration on 8 qubits takes .*? PennyLane \d+", readme)[0]
     assert [int(number) for number in re.findall(r"\b\d{2,}\b", claim)] == [ours, *theirs.values()]
 
 

@@ -258,6 +258,8 @@ class _Parser:
     def _unexpected(self, token: Token, wanted: str) -> InputError:
         found = "the end" if token.kind == "end" else shorten(token.text)
         hint = _HINTS.get(token.text, "Write it like 'a & ~b' or 'x + y == 7'.")
+        if token.kind == "name":
+            hint += " A name has no spaces, so the column Unit price is Unit_price."
         return self._error(token.offset, f"expected {wanted}, got {found}. {hint}")
 
     def _error(self, offset: int, message: str) -> InputError:
