@@ -165,8 +165,9 @@ class Evidence:
     @cached_property
     def is_data_in_doubt(self) -> bool:
         """Whether one of those ends in |+⟩, as neither a work qubit nor a kickback qubit would."""
-        if self.program.circuit.layout is not None:
-            # A transpiler drops a phase before a measurement, which turns |−⟩ into |+⟩.
+        circuit = self.program.circuit
+        if circuit.layout is not None or "sx" in circuit.count_ops():
+            # In a chip's gates, a transpiler drops the last RZ, which turns |−⟩ into |+⟩.
             return False
         halves = (self.program.final_matrix([qubit]).T for qubit in self.left_out)
         return any(np.allclose(zero, one) for zero, one in halves)

@@ -96,7 +96,7 @@ def test_bad_input_names_its_cause():
 
     for circuit, options, cause in [
         (PROBLEM, {}, "circuit must be"),
-        (search, {"problem": "1100"}, "problem must be"),
+        (search, {"problem": "1100"}, "problem must say"),
         (search, {"kind": "grover"}, "one of oracle, diffuser, search"),
         (search, {"kind": "oracle"}, "measures is no oracle"),
         (search, {"problem": PROBLEM, "bits": "0..2"}, "3 bits are picked"),
