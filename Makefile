@@ -2,6 +2,9 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
+# Without cached bytecode, each process that the tests start would compile Qiskit again.
+unexport PYTHONDONTWRITEBYTECODE
+
 # Every docstring's example, which touches each feature once, and the fast tests of the core.
 TESTS ?= grover_qiskit tests/theory tests/circuits/test_builders.py tests/analysis/test_verdict.py
 
@@ -52,5 +55,5 @@ $(VENV)/.installed: pyproject.toml | $(BIN)/python
 
 $(VENV)/.installed-dev: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet uv
-	$(BIN)/uv pip install --quiet --compile-bytecode --python $(BIN)/python --editable ".[dev]"
+	$(BIN)/uv pip install --quiet --python $(BIN)/python --editable ".[dev]"
 	touch $@ $(VENV)/.installed

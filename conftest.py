@@ -1,3 +1,4 @@
+import functools
 import gc
 import json
 import os
@@ -10,6 +11,8 @@ import pytest
 from hypothesis import settings
 
 from tests.support.network_guard import NetworkGuard
+
+pytest_plugins = ["tests.support.effort"]
 
 # Test processes run side by side, and OpenMP threads that compete are slower than one.
 os.environ.setdefault("OMP_NUM_THREADS", "1")
@@ -59,6 +62,8 @@ def no_ibm_account(tmp_path_factory, monkeypatch):
 @pytest.fixture
 def ibm(no_ibm_account, tmp_path_factory, monkeypatch):
     """A stand-in for IBM Quantum, with an account for it in the environment."""
+    from qiskit_ibm_runtime.utils import converters
+
     from tests.support.ibm_server import StandIn
 
     # A credentials file would outrank the variables that keep the client on loopback.
@@ -67,6 +72,10 @@ def ibm(no_ibm_account, tmp_path_factory, monkeypatch):
     monkeypatch.setenv("IBM_CREDENTIALS_FILE", str(credentials))
     # Otherwise the client inspects the whole call stack for every request.
     monkeypatch.setenv("USAGE_DATA_OPT_OUT", "True")
+    # The stand-in speaks plain HTTP, and the client would load every certificate for each session.
+    monkeypatch.setattr("ssl.SSLContext.load_verify_locations", lambda *_, **__: None)
+    # The client converts thousands of equal dates whenever it reads a calibration.
+    monkeypatch.setattr(converters, "utc_to_local", functools.cache(converters.utc_to_local))
     # Retries still happen, without the 15 seconds of pauses between them.
     monkeypatch.setattr("urllib3.util.Retry.get_backoff_time", lambda _: 0)
     monkeypatch.setattr("grover_qiskit.ibm.submit._RATE_LIMIT_PAUSES", (0,) * 6)

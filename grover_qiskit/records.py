@@ -1,6 +1,7 @@
 """Frozen records: the base of everything that is returned to users or stored for them."""
 
 import csv
+import functools
 import html
 import importlib.metadata
 import io
@@ -248,6 +249,11 @@ def first_fault(error: ValidationError) -> str:
 
 def library_versions() -> dict[str, str]:
     """Return the versions of Python and of the libraries that shape a result."""
+    return dict(_installed_versions())
+
+
+@functools.cache
+def _installed_versions() -> dict[str, str]:
     versions = {"python": platform.python_version()}
     for name in _LIBRARIES:
         with suppress(importlib.metadata.PackageNotFoundError):

@@ -1,5 +1,6 @@
 """The ``grover`` command. Commands import what they need when they run, so help is instant."""
 
+import functools
 import gc
 import sys
 import warnings
@@ -59,13 +60,18 @@ def main(arguments: Sequence[str] | None = None) -> int:
         warnings.showwarning = _show_warning
         warnings.simplefilter("default", GroverWarning)
         try:
-            return typer.main.get_command(app).main(arguments, "grover", standalone_mode=False) or 0
+            return _program().main(arguments, "grover", standalone_mode=False) or 0
         except Exception as error:
             if "--debug" in arguments:
                 raise
             message, status = _explain(error)
             tell(" ".join([f"Error: {message}", *getattr(error, "__notes__", ())]))
             return status
+
+
+@functools.cache
+def _program() -> Any:
+    return typer.main.get_command(app)
 
 
 def _explain(error: Exception) -> tuple[str, int]:

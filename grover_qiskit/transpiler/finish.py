@@ -5,19 +5,14 @@ from functools import partial
 from typing import Any
 
 from qiskit import QuantumCircuit, QuantumRegister
-from qiskit.transpiler import (
-    Layout,
-    PassManager,
-    Target,
-    TranspileLayout,
-    generate_preset_pass_manager,
-)
+from qiskit.transpiler import Layout, PassManager, Target, TranspileLayout
 from qiskit.transpiler.passes import (
     CommutativeCancellation,
     Optimize1qGatesDecomposition,
     TwoQubitPeepholeOptimization,
     WrapAngles,
 )
+from qiskit.transpiler.preset_passmanagers import generate_translation_passmanager
 
 from grover_qiskit.devices.chip import Chip, coupler_gates
 from grover_qiskit.devices.schedule import LONG_WAIT_SECONDS, NO_ECHOES, Echoes
@@ -76,7 +71,9 @@ def finished(
 
 
 def _finishing(target: Target) -> PassManager:
-    translate = generate_preset_pass_manager(1, target=target).translation
+    translate = generate_translation_passmanager(
+        target, coupling_map=target.build_coupling_map(), approximation_degree=1.0
+    )
     # Pulses are merged first, or the peephole pass would trade them for X gates.
     pulses = Optimize1qGatesDecomposition(target=target)
     pairs = TwoQubitPeepholeOptimization(target)

@@ -12,6 +12,8 @@ from grover_qiskit.circuits.search import GroverSearch
 from grover_qiskit.theory.schedules import Schedule
 from tests.support.circuits import distribution
 
+pytestmark = pytest.mark.usefixtures("quick_compiling")
+
 
 def marking(solutions, num_qubits=4):
     return gq.MarkedStates(range(solutions), num_qubits=num_qubits)

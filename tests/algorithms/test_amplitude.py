@@ -8,6 +8,8 @@ from qiskit.quantum_info import Statevector
 import grover_qiskit as gq
 from benchmarks.amplitude import coin, integral, rare_event
 
+pytestmark = pytest.mark.usefixtures("quick_compiling")
+
 
 def chance_of(circuit, qubits):
     return Statevector(circuit).probabilities(qubits)[-1]

@@ -8,6 +8,8 @@ from qiskit import qasm2, qasm3
 
 from tests.support.circuits import textbook_oracle, textbook_search
 
+pytestmark = pytest.mark.usefixtures("quick_compiling")
+
 CONFIGS = Path(__file__).parents[2] / "configs"
 PROBLEMS = [
     "--marked 101",

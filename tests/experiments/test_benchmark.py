@@ -14,6 +14,8 @@ from grover_qiskit.devices.isa import count_placements, readout, used_qubits
 from grover_qiskit.experiments.benchmark import pricing
 from tests.support.ibm_server import FREE_CRN, TOKEN
 
+pytestmark = pytest.mark.usefixtures("quick_compiling")
+
 ARMS = ["auto", "standard", "stock", "tuned", "control"]
 SMALL = {"states": 3, "arms": ["standard", "stock"], "seed": 1}
 

@@ -17,6 +17,8 @@ from grover_qiskit.ibm.waiting import fetch_job
 from grover_qiskit.options.models import DeviceOptions
 from tests.support.ibm_server import FREE_CRN
 
+pytestmark = pytest.mark.usefixtures("quick_compiling")
+
 THREE = gq.MarkedStates("101")
 
 

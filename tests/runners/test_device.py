@@ -5,6 +5,8 @@ from qiskit_ibm_runtime import Batch, QiskitRuntimeService
 
 import grover_qiskit as gq
 
+pytestmark = pytest.mark.usefixtures("quick_compiling")
+
 FOUR = gq.MarkedStates("1011")
 
 

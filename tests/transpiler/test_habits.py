@@ -189,6 +189,7 @@ def test_a_habit_costs_at_most_a_tenth_more(habit):
         assert distribution(compiled) == pytest.approx(distribution(plain), abs=1e-7)
 
 
+@pytest.mark.usefixtures("quick_compiling")
 def test_parameters_stay_free_and_cost_little():
     angle, turn = Parameter("angle"), Parameter("turn")
     oracle, start = QuantumCircuit(5), QuantumCircuit(5)

@@ -11,6 +11,8 @@ from grover_qiskit.analysis.readout import corrected_rate
 from grover_qiskit.theory.nested import Nesting, every_placing, stepped
 from tests.support.circuits import distribution
 
+pytestmark = pytest.mark.usefixtures("quick_compiling")
+
 
 @st.composite
 def marked_states(draw):

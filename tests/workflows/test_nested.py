@@ -43,6 +43,7 @@ def test_known_sequences(blocks, steps, success):
     assert result.classical == pytest.approx((len(steps) + 1) / problem.num_states)
 
 
+@pytest.mark.usefixtures("quick_compiling")
 @settings(max_examples=20)
 @given(st.data())
 def test_prediction_builder_and_transpiler_agree_with_matrices(data):
@@ -111,6 +112,7 @@ def test_nested_counts_can_be_judged_later(tmp_path):
     assert [point.iterations for point in swept.curves[0].points] == [0, 1, 2, 3, 4]
 
 
+@pytest.mark.usefixtures("quick_compiling")
 def test_a_refusal_suggests_nested_search(ibm):
     with pytest.raises(gq.InputError, match="--method auto"):
         gq.submit(gq.MarkedStates("1011010"), "ibm_fez", shots=100)
@@ -143,6 +145,7 @@ def test_a_formula_gains_from_local_diffusers(steps):
     assert compiled(steps) < compiled("GGG")
 
 
+@pytest.mark.usefixtures("quick_compiling")
 def test_the_part_of_a_formula_that_a_diffuser_spares_stays_computed(monkeypatch):
     problem = gq.Formula("a + b + c + d + e + f == 1")
     options = {"method": "nested", "blocks": [3, 3], "steps": "BBB", "seed": 0}

@@ -164,6 +164,7 @@ def test_a_plan_agrees_with_its_circuit_and_finds_the_best_count():
     assert gates == sorted(set(gates))
 
 
+@pytest.mark.usefixtures("quick_compiling")
 def test_plans_too_large_to_build_are_scaled_up():
     problem = gq.MarkedStates(5, num_qubits=14)
     plan = gq.plan(problem, iterations=300)

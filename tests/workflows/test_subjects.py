@@ -7,6 +7,8 @@ from qiskit import qasm3
 
 import grover_qiskit as gq
 
+pytestmark = pytest.mark.usefixtures("quick_compiling")
+
 PEOPLE = pd.DataFrame({"name": ["Ada", "Bob", "Cy", "Di"], "price": [4.5, 2.25, 3.0, 9.75]})
 
 

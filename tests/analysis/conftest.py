@@ -1,3 +1,0 @@
-from tests.transpiler.effort import quick_compiling
-
-__all__ = ["quick_compiling"]
