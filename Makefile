@@ -1,6 +1,7 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+PYTEST := $(BIN)/pytest -q -n auto --maxprocesses 4 --dist worksteal
 
 # Without cached bytecode, each process that the tests start would compile Qiskit again.
 unexport PYTHONDONTWRITEBYTECODE
@@ -8,7 +9,7 @@ unexport PYTHONDONTWRITEBYTECODE
 # Every docstring's example, which touches each feature once, and the fast tests of the core.
 TESTS ?= grover_qiskit tests/theory tests/circuits/test_builders.py tests/analysis/test_verdict.py
 
-.PHONY: demo quick test lint wheel-check benchmarks docs site stub pictures
+.PHONY: demo quick test test-slow lint wheel-check benchmarks docs site stub pictures
 
 demo: $(VENV)/.installed
 	$(BIN)/grover run --marked 101101 --seed 1
@@ -20,7 +21,10 @@ quick: $(VENV)/.installed-dev
 	$(BIN)/pytest -q -x $(TESTS)
 
 test: $(VENV)/.installed-dev
-	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist worksteal
+	$(PYTEST) -m "not slow"
+
+test-slow: $(VENV)/.installed-dev
+	$(PYTEST) -m slow
 
 lint: $(VENV)/.installed-dev
 	$(BIN)/ruff check .

@@ -8,6 +8,7 @@ import subprocess
 import sys
 import tempfile
 import tomllib
+from concurrent.futures import ThreadPoolExecutor
 from itertools import product
 from pathlib import Path
 
@@ -32,9 +33,16 @@ def uv(*arguments: object) -> None:
 def check_wheels_exist() -> None:
     """Resolve the plain install from wheels alone, for each allowed Python on each platform."""
     allowed = SpecifierSet(tomllib.loads(PROJECT.read_text("utf-8"))["project"]["requires-python"])
-    for version, system in product(allowed.filter(f"3.{minor}" for minor in range(30)), PLATFORMS):
-        where = ("--python-version", version, "--python-platform", system)
-        uv("pip", "compile", PROJECT, "--only-binary", ":all:", "--python", sys.executable, *where)
+    versions = allowed.filter(f"3.{minor}" for minor in range(30))
+    command = ("pip", "compile", PROJECT, "--only-binary", ":all:", "--python", sys.executable)
+    # Most of the time goes in waiting for the index.
+    with ThreadPoolExecutor(len(PLATFORMS)) as threads:
+        resolving = [
+            threads.submit(uv, *command, "--python-version", version, "--python-platform", system)
+            for version, system in product(versions, PLATFORMS)
+        ]
+    for each in resolving:
+        each.result()
 
 
 def use(scripts: Path, folder: Path) -> None:

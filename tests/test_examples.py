@@ -267,6 +267,7 @@ def test_speck(example):
     assert output.value("Qubits") <= 260
 
 
+@pytest.mark.slow
 def test_aes(example):
     with pytest.warns(gq.GroverWarning, match="about 1 false key"):
         output = example("aes")

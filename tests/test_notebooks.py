@@ -22,9 +22,16 @@ def test_the_course_has_eight_parts_in_order():
     assert [path.name[0] for path in NOTEBOOKS] == list("12345678")
 
 
-@each_notebook
-def test_notebook_runs_cleanly_and_shows_each_plot_once(path, tmp_path):
-    check_outputs(executed(path, tmp_path))
+@pytest.mark.parametrize("paths", [NOTEBOOKS[:5], NOTEBOOKS[5:]], ids=["1 to 5", "6 to 8"])
+def test_notebooks_run_cleanly_and_show_each_plot_once(paths, tmp_path):
+    # Starting a kernel takes as long as most notebooks do, so they share one and forget its names.
+    joined = nbformat.v4.new_notebook()
+    for path in paths:
+        sources = [cell.source for cell in nbformat.read(path, 4).cells if cell.cell_type == "code"]
+        joined.cells += map(nbformat.v4.new_code_cell, ["%reset -f", *sources])
+    nbformat.write(joined, tmp_path / "joined.ipynb")
+
+    check_outputs(executed(tmp_path / "joined.ipynb", tmp_path))
 
 
 @each_notebook

@@ -50,6 +50,7 @@ def test_search_after_counting_starts_with_the_best_count():
     assert result.oracle_calls > 1000
 
 
+@pytest.mark.slow
 def test_search_solves_a_satlib_file(corpus):
     problem = gq.read_dimacs(corpus / "satlib" / "uf20-01.cnf")
     assert problem.is_solution(gq.search(problem, seed=1).solution)

@@ -168,6 +168,7 @@ def test_the_range_holds_a_simulated_search_with_ancillas_on_other_chips(name):
     assert result.low < counts["1111"] / 4000 < result.high + 0.03
 
 
+@pytest.mark.slow
 def test_the_forecast_holds_on_each_unseen_source(corpus):
     cases = load_cases(corpus)
     rows = list(left_out(cases, FITTED.bad / FITTED.typical))

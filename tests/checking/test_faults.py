@@ -186,7 +186,11 @@ def test_after_optimisation_the_outcomes_show_the_cause_or_none_is_claimed(fault
     assert found.success_probability == pytest.approx(true_success(recipe), abs=1e-9)
 
 
-@pytest.mark.parametrize("styles", [DEVELOPMENT, HELD_OUT], ids=["development", "held out"])
+@pytest.mark.parametrize(
+    "styles",
+    [pytest.param(DEVELOPMENT, marks=pytest.mark.slow), HELD_OUT],
+    ids=["development", "held out"],
+)
 def test_seeded_mutations(styles):
     done = list(trials(styles, 7, range(2, 5), 88))
 

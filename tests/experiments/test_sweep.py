@@ -67,6 +67,7 @@ def test_processes_and_threads_give_the_serial_results():
         assert gq.sweep(FOUR, "fake_lagos", executor=threads, **SETTINGS) == serial
 
 
+@pytest.mark.slow
 def test_a_cluster_that_loses_a_worker_gives_the_serial_results():
     options = {"iterations": range(10), "seed": 1}
     with (

@@ -173,6 +173,7 @@ def gates(problem, backend):
     return gq.plan(problem, backend, iterations=1, seed=0).cost.two_qubit_gates
 
 
+@pytest.mark.slow
 def test_gate_counts_of_real_problems():
     counts = [gates(problem, "fake_kingston") for problem in twelve().values()]
     ratios = np.array(counts) / PLAIN_GATES

@@ -50,7 +50,7 @@ def on_clean_ancillas(circuit, num_qubits):
 
 def compact(compiled, first_sites):
     """Return a chip's circuit without measurements, on its used qubits, with these sites first."""
-    gates = [item for item in compiled.data if item.name not in ("measure", "barrier")]
+    gates = [item for item in compiled.data if item.name not in ("measure", "barrier", "delay")]
     used = {compiled.find_bit(qubit).index for item in gates for qubit in item.qubits}
     order = [*first_sites, *sorted(used - set(first_sites))]
     circuit = QuantumCircuit(len(order), global_phase=compiled.global_phase)

@@ -118,6 +118,7 @@ def test_a_failed_plot_keeps_the_old_file(tmp_path):
     assert path.read_bytes() == b"old"
 
 
+@pytest.mark.slow
 def test_the_picture_script_draws_the_tree_in_the_legends_colours(tmp_path):
     script = Path(__file__).parents[2] / "scripts" / "make_pictures.py"
 

@@ -145,7 +145,6 @@ def test_a_formula_gains_from_local_diffusers(steps):
     assert compiled(steps) < compiled("GGG")
 
 
-@pytest.mark.usefixtures("quick_compiling")
 def test_the_part_of_a_formula_that_a_diffuser_spares_stays_computed(monkeypatch):
     problem = gq.Formula("a + b + c + d + e + f == 1")
     options = {"method": "nested", "blocks": [3, 3], "steps": "BBB", "seed": 0}
