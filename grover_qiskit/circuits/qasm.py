@@ -10,16 +10,13 @@ import warnings
 from itertools import accumulate, chain
 
 import numpy as np
-import openqasm3
-import qiskit_qasm3_import
 from qiskit import QuantumCircuit, qasm2, qasm3
 from qiskit.circuit import Gate
 from qiskit.circuit.library import GlobalPhaseGate, get_standard_gate_name_mapping
 from qiskit.exceptions import QiskitError
 from qiskit.quantum_info import Operator
 
-from grover_qiskit.circuits.qasm3.dialects import in_standard_gates
-from grover_qiskit.circuits.qasm3.unroll import check_size, unrolled
+from grover_qiskit.circuits.qasm_size import check_size
 from grover_qiskit.devices.isa import qubit_places
 from grover_qiskit.errors import InputError, TooLargeError
 from grover_qiskit.files import FilePath, read_text, write_file
@@ -145,6 +142,13 @@ def _parse(text: str, path: FilePath) -> QuantumCircuit:
 
 
 def _parse_version_3(text: str) -> QuantumCircuit:
+    # The parser is slow to import, and most commands read no such file.
+    import openqasm3
+    import qiskit_qasm3_import
+
+    from grover_qiskit.circuits.qasm3.dialects import in_standard_gates
+    from grover_qiskit.circuits.qasm3.unroll import unrolled
+
     program = unrolled(in_standard_gates(openqasm3.parse(text)))
     with warnings.catch_warnings():
         # The importer controls a gate in a way that Qiskit has since deprecated.

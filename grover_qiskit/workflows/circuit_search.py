@@ -9,7 +9,6 @@ from typing import Any
 import numpy as np
 from qiskit import QuantumCircuit, qasm3
 
-from grover_qiskit.checking.check import check
 from grover_qiskit.checking.record import Check
 from grover_qiskit.circuits.bits import BitChoice, RegisterChoice, chosen_bits
 from grover_qiskit.circuits.oracles.choice import check_problem
@@ -129,6 +128,9 @@ def fingerprint(search: CircuitSearch) -> dict[str, Any]:
 
 def _checked(search: CircuitSearch, bits: list[int] | None) -> Check | None:
     """Return the check, unless the circuit is too large for one or branches on a measurement."""
+    # Imported here, so that a search for a problem starts sooner.
+    from grover_qiskit.checking.check import check
+
     with suppress(InputError):
         return check(search.circuit, search.problem, iterations=search.iterations, bits=bits)
     return None

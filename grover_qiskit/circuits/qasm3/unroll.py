@@ -22,12 +22,12 @@ from grover_qiskit.circuits.qasm3.values import (
     refuse,
     selection,
 )
+from grover_qiskit.circuits.qasm_size import check_size
 from grover_qiskit.errors import TooLargeError
 from grover_qiskit.ir.operations import MAX_GATES
 from grover_qiskit.problems.limits import MAX_QUBITS, check_limit
 from grover_qiskit.records import counted
 
-MAX_DEFINITION_GATES = 200_000
 # Statements that loops and subroutines may write out.
 MAX_STEPS = 200_000
 # A fractional power is taken of the gate's matrix.
@@ -46,18 +46,6 @@ def unrolled(program: Any) -> Any:
     unroller = _Unroller(program)
     statements = unroller.block(program.statements, unroller.globals)
     return ast.Program(statements, program.version)
-
-
-def check_size(gates: int, definition: str | None = None) -> None:
-    """Raise an error if a circuit, or the definition of that name, has too many gates."""
-    if definition is not None and gates > MAX_DEFINITION_GATES:
-        raise TooLargeError(
-            f"Gate {definition} unrolls to more than {MAX_DEFINITION_GATES:,} gates. Simplify it."
-        )
-    if gates > MAX_GATES:
-        raise TooLargeError(
-            f"The circuit unrolls to more than {MAX_GATES:,} gates. Use fewer rounds."
-        )
 
 
 class _Unroller:

@@ -10,7 +10,7 @@ import operator
 import statistics
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
-from functools import lru_cache
+from functools import cache, lru_cache
 from itertools import combinations, permutations
 from typing import Any, NamedTuple
 
@@ -137,6 +137,8 @@ class _Grower:
     def __init__(self, chip: Chip, num_leaves: int, reflections: int) -> None:
         self.chip, self.num_leaves, self.reflections = chip, num_leaves, reflections
         self.typical_rate = statistics.median(chip.decay_rate)
+        # Many drafts grow the same node in the same place.
+        self.branch = cache(self._branch)
 
     def gate(self, centre: int, other: int) -> float:
         """The loss of one two-qubit gate, with the pulses that go with it."""
@@ -187,16 +189,21 @@ class _Grower:
                     for inputs in permutations(free(centre), gain):
                         yield self.attach(draft, position, Node(centre, (*inputs, slot.site), True))
 
-    def attach(self, draft: _PartialTree, position: int, node: Node) -> _PartialTree:
-        replaced = draft.slots[position]
+    def _branch(self, node: Node, lead: int) -> tuple[list[_Slot], float, float]:
+        """Return a node's new slots, the loss of its gates, and the loss of those slots."""
         gates = _GATES_PER_INPUT[len(node.inputs), node.is_sieve]
         losses = [self.gate(node.centre, site) for site in node.inputs]
-        lead = replaced.lead + sum(gates)
+        lead += sum(gates)
         # Where one reflection meets the next, the two gates on a first input merge into one.
         slots = [self.slot(node.inputs[0], lead, losses[0])]
         slots += [self.slot(site, lead - order) for order, site in enumerate(node.inputs[1:], 1)]
-        loss = draft.loss + 2 * self.reflections * sum(map(operator.mul, gates, losses))
-        loss += sum(slot.leaf_loss for slot in slots) - replaced.leaf_loss
+        gate_loss = 2 * self.reflections * sum(map(operator.mul, gates, losses))
+        return slots, gate_loss, sum(slot.leaf_loss for slot in slots)
+
+    def attach(self, draft: _PartialTree, position: int, node: Node) -> _PartialTree:
+        replaced = draft.slots[position]
+        slots, gate_loss, leaf_loss = self.branch(node, replaced.lead)
+        loss = draft.loss + gate_loss + (leaf_loss - replaced.leaf_loss)
         if node.is_sieve:
             loss += 4 * self.reflections * self.chip.pulse_loss[node.output]
         rate, used = draft.decay_rate, draft.used
@@ -204,7 +211,7 @@ class _Grower:
             if site != replaced.site:
                 rate += self.chip.decay_rate[site]
                 used |= 1 << site
-        depth = max(draft.depth, lead)
+        depth = max(draft.depth, slots[0].lead)
         every = (*draft.slots[:position], *slots, *draft.slots[position + 1 :])
         score = self.score(loss, rate, depth, len(every))
         return _PartialTree(score, loss, rate, depth, used, every, (*draft.nodes, node), draft.root)
