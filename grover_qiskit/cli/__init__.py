@@ -1,5 +1,6 @@
 """The ``grover`` command. Commands import what they need when they run, so help is instant."""
 
+import copy
 import functools
 import gc
 import sys
@@ -60,7 +61,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
         warnings.showwarning = _show_warning
         warnings.simplefilter("default", GroverWarning)
         try:
-            return _program().main(arguments, "grover", standalone_mode=False) or 0
+            program = _program(arguments[0] if arguments else "")
+            return program.main(arguments, "grover", standalone_mode=False) or 0
         except Exception as error:
             if "--debug" in arguments:
                 raise
@@ -70,8 +72,12 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 
 @functools.cache
-def _program() -> Any:
-    return typer.main.get_command(app)
+def _program(first_word: str) -> Any:
+    """Commands are slow to build, so only the one that the word names is built, if it names one."""
+    narrowed, every = copy.copy(app), app.registered_commands
+    named = [each for each in every if each.callback and each.callback.__name__ == first_word]
+    narrowed.registered_commands = named or every
+    return typer.main.get_command(narrowed)
 
 
 def _explain(error: Exception) -> tuple[str, int]:

@@ -99,18 +99,19 @@ def _look_ahead(circuit: QuantumCircuit) -> tuple[set[int], set[tuple[int, Any]]
     """
     leading, settled = set[int](), set[tuple[int, Any]]()
     resting, read = set(circuit.qubits), set()
-    for place in reversed(range(len(circuit.data))):
-        item = circuit.data[place]
-        if item.name == "measure":
-            read.update(item.qubits)
-        elif item.name not in _DIAGONAL:
-            read.difference_update(item.qubits)
-        settled.update((place, qubit) for qubit in item.qubits if qubit in read)
+    for place, item in reversed(list(enumerate(circuit.data))):
+        name, qubits = item.name, item.qubits
+        if name == "measure":
+            read.update(qubits)
+        elif name not in _DIAGONAL:
+            read.difference_update(qubits)
+        for qubit in read.intersection(qubits):
+            settled.add((place, qubit))
         if item.label == REST:
-            resting.update(item.qubits)
-        elif len(item.qubits) != 1 or item.name == "measure":
-            resting.difference_update(item.qubits)
-        elif item.qubits[0] in resting:
+            resting.update(qubits)
+        elif len(qubits) != 1 or name == "measure":
+            resting.difference_update(qubits)
+        elif qubits[0] in resting:
             leading.add(place)
     return leading, settled
 
