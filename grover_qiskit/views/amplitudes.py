@@ -11,6 +11,7 @@ from matplotlib.ticker import MaxNLocator
 from grover_qiskit.errors import TooLargeError, shorten
 from grover_qiskit.experiments.amplitudes import Stage, Trace, as_trace
 from grover_qiskit.problems.problem import FrozenProblem
+from grover_qiskit.records import rate
 from grover_qiskit.views import canvas
 
 MAX_DRAWN_QUBITS = 6
@@ -99,7 +100,7 @@ def _caption(stage: Stage) -> str:
         return "start"
     caption = f"{stage.iteration}. {stage.after}"
     if stage.after == "diffuser":
-        return f"{caption}: success {stage.success:.3f}"
+        return f"{caption}: success {rate(stage.success)}"
     if stage.coherent < 1:
         return f"{caption}: entangled, {stage.coherent:.0%} shown"
     return caption + (", real parts" if stage.imaginary else "")
