@@ -2,6 +2,8 @@
 
 import json
 import re
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -154,8 +156,21 @@ def test_two_qubits_keep_their_search():
     assert cost(gq.MarkedStates("10")).two_qubit_gates == 2
 
 
-def test_the_same_seed_gives_the_same_circuit():
-    circuit = gq.grover_circuit(gq.CNF([[1, 2, -3], [-1, 3, 4], [2, -4]]), iterations=1)
-    assert gq.transpile_for(circuit, "fake_fez", seed=3) == gq.transpile_for(
-        circuit, "fake_fez", seed=3
-    )
+COMPILE_WITH_A_SEED = """
+import grover_qiskit as gq
+from qiskit import qasm2
+
+for problem in gq.CNF([[1, 2, -3], [-1, 3, 4], [2, -4]]), gq.MarkedStates("10110"):
+    circuit = gq.grover_circuit(problem, iterations=1)
+    print(qasm2.dumps(gq.transpile_for(circuit, "fake_fez", seed=3)))
+"""
+
+
+def test_the_same_seed_gives_the_same_circuit(capsys):
+    exec(COMPILE_WITH_A_SEED, {})
+    # A second call in this process would only read the caches of the first.
+    command = [sys.executable, "-c", COMPILE_WITH_A_SEED]
+    elsewhere = subprocess.run(command, check=True, capture_output=True, text=True).stdout
+
+    assert elsewhere.count("OPENQASM") == 2
+    assert elsewhere == capsys.readouterr().out
