@@ -18,7 +18,7 @@ pytest_plugins = ["tests.support.effort"]
 os.environ.setdefault("OMP_NUM_THREADS", "1")
 
 # Qiskit makes many objects and little garbage, so the usual collections slow the tests.
-gc.set_threshold(50_000, 20, 20)
+gc.set_threshold(200_000, 30, 30)
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=50, database=None)
 settings.load_profile("seeded")

@@ -1,6 +1,5 @@
 """The code in the README and the docs runs, their links work, and the reference is complete."""
 
-import gc
 import re
 import shlex
 import shutil
@@ -43,15 +42,6 @@ def small_benchmarks(monkeypatch):
         return whole(2, *arguments, **options | {"states": 2, "shots": 50})
 
     monkeypatch.setattr(gq, "benchmark", shrunk)
-
-
-@pytest.fixture(autouse=True)
-def rare_collections():
-    """Collect garbage as rarely as the command does, which saves a good part of the time."""
-    usual = gc.get_threshold()
-    gc.set_threshold(200_000, 30, 30)
-    yield
-    gc.set_threshold(*usual)
 
 
 def run_line(line, capsys):
